@@ -1,0 +1,33 @@
+"""Numbers and tables as plain text."""
+
+from collections.abc import Sequence
+
+
+def number(value: float, decimals: int) -> str:
+    """With thousands separators, and no minus sign on a zero."""
+    text = f"{value:,.{decimals}f}"
+    return text.lstrip("-") if not text.strip("-0.") else text
+
+
+def precise(value: float) -> str:
+    """Ten significant digits: enough to follow a formula by hand."""
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1e8 else f"{value + 0.0:,.10g}"
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that would move a terminal's cursor."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
+    """Aligned columns that never cut or wrap a figure. Columns in `left` are flush left."""
+    lines = [[printable(cell) for cell in line] for line in (header, *rows)]
+    widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index in left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    )

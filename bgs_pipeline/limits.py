@@ -1,0 +1,23 @@
+"""Sizes beyond which input is refused. Each is far above real use."""
+
+MB = 1 << 20
+GB = 1 << 30
+
+FILE_BYTES = 16 * GB
+UNPACKED_BYTES = 16 * GB
+# Real data packs about 10 to 1. The ratio catches a bomb long before UNPACKED_BYTES would.
+UNPACK_RATIO = 200
+UNPACK_RATIO_FROM_BYTES = 64 * MB
+ARCHIVE_MEMBERS = 5_000
+WORKBOOK_BYTES = 512 * MB
+WORKBOOK_CELLS = 20_000_000
+LINE_BYTES = 1 * MB
+COLUMNS = 2_000
+PARQUET_ROWS = 400_000_000
+NAME_CHARACTERS = 200
+ROWS_ABOVE_HEADER = 50
+TOML_BYTES = 4 * MB
+EXTENDS_DEPTH = 20
+SCENARIOS = 5_000_000
+FIRST_YEAR = 1970
+LAST_YEAR = 2100

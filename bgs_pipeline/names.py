@@ -1,0 +1,87 @@
+"""The spellings of utilities, price locations and other labels, and the one that the lake stores."""
+
+import re
+from collections.abc import Mapping
+
+WESTERN_HUB = "WESTERN HUB"
+ZONE_G = "HUD VL"
+
+
+def fold(text: str) -> str:
+    """Letters and digits alone, in lower case, so that `PSE&G` and `pseg` compare equal."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def _index(spellings: Mapping[str, str]) -> dict[str, str]:
+    return {fold(other): name for name, others in spellings.items() for other in [name, *others.split("|")] if other}
+
+
+_PJM_ZONES = {
+    "PSEG": "PS|Public Service Electric and Gas|Public Service Electric & Gas|Public Service Electric and Gas Company",
+    "JCPL": "JC|Jersey Central|Jersey Central Power & Light|Jersey Central Power and Light"
+    "|Jersey Central Power and Light Company",
+    "RECO": "Rockland|Rockland Electric|Rockland Electric Company",
+    "DOM": "Dominion|Dominion Energy",
+    "APS": "AP|Allegheny Power System",
+    "BGE": "BC|Baltimore Gas and Electric Company",
+    "COMED": "CE",
+    "DAY": "Dayton Power and Light Company",
+    "DEOK": "Duke Energy Ohio/Kentucky",
+    "DUQ": "Duquesne|Duquesne Light",
+    "EKPC": "East Kentucky Power Coop",
+    "METED": "ME|Metropolitan Edison Company",
+    "PECO": "PE",
+    "PENELEC": "PN",
+    "PEPCO": "PEP",
+    "PPL": "PL",
+    "AEP": "",
+    "ATSI": "",
+    "DPL": "",
+}
+_ATLANTIC = "AE|ACE|AECO|Atlantic Electric|Atlantic City Electric|Atlantic Electric Company"
+_NYISO_ZONES = {
+    "A": ("WEST", "West"),
+    "B": ("GENESE", "Genessee"),
+    "C": ("CENTRL", "Central"),
+    "D": ("NORTH", "North"),
+    "E": ("MHK VL", "Mohawk Valley"),
+    "F": ("CAPITL", "Capital"),
+    "G": (ZONE_G, "Hudson Valley"),
+    "H": ("MILLWD", "Millwood"),
+    "I": ("DUNWOD", "Dunwoodie"),
+    "J": ("N.Y.C.", "New York City"),
+    "K": ("LONGIL", "Long Island"),
+}
+
+_UTILITIES = _index({**_PJM_ZONES, "ACE": _ATLANTIC})
+_LOCATIONS = _index(
+    {
+        **_PJM_ZONES,
+        "AECO": _ATLANTIC,
+        WESTERN_HUB: "PJM West|PJM Western Hub|West Hub",
+        "NEW JERSEY HUB": "NJ Hub",
+        **{
+            code: f"Zone {letter}|NYISO Zone {letter}|{letter} - {name}|{name}"
+            for letter, (code, name) in _NYISO_ZONES.items()
+        },
+    }
+)
+_GROUPS = _index({"fp": "BGS-FP|RSCP|BGS-RSCP", "ciep": "BGS-CIEP"})
+_KNOWN = {
+    "utility": _UTILITIES,
+    "location": _LOCATIONS,
+    "customer_group": _GROUPS,
+    "product": _GROUPS,
+    "market": _index({"rt": "real time", "da": "day ahead|dam"}),
+    "period": _index({"peak": "on peak|on|pk", "off_peak": "off|op"}),
+}
+
+
+def known(column: str, text: str) -> str | None:
+    """The stored spelling of a name that the product knows, else None."""
+    return _KNOWN[column].get(fold(text))
+
+
+def canonical(column: str, text: str) -> str:
+    """The stored spelling of a name. One that the product does not know stays as typed."""
+    return known(column, text) or " ".join(text.split())

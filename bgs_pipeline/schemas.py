@@ -1,0 +1,131 @@
+"""One pandera schema per table. Frames pass through `validate` on the way into the lake and on the way out."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.tables import TABLES, Table
+
+if TYPE_CHECKING:
+    from pandera.polars import DataFrameSchema
+
+_DTYPES: dict[str, pl.DataType] = {
+    "text": pl.String(),
+    "float": pl.Float64(),
+    "int": pl.Int64(),
+    "bool": pl.Boolean(),
+    "date": pl.Date(),
+    "instant": INSTANT,
+}
+
+
+class SchemaError(BgsError):
+    """A frame breaks its table's schema. `index` and `column` locate the first fault, if it has a place."""
+
+    def __init__(self, table: str, cause: str, index: int | None = None, column: str | None = None) -> None:
+        super().__init__(f"table {table}{'' if index is None else f', row {index + 1}'}: {cause}.")
+        self.cause, self.index, self.column = cause, index, column
+
+
+@dataclass(frozen=True)
+class Rule:
+    column: str
+    demand: str
+    holds: pl.Expr
+
+
+def dtypes(table: Table) -> dict[str, pl.DataType]:
+    return {column.name: _DTYPES[column.type] for column in table.columns}
+
+
+def empty(table: Table) -> pl.DataFrame:
+    return pl.DataFrame(schema=dtypes(table))
+
+
+def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+    return pl.DataFrame({name: [row[name] for row in rows] for name in table.names}, schema=dtypes(table))
+
+
+def _rules(table: Table) -> Iterator[Rule]:
+    for column in table.columns:
+        name, value = column.name, pl.col(column.name)
+        if column.type == "float":
+            yield Rule(name, "must be a finite number", value.is_finite())
+        if column.at_least is not None:
+            yield Rule(name, f"must be at least {column.at_least:g}", value >= column.at_least)
+        if column.at_most is not None:
+            yield Rule(name, f"must be at most {column.at_most:g}", value <= column.at_most)
+        if column.one_of:
+            yield Rule(name, f"must be {' or '.join(column.one_of)}", value.is_in(column.one_of))
+    if "hour_start" in table.names:
+        yield Rule("hour_start", "must be on the hour", pl.col("hour_start").cast(pl.Int64) % HOUR_US == 0)
+    if "contract_month" in table.names:
+        yield Rule("contract_month", "must be the first of a month", pl.col("contract_month").dt.day() == 1)
+    if "capacity_mw" in table.names:
+        divisor = (pl.col("capacity_mw") > 0) | (pl.col("customer_group") != "fp")
+        yield Rule("capacity_mw", "must be above 0 for fp, whose load is divided by it", divisor)
+
+
+def _is_unique(frame: pl.DataFrame, key: Sequence[str]) -> bool:
+    """Whether the key is unique. Stored series are runs in time order, which one pass proves without hashing."""
+    *series, last = key
+    if series and frame.height > 10_000:
+        starts = frame.select(pl.any_horizontal(pl.col(name) != pl.col(name).shift() for name in series)).to_series()
+        starts = starts.fill_null(True)
+        if (starts | (frame[last] > frame[last].shift())).all():
+            heads = frame.select(series).filter(starts)
+            if heads.n_unique() == heads.height:
+                return True
+    return frame.n_unique(key) == frame.height
+
+
+@cache
+def schema(name: str) -> "DataFrameSchema":
+    import pandera.polars as pa
+
+    table = TABLES[name]
+    rules = list(_rules(table))
+
+    def every_row(rule: Rule) -> Callable[[Any], bool]:
+        return lambda data: bool(data.lazyframe.select(rule.holds.all()).collect().item())
+
+    checks = [pa.Check(every_row(rule), name=f"{rule.column} {rule.demand}") for rule in rules]
+    checks.append(pa.Check(lambda data: _is_unique(data.lazyframe.collect(), table.key), name="unique key"))
+    columns = {
+        column.name: pa.Column(_DTYPES[column.type], nullable=column.nullable, description=column.description)
+        for column in table.columns
+    }
+    return pa.DataFrameSchema(columns, checks=checks, strict=True, name=name, description=table.description)
+
+
+def validate(name: str, frame: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
+    """The frame, checked in full. A LazyFrame is collected first, as pandera would skip its values."""
+    from pandera import errors
+    from pandera.config import ValidationDepth, config_context
+
+    frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
+    try:
+        with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+            schema(name).validate(frame)
+    except (errors.SchemaError, errors.SchemaErrors) as error:
+        raise _first_fault(TABLES[name], frame) or SchemaError(name, str(error)) from None
+    return frame
+
+
+def _first_fault(table: Table, frame: pl.DataFrame) -> SchemaError | None:
+    if dict(frame.schema) != dtypes(table):
+        return None
+    required = [Rule(c.name, "must be given", pl.col(c.name).is_not_null()) for c in table.columns if not c.nullable]
+    unique = Rule(table.key[-1], "must not repeat in a series", pl.struct(table.key).is_first_distinct())
+    for rule in (*required, *_rules(table), unique):
+        index = frame.select((~rule.holds).arg_true().first()).item()
+        if index is not None:
+            value = frame[rule.column][index]
+            shown = "blank" if value is None else f"{value:g}" if isinstance(value, float) else f"'{value}'"
+            return SchemaError(table.name, f"{rule.column} is {shown}, but {rule.demand}", index, rule.column)
+    return None

@@ -1,0 +1,25 @@
+"""Every table and column of the lake, described once.
+
+The pandera schemas, the DuckDB views, Dagster's column metadata and the manual's data dictionary all come from here.
+"""
+
+from bgs_pipeline.tables.inputs import INPUTS, SUPERSEDED
+from bgs_pipeline.tables.records import DOWNLOADS, FLAGS, PROVENANCE, SOURCES
+from bgs_pipeline.tables.results import BY_CASE, YEARLY
+from bgs_pipeline.tables.spec import Column, Table
+
+__all__ = ["BY_CASE", "INPUTS", "SUPERSEDED", "TABLES", "YEARLY", "Column", "Table"]
+
+TABLES: dict[str, Table] = {
+    table.name: table
+    for table in (
+        *INPUTS.values(),
+        *YEARLY.values(),
+        *BY_CASE.values(),
+        SOURCES,
+        FLAGS,
+        PROVENANCE,
+        DOWNLOADS,
+        *SUPERSEDED.values(),
+    )
+}

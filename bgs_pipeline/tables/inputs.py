@@ -1,0 +1,117 @@
+"""The tables that `bgs ingest` fills."""
+
+from dataclasses import replace
+
+from bgs_pipeline import limits
+from bgs_pipeline.calendar import PERIODS
+from bgs_pipeline.tables.spec import Column, Table
+
+HOUR_START = Column("hour_start", "instant", "The instant at which the hour begins.")
+UTILITY = Column("utility", "text", "The electric distribution company.")
+GROUP = Column("customer_group", "text", "`fp`, `ciep` or a rate class.")
+LOCATION = Column("location", "text", "The zone, hub or node that is priced.")
+PERIOD = Column("period", "text", "`peak` or `off_peak`.", one_of=PERIODS)
+DELIVERY_YEAR = Column(
+    "delivery_year",
+    "int",
+    "The year of the February auction and of the June in which supply starts.",
+    at_least=limits.FIRST_YEAR,
+    at_most=limits.LAST_YEAR,
+)
+SOURCE_FILE = Column("source_file", "text", "The name of the file that the row came from.")
+SOURCE_ID = Column("source_id", "text", "That file's entry in `sources`.")
+
+LOAD = Table(
+    "load",
+    "Hourly load by utility and customer group.",
+    (HOUR_START, UTILITY, GROUP, Column("mwh", "float", "Energy in the hour.", at_least=0), SOURCE_FILE, SOURCE_ID),
+    key=("utility", "customer_group", "hour_start"),
+    time="hour_start",
+)
+PLA = Table(
+    "pla",
+    "Daily peak load allocations.",
+    (
+        Column("date", "date", "The day on which the allocations apply."),
+        UTILITY,
+        GROUP,
+        Column("capacity_mw", "float", "The allocation for capacity; above 0 for `fp`.", at_least=0),
+        Column("transmission_mw", "float", "The allocation for network transmission.", at_least=0),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("utility", "customer_group", "date"),
+    time="date",
+)
+LMP = Table(
+    "lmp",
+    "Hourly locational marginal prices.",
+    (
+        HOUR_START,
+        LOCATION,
+        Column("market", "text", "`rt` (real time) or `da` (day ahead).", one_of=("rt", "da")),
+        Column("usd_per_mwh", "float", "The total LMP; it may be negative."),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("location", "market", "hour_start"),
+    time="hour_start",
+)
+FUTURES = Table(
+    "futures",
+    "Settlement prices of monthly peak and off-peak futures.",
+    (
+        Column("trade_date", "date", "The day of the settlement."),
+        LOCATION,
+        Column("contract_month", "date", "The first day of the month of delivery."),
+        PERIOD,
+        Column("usd_per_mwh", "float", "The settlement price."),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("location", "period", "contract_month", "trade_date"),
+    time="trade_date",
+)
+AUCTIONS = Table(
+    "auctions",
+    "Clearing prices of the BGS auctions.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        Column("product", "text", "`fp` (also called RSCP) or `ciep`.", one_of=("fp", "ciep")),
+        Column("price", "float", "$/MWh for `fp`, $/MW-day for `ciep`.", at_least=0),
+        Column("tranches", "float", "Tranches bought.", nullable=True, at_least=0),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("utility", "product", "delivery_year"),
+)
+TRANSMISSION = Table(
+    "transmission",
+    "Network transmission rates. Each holds until the next.",
+    (
+        UTILITY,
+        Column("effective_date", "date", "The first day of the rate."),
+        Column("usd_per_mw_year", "float", "The tariffed rate.", at_least=0),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("utility", "effective_date"),
+)
+PEAKS = Table(
+    "peaks",
+    "Zonal load at PJM's five summer coincident peaks. These are not daily allocations, and no result reads them.",
+    (HOUR_START, UTILITY, Column("mw", "float", "Unrestricted load.", at_least=0), SOURCE_FILE, SOURCE_ID),
+    key=("utility", "hour_start"),
+)
+
+INPUTS = {table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS)}
+SUPERSEDED = {
+    name: replace(
+        table,
+        name=f"{name}_superseded",
+        description=f"Rows of `{name}` that a later file restated.",
+        key=("source_id", *table.key),
+    )
+    for name, table in INPUTS.items()
+}

@@ -1,0 +1,70 @@
+"""The tables in which the lake keeps account of itself."""
+
+from bgs_pipeline.tables.inputs import SOURCE_FILE, SOURCE_ID
+from bgs_pipeline.tables.results import GENERATED
+from bgs_pipeline.tables.spec import Column, Table
+
+KIND = Column("kind", "text", "The input table.")
+SOURCES = Table(
+    "sources",
+    "Every file that was ingested.",
+    (
+        Column("source_id", "text", "A short hash of the file's content, kind and read options."),
+        Column("source_file", "text", "The file's name."),
+        KIND,
+        Column("sha256", "text", "The content's hash, which names the copy in `originals/`."),
+        Column("layout", "text", "How the file was laid out."),
+        Column("options", "text", "The read options, as JSON."),
+        Column("rows", "int", "Rows taken from it."),
+        Column("first_day", "date", "The first day that it covers."),
+        Column("last_day", "date", "The last day that it covers."),
+        Column("generation", "int", "The lake's commit that took it in. The highest wins a restated row."),
+        Column("ingested_at", "instant", "When it was taken in."),
+        Column("withdrawn", "bool", "Whether it has been withdrawn."),
+        GENERATED,
+    ),
+    key=("source_id",),
+)
+FLAGS = Table(
+    "flags",
+    "Hours that look wrong. They are stored as the file gave them.",
+    (
+        SOURCE_ID,
+        SOURCE_FILE,
+        KIND,
+        Column("series", "text", "The utility and group, or the location and market."),
+        Column("flag", "text", "What looks wrong."),
+        Column("first_hour", "instant", "The start of the first such hour."),
+        Column("last_hour", "instant", "The start of the last."),
+        Column("hours", "int", "How many hours that is."),
+    ),
+    key=("source_id", "series", "flag", "first_hour"),
+)
+PROVENANCE = Table(
+    "provenance",
+    "What each result was made from.",
+    (
+        Column("scope", "text", "`year` or `case`.", one_of=("year", "case")),
+        Column("name", "text", "The delivery year, or the case's name."),
+        Column("generation", "int", "The lake's commit that was read."),
+        Column("reads", "text", "JSON: the first and last month read from each input table."),
+        Column("sources", "text", "JSON: the ids of the source files that cover those months."),
+        Column("settings", "text", "JSON: the settings used, and for a case the hash of each of its files."),
+        Column("version", "text", "The version of bgs-pipeline, with a hash of its calculations' code."),
+        Column("computed_at", "instant", "When it was computed."),
+        Column("problem", "text", "Why a case has no figures; empty if it has."),
+    ),
+    key=("scope", "name"),
+)
+DOWNLOADS = Table(
+    "downloads",
+    "The parts of each feed that `bgs fetch` has taken in.",
+    (
+        Column("source", "text", "The feed."),
+        Column("first_day", "date", "The first day asked for."),
+        Column("last_day", "date", "The last day asked for."),
+        Column("selection", "text", "The utilities or locations kept."),
+        Column("fetched_on", "date", "The day of the download."),
+    ),
+    key=("source", "first_day", "selection"),
+)
