@@ -1,0 +1,75 @@
+"""A lake's tables as validated Polars frames."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from bgs_pipeline import schemas
+from bgs_pipeline.calendar import Month, midnight
+from bgs_pipeline.calendar.frames import wall_clock
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake.snapshot import Snapshot, Span
+from bgs_pipeline.tables import TABLES, Table
+
+_DAMAGED = "Restore it from a backup, or ingest the files of originals/ into a new lake."
+
+
+def scan(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
+    if not paths:
+        return schemas.empty(TABLES[table]).lazy()
+    return pl.scan_parquet([str(path) for path in paths], glob=False, hive_partitioning=False)
+
+
+def collect(stored: pl.LazyFrame) -> pl.DataFrame:
+    try:
+        return stored.collect()
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise BgsError(f"a file of the lake is missing or damaged: {str(error).splitlines()[0]}. {_DAMAGED}") from None
+
+
+def within(table: Table, span: Span) -> pl.Expr:
+    """Selects the rows of those months."""
+    first, end = span[0].first_day, (span[1] + 1).first_day
+    when = table.key[-1]
+    match table.column(when).type:
+        case "instant":
+            return pl.col(when).is_between(midnight(first), midnight(end), closed="left")
+        case "date":
+            return pl.col(when).is_between(first, end, closed="left")
+    return pl.date(pl.col(when), 6, 1).is_between(first, end, closed="left")
+
+
+def days(table: Table, rows: pl.DataFrame) -> pl.Series:
+    """The distinct Eastern days of an input table's rows. An auction counts as June 1 of its year."""
+    when = table.key[-1]
+    column = pl.col(when).unique()
+    match table.column(when).type:
+        case "instant":
+            column = wall_clock(column).dt.date()
+        case "int":
+            column = pl.date(column, 6, 1)
+    return rows.select(column.unique()).to_series()
+
+
+def months(days: pl.Series) -> list[Month]:
+    return [Month.of(day) for day in days.dt.month_start().unique()]
+
+
+def peek(snapshot: Snapshot, table: str) -> pl.DataFrame:
+    """A table without validation, for bookkeeping that must answer at once. No figure is computed from this."""
+    return collect(scan(table, snapshot.paths(table)))
+
+
+def checked(snapshot: Snapshot, table: str, stored: pl.LazyFrame) -> pl.DataFrame:
+    try:
+        return schemas.validate(table, collect(stored))
+    except schemas.SchemaError as error:
+        raise BgsError(f"the lake at {snapshot.root} was changed from outside: {error} {_DAMAGED}") from None
+
+
+def read(snapshot: Snapshot, table: str, span: Span | None = None, where: pl.Expr | None = None) -> pl.DataFrame:
+    stored = scan(table, snapshot.paths(table, span))
+    if span is not None:
+        stored = stored.filter(within(TABLES[table], span))
+    return checked(snapshot, table, stored if where is None else stored.filter(where))

@@ -1,0 +1,73 @@
+"""Putting a file's rows into an input table, and taking them out again."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from bgs_pipeline.calendar import Month
+from bgs_pipeline.lake import frames
+from bgs_pipeline.lake.snapshot import WHOLE
+from bgs_pipeline.lake.transaction import Transaction
+from bgs_pipeline.tables import SUPERSEDED, Table
+
+
+@dataclass
+class Merged:
+    """What a file has done to a table so far."""
+
+    rows: int = 0
+    restated: int = 0
+    revised: int = 0
+    """Restated rows whose value changed."""
+    days: list[date] = field(default_factory=list)
+
+
+def part_of(table: Table, day: date) -> str:
+    return str(day.year) if table.time else WHOLE
+
+
+def merge(change: Transaction, table: Table, rows: pl.DataFrame, merged: Merged, only_news: bool) -> pl.DataFrame:
+    """Store rows that lie in one calendar year, and return those that were there for the same months.
+
+    The new rows win; the ones they restate move to the superseded table. With `only_news`, a row that
+    repeats a stored value is dropped instead.
+    """
+    days = frames.days(table, rows).sort()
+    part, these_months = part_of(table, days[0]), frames.within(table, (Month.of(days[0]), Month.of(days[-1])))
+    old = frames.collect(change.scan(table.name, part).filter(these_months))
+    key, stored, news = list(table.key), rows, rows
+    if old.height:
+        news = rows.join(old, on=[*key, *table.values], how="anti", nulls_equal=True)
+        rows = news if only_news else rows
+        if rows.is_empty():
+            return old
+        restated = old.join(rows, on=key, how="semi")
+        merged.restated += restated.height
+        merged.revised += news.join(old, on=key, how="semi").height
+        if restated.height:
+            change.write(SUPERSEDED[table.name].name, restated, part, keep=pl.lit(True))
+        stored = pl.concat([old.join(rows, on=key, how="anti"), rows.select(table.names)]).sort(key)
+    change.write(table.name, stored, part, keep=~these_months)
+    change.mark_changed(table.name, frames.months(frames.days(table, news) if old.height else days))
+    merged.rows += rows.height
+    merged.days += [days[0], days[-1]]
+    return old
+
+
+def withdraw(change: Transaction, table: Table, source_id: str, first: date, last: date) -> int:
+    """Remove a file's rows, and bring back the latest of those that each had restated. Returns how many came back."""
+    earlier_table, key = SUPERSEDED[table.name].name, list(table.key)
+    order = frames.collect(change.scan("sources").select("source_id", "generation"))
+    its = pl.col("source_id") == source_id
+    restored = 0
+    for part in {part_of(table, date(year, 1, 1)) for year in range(first.year, last.year + 1)}:
+        earlier = frames.collect(change.scan(earlier_table, part).filter(~its))
+        vacated = frames.collect(change.scan(table.name, part).filter(its).select(key))
+        candidates = earlier.join(vacated, on=key, how="semi").join(order, on="source_id")
+        back = candidates.sort("generation").unique(key, keep="last").sort(key)
+        change.write(table.name, back, part, keep=~its)
+        change.write(earlier_table, earlier.join(back, on=["source_id", *key], how="anti"), part)
+        restored += back.height
+    change.mark_changed(table.name, Month.of(first).through(Month.of(last)))
+    return restored
