@@ -1,0 +1,86 @@
+"""A file as people save it, to canonical frames.
+
+`tables_in` finds the tables and their headers, a layout draws up a plan for each, and `hourly` or
+`records` carries it out. Whatever the file does not settle is an error that names the flag which does.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.readers.assembly import Assembler
+from bgs_pipeline.readers.hourly import HourlyReader
+from bgs_pipeline.readers.labels import Labels
+from bgs_pipeline.readers.layouts import plan_for
+from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
+from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.plan import HourlyPlan
+from bgs_pipeline.readers.records import RecordReader
+from bgs_pipeline.readers.report import Report
+from bgs_pipeline.readers.spool import Spool
+from bgs_pipeline.readers.tables_in import tables_in
+from bgs_pipeline.settings import ReadOptions, Settings
+from bgs_pipeline.tables import INPUTS
+
+
+class Reading:
+    """One file, parsed. `batches` hands over its rows, and completes `report` as it goes."""
+
+    def __init__(self, path: Path, label: str, kind: str, options: ReadOptions, settings: Settings, scratch: Path):
+        self.report = Report()
+        self._label, self._spec = label, INPUTS[kind]
+        notes, spec = self.report.notes, self._spec
+        request = Request(kind, options, settings, notes)
+        fields = [*spec.key, *spec.values, *([*TIME_FIELDS, "time_zone", "value"] if request.is_hourly else [])]
+        for field in options.columns.keys() - fields:
+            known = ", ".join(dict.fromkeys(fields))
+            raise BgsError(
+                f"{label}: --column {field}: {kind} has no such field.{suggest(field, fields)} It has {known}."
+            )
+        labels = Labels(options, spec.series, label)
+        self._hourly = HourlyReader(spec.series, options, labels, notes)
+        self._records = RecordReader(spec, options, labels, self.report)
+        self._spool = Spool(scratch)
+        for table in tables_in(path, label, options, scratch, notes):
+            plan = plan_for(table, request)
+            self.report.layouts.append(plan.layout)
+            if isinstance(plan, HourlyPlan):
+                for cells in self._hourly.cells(table, plan):
+                    self._spool.add(cells)
+            else:
+                self._records.add(table, plan)
+        notes += [*labels.notes(), *self._hourly.blank_notes()]
+
+    @property
+    def series(self) -> list[tuple[str, ...]]:
+        """The names of the hourly series that were taken."""
+        return sorted(self._hourly.series)
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """The table's key and value columns, in batches that each lie within one calendar year."""
+        if self._hourly.series:
+            assembler = Assembler(self._hourly, self._spec.values[0], self._spec.name != "lmp", self.report)
+            yield from (rows for rows in map(assembler.assemble, self._spool.batches()) if rows.height)
+            assembler.close()
+        yield from self._records.batches()
+        if not self.report.rows:
+            raise BgsError(" ".join([f"{self._label}: has no rows of data.", *dict.fromkeys(self.report.notes)]))
+        if self._spec.name == "peaks":
+            self.report.gap_count = 0  # peaks are single hours by nature
+
+
+def kinds_of(path: Path, label: str, options: ReadOptions, settings: Settings, scratch: Path) -> list[str]:
+    """The kinds of data as which the header of a file's first table can be read."""
+    kinds = []
+    for table in tables_in(path, label, options, scratch, []):
+        for kind in INPUTS:
+            try:
+                plan = plan_for(table, Request(kind, options, settings, []))
+            except BgsError:
+                continue
+            if kind != "peaks" or plan.layout.startswith("PJM"):
+                kinds.append(kind)
+        break
+    return kinds

@@ -1,0 +1,103 @@
+"""Placing the hours of the two days a year on which the clock changes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
+
+from bgs_pipeline.calendar import HOUR, hours_in_day, midnight
+from bgs_pipeline.readers.grid import Table
+
+Style = Literal["beginning", "ending", "numbered"]
+
+
+class Cell(NamedTuple):
+    number: int
+    """The hour-ending number on the clock: 1 is the hour from midnight."""
+    repeat: bool
+    blank: bool
+    row: int
+    column: int
+
+
+@dataclass
+class ClockChanges:
+    """Files number these days in several ways. Each is accepted only where the day's cells leave no doubt."""
+
+    table: Table
+    zone: str
+    style: Style
+    across: bool
+    hour_25: str | None
+    notes: list[str]
+    skips_hour_3: bool = False
+
+    def place(self, day: date, cells: list[Cell]) -> Iterator[datetime | None]:
+        """The start of each cell's hour, in UTC; None for a blank cell of an hour that the day does not have."""
+        filled = Counter(cell.number for cell in cells if not cell.blank)
+        length = hours_in_day(day, self.zone)
+        if length == 23 and self.style != "beginning" and len(filled) == 23:
+            if self.style == "numbered" and set(filled) == set(range(1, 24)):
+                return self._elapsed(day, cells, length)
+            if 2 not in filled:  # the hour from 01:00 is named for its end, which the clock shows as 03:00
+                cells = [cell._replace(number={2: 3, 3: 2}.get(cell.number, cell.number)) for cell in cells]
+            self.skips_hour_3 = True
+        if length == 25 and 25 in filled and not any(cell.repeat and not cell.blank for cell in cells):
+            if self._25_is_last(day, cells):
+                return self._elapsed(day, cells, length)
+            cells = [cell._replace(number=2, repeat=True) if cell.number == 25 else cell for cell in cells]
+        elif length == 25 and self.style == "ending" and filled[1] == 2 and filled[2] == 1:
+            # Ends as the clock shows them: 01:00 twice, then 02:00.
+            second = [cell for cell in cells if cell.number == 1][1]
+            cells = [
+                cell._replace(number=2) if cell is second else cell._replace(repeat=cell.number == 2) for cell in cells
+            ]
+        return self._by_the_clock(day, cells, length)
+
+    def _25_is_last(self, day: date, cells: list[Cell]) -> bool:
+        if self.hour_25:
+            return self.hour_25 == "last"
+        numbers = [cell.number for cell in cells]
+        if numbers[numbers.index(25) - 1] == 2:
+            return False
+        if self.across and self.skips_hour_3:
+            cell = cells[numbers.index(25)]
+            cause = f"hour 25 could be the last hour of {day} or its repeated one. Give --hour-25 last or repeat."
+            raise self.table.error(cell.row, cell.column, cause)
+        if self.across:
+            self.notes.append("Read hour 25 as the last hour of the long autumn day; --hour-25 repeat says otherwise.")
+        return True
+
+    def _elapsed(self, day: date, cells: list[Cell], length: int) -> Iterator[datetime | None]:
+        for cell in cells:
+            exists = cell.number <= length and not cell.repeat
+            yield midnight(day, self.zone) + (cell.number - 1) * HOUR if exists else self._no_such_hour(day, cell)
+
+    def _by_the_clock(self, day: date, cells: list[Cell], length: int) -> Iterator[datetime | None]:
+        zone = ZoneInfo(self.zone)
+        seen: Counter[int] = Counter()
+        for cell in cells:
+            if cell.number > 24:
+                yield self._no_such_hour(day, cell)
+                continue
+            wall = datetime(day.year, day.month, day.day, cell.number - 1, tzinfo=zone)
+            first, second = wall.astimezone(UTC), wall.replace(fold=1).astimezone(UTC)
+            if first > second or (cell.repeat and first == second):
+                yield self._no_such_hour(day, cell)
+            else:
+                # Unmarked, the repeated hour is told apart by row order.
+                yield second if cell.repeat or seen[cell.number] % 2 else first
+            seen[cell.number] += not cell.repeat
+
+    def _no_such_hour(self, day: date, cell: Cell) -> datetime | None:
+        if cell.blank:
+            return None
+        length = hours_in_day(day, self.zone)
+        if length == 23 and cell.number <= 24 and not cell.repeat:
+            cause = f"{day} has no hour from {cell.number - 1:02}:00 (hour ending {cell.number}): the clocks go forward"
+            fix = "Leave it blank, or give --timezone est or utc if the file keeps one clock all year."
+        else:
+            cause, fix = f"{day} has {length} hours, and this is not one of them", "Leave it blank."
+        raise self.table.error(cell.row, cell.column, f"{cause}. {fix}")

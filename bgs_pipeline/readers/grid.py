@@ -1,0 +1,80 @@
+"""What every file format is reduced to: rows of cells, then a table under a header."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from bgs_pipeline import limits
+from bgs_pipeline.errors import BgsError
+
+ROW = "row"
+"""The column that holds each row's number in the file. Cells are in the columns "0", "1", ..."""
+EPOCH_1900 = date(1899, 12, 30)
+EPOCH_1904 = date(1904, 1, 1)
+SAMPLE_ROWS = 60
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column that is counted from 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def check_width(label: str, columns: int) -> None:
+    if columns > limits.COLUMNS:
+        raise BgsError(f"{label}: has {columns:,} columns, more than the limit of {limits.COLUMNS:,}. Split it.")
+
+
+def frame_of(rows: list[list[str]], width: int, first_row: int) -> pl.DataFrame:
+    cells = {str(at): [(row[at] or None) if at < len(row) else None for row in rows] for at in range(width)}
+    return pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String)).with_row_index(ROW, first_row)
+
+
+@dataclass(frozen=True)
+class Grid:
+    label: str
+    """The file, with its archive member or sheet."""
+    top: list[list[str]]
+    """The first rows, among which the header is."""
+    body: Callable[[int, int], Iterator[pl.DataFrame]]
+    """Given the header's index and width, the rows below it, in chunks."""
+    sheet: str | None = None
+    separator: str | None = None
+    epoch: date = EPOCH_1900
+    """Day 0 of serial dates."""
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    header_index: int
+    headers: list[str]
+
+    @property
+    def label(self) -> str:
+        return self.grid.label
+
+    @property
+    def titles(self) -> str:
+        return " ".join(cell for row in self.grid.top[: self.header_index] for cell in row if cell)
+
+    def sample(self, column: int) -> list[str]:
+        below = self.grid.top[self.header_index + 1 :]
+        return [row[column].strip() for row in below if column < len(row) and row[column].strip()]
+
+    def chunks(self) -> Iterator[pl.DataFrame]:
+        return self.grid.body(self.header_index, len(self.headers))
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if column is None:
+            return f"{self.label}, row {row}"
+        cell = f", cell {letters(column)}{row}" if self.grid.sheet is not None else ""
+        return f"{self.label}, row {row}{cell}, column {self.headers[column] or letters(column)!r}"
+
+    def error(self, row: int, column: int | None, cause: str) -> BgsError:
+        return BgsError(f"{self.place(row, column)}: {cause}")
+
+    def unclear(self, cause: str) -> BgsError:
+        """An error about the table as a whole, placed at its header."""
+        return self.error(self.header_index + 1, None, cause)

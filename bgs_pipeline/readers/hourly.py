@@ -1,0 +1,158 @@
+"""Carrying out a plan for hourly data: every cell becomes a series, an instant and a value."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from bgs_pipeline.calendar.frames import INSTANT
+from bgs_pipeline.errors import counted
+from bgs_pipeline.readers.clock_changes import Cell, ClockChanges
+from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.headers import missing_column
+from bgs_pipeline.readers.hours import SLOT, Hours
+from bgs_pipeline.readers.labels import FLAGS, Labels
+from bgs_pipeline.readers.numbers import Numbers
+from bgs_pipeline.readers.plan import HourlyPlan, Value
+from bgs_pipeline.readers.rows import name_of
+from bgs_pipeline.settings import ReadOptions
+
+AREA = "area"
+CELLS = ["series", "hour_start", "value", ROW, "origin"]
+
+
+def in_table_unit(values: pl.Series, divisor: float) -> pl.Series:
+    if divisor <= 1:
+        return values if divisor == 1 else values * round(1 / divisor)
+    return values / pl.repeat(divisor, len(values), eager=True)  # by a column, which is exact where a scalar is not
+
+
+@dataclass
+class HourlyReader:
+    """Reads the tables of one file. Series and columns are numbered, which keeps millions of cells small."""
+
+    fields: list[str]
+    options: ReadOptions
+    labels: Labels
+    notes: list[str]
+    series: dict[tuple[str, ...], int] = field(default_factory=dict)
+    """Each series' names, in the order of `fields`, then its load area."""
+    origins: list[tuple[Table, int]] = field(default_factory=list)
+    blanks: list[str] = field(default_factory=list)
+    blank_count: int = 0
+
+    def place(self, origin: int, row: int) -> str:
+        table, column = self.origins[origin]
+        return table.place(row, column)
+
+    def cells(self, table: Table, plan: HourlyPlan) -> Iterator[pl.DataFrame]:
+        self._check_names(table, plan)
+        hours, numbers = Hours(table, plan, self.options, self.notes), Numbers(table, self.options, self.notes)
+        first_origin = len(self.origins)
+        self.origins += [(table, value.column) for value in plan.values]
+        unsettled = []
+        for raw in table.chunks():
+            chunk = plan.prepare(hours.read(raw))
+            if chunk.is_empty():
+                continue
+            combination, named = self._names_in(table, plan, chunk)
+            columns = numbers.read(chunk, [value.column for value in plan.values])
+            settled, placed = [], None
+            for origin, (value, column) in enumerate(zip(plan.values, columns, strict=True), first_origin):
+                slots, position = placed = hours.slots(chunk, value.hour) if value.hour or not placed else placed
+                if self.options.zeros == "missing":
+                    column = column.set(column == 0, None)
+                ids = pl.Series([self._series(plan, value, names) for names in named], dtype=pl.UInt32)
+                cells = pl.DataFrame(
+                    {
+                        "series": ids.gather(combination),
+                        "hour_start": slots["hour_start"].gather(position),
+                        "value": in_table_unit(column, value.divisor),
+                        ROW: chunk[ROW],
+                        "position": position,
+                    }
+                ).with_columns(origin=pl.lit(origin, pl.UInt32))
+                cells = cells.drop_nulls("series") if ids.has_nulls() else cells
+                if cells["hour_start"].has_nulls():
+                    open_cells = cells.filter(pl.col("hour_start").is_null())
+                    unsettled.append(
+                        open_cells.select(CELLS).hstack(slots.select(*SLOT).cast(SLOT)[open_cells["position"]])
+                    )
+                    cells = cells.drop_nulls("hour_start")
+                settled.append(cells.select(CELLS))
+            yield self._without_blanks(pl.concat(settled))
+        hours.rows.close()
+        if unsettled:
+            yield self._without_blanks(self._settle(table, plan, hours, pl.concat(unsettled)))
+
+    def _check_names(self, table: Table, plan: HourlyPlan) -> None:
+        for name in self.fields:
+            if name in plan.name_columns or name in plan.values[0].names or name in self.labels.given:
+                continue
+            if name not in plan.defaults:
+                raise missing_column(table, name, FLAGS[name])
+            self.notes.append(f"The file names no {name}, so it is stored as {plan.defaults[name]}; see {FLAGS[name]}.")
+
+    def _names_in(self, table: Table, plan: HourlyPlan, chunk: pl.DataFrame) -> tuple[pl.Series, list[dict[str, str]]]:
+        """The distinct names that the rows give, and which of them each row has."""
+        if not plan.name_columns:
+            return pl.repeat(0, chunk.height, dtype=pl.UInt32, eager=True), [{}]
+        keys = list(dict.fromkeys(map(str, plan.name_columns.values())))
+        # Files usually keep a series together, so look only at the rows where the names change.
+        starts = chunk.select(
+            pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift()) for key in keys)
+        ).to_series()
+        starts = starts.scatter(0, True)
+        runs = chunk.select(ROW, *keys).filter(starts)
+        distinct = runs.unique(keys, keep="first", maintain_order=True)
+        numbered = distinct.drop(ROW).with_row_index("names")
+        of_run = runs.join(numbered, on=keys, how="left", nulls_equal=True, maintain_order="left")["names"]
+        named = [
+            {
+                name: str(row[str(at)] or "").strip()
+                if name == AREA
+                else name_of(table, name, row[str(at)], row[ROW], at)
+                for name, at in plan.name_columns.items()
+            }
+            for row in distinct.iter_rows(named=True)
+        ]
+        return of_run.gather(starts.cum_sum() - 1), named
+
+    def _series(self, plan: HourlyPlan, value: Value, from_row: dict[str, str]) -> int | None:
+        own = value.names | from_row
+        if not all(self.labels.wants(name, text) for name, text in own.items()):
+            return None
+        names = {AREA: ""} | plan.defaults | self.labels.given | own
+        return self.series.setdefault(tuple(names[name] for name in (*self.fields, AREA)), len(self.series))
+
+    def _without_blanks(self, cells: pl.DataFrame) -> pl.DataFrame:
+        if not cells["value"].has_nulls():
+            return cells
+        blank = cells.filter(pl.col("value").is_null()).sort(ROW)
+        self.blank_count += blank.height
+        self.blanks += [self.place(origin, row) for origin, row in blank.select("origin", ROW).head(3).iter_rows()]
+        return cells.drop_nulls("value")
+
+    def _settle(self, table: Table, plan: HourlyPlan, hours: Hours, cells: pl.DataFrame) -> pl.DataFrame:
+        changes = ClockChanges(
+            table, plan.clock.zone, hours.style, bool(plan.values[0].hour), self.options.hour_25, self.notes
+        )
+        # Spring days first: how they are numbered bears on the autumn's hour 25.
+        cells = cells.sort(
+            pl.col("day").dt.month(),
+            "day",
+            "series",
+            ROW,
+            "origin",
+            descending=[False] * 3 + [bool(hours.descending), False],
+        )
+        days: dict[tuple[object, ...], list[Cell]] = {}
+        listed = cells.select("series", "day", "number", "repeat", pl.col("value").is_null(), ROW, "origin")
+        for series, day, number, repeat, blank, row, origin in listed.iter_rows():
+            days.setdefault((series, day), []).append(Cell(number, repeat, blank, row, self.origins[origin][1]))
+        starts = [start for (_, day), group in days.items() for start in changes.place(day, group)]  # type: ignore[arg-type]
+        return cells.with_columns(hour_start=pl.Series(starts, dtype=INSTANT)).select(CELLS).drop_nulls("hour_start")
+
+    def blank_notes(self) -> list[str]:
+        what = "blank or zero cell" if self.options.zeros == "missing" else "blank cell"
+        return [f"Left out {counted(self.blank_count, what)}: {'; '.join(self.blanks[:3])}."] if self.blanks else []

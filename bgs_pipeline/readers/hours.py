@@ -1,0 +1,163 @@
+"""From a table's time cells to the instant at which each row's hour starts."""
+
+from datetime import date, timedelta
+from functools import cache
+
+import polars as pl
+
+from bgs_pipeline import limits
+from bgs_pipeline.calendar import hours_in_day
+from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
+from bgs_pipeline.readers.clock_changes import Style
+from bgs_pipeline.readers.dates import OFFSETS, WALL, Dates
+from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label
+from bgs_pipeline.readers.plan import HourlyPlan
+from bgs_pipeline.readers.rows import DataRows
+from bgs_pipeline.settings import ReadOptions
+
+_WHICH_END = "the file does not say whether a time is its hour's beginning or end. Give --hours beginning or ending."
+SLOT = pl.Schema({"day": pl.Date(), "number": pl.Int8(), "repeat": pl.Boolean()})
+"""An hour as the file has it: its local day, its hour-ending number, and whether it is marked as the repeat."""
+
+
+@cache
+def _changes_clock(day: date, zone: str) -> bool:
+    return limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR and hours_in_day(day, zone) != 24
+
+
+def _with_start(slots: pl.DataFrame, zone: str) -> pl.DataFrame:
+    """Adds hour_start, which stays null where only the day's other cells can settle it."""
+    wall = pl.col("day").cast(WALL) + pl.duration(hours=pl.col("number").cast(pl.Int64) - 1)
+    by_offset = (wall - pl.duration(minutes=pl.col("offset"))).dt.replace_time_zone("UTC")
+    if not slots["offset"].has_nulls():
+        return slots.with_columns(hour_start=pl.when(pl.col("number") <= 24).then(by_offset).cast(INSTANT))
+    changes = [day for day in slots["day"].drop_nulls().unique() if _changes_clock(day, zone)]
+    ordinary = ~pl.col("day").is_in(pl.Series(changes, dtype=pl.Date).implode()) & ~pl.col("repeat")
+    by_zone = wall.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").dt.convert_time_zone("UTC")
+    start = pl.when(pl.col("offset").is_not_null()).then(by_offset).when(ordinary).then(by_zone)
+    return slots.with_columns(hour_start=pl.when(pl.col("number") <= 24).then(start).cast(INSTANT))
+
+
+class Hours:
+    """Reads the time cells of one table, chunk by chunk."""
+
+    def __init__(self, table: Table, plan: HourlyPlan, options: ReadOptions, notes: list[str]) -> None:
+        self._table, self._clock, self._notes = table, plan.clock, notes
+        self._dates = Dates(table, options, notes)
+        self._header_hours = [value.hour for value in plan.values if value.hour]
+        self._stamped = plan.clock.hour_column is None and not self._header_hours
+        expected = "a date and time, such as 2024-07-01 13:00" if self._stamped else "a date, such as 2024-07-01"
+        self.rows = DataRows(table, plan.clock.column, [value.column for value in plan.values], expected, notes)
+        self.marks: Marks | None = plan.clock.marks
+        self.descending: bool | None = None
+        self._known: pl.DataFrame | None = None
+
+    @property
+    def style(self) -> Style:
+        return "beginning" if self.marks == "beginning" else "ending" if self._stamped else "numbered"
+
+    def read(self, chunk: pl.DataFrame) -> pl.DataFrame:
+        """The chunk's data rows, each with `stamp`: the position of its time cell in `self._known`."""
+        cells = chunk[str(self._clock.column)].alias("text")
+        stamp = self._positions(cells)
+        if self._known is None or stamp.null_count() > cells.null_count():
+            found = self._dates.stamps(cells.filter(stamp.is_null())).drop_nulls("wall")
+            if self._stamped and found.height:
+                found = self._as_slots(found, chunk)
+            if found.height:
+                self._known = found if self._known is None else pl.concat([self._known, found], rechunk=True)
+            stamp = self._positions(cells)
+        chunk = self.rows.keep(chunk.with_columns(stamp=stamp), stamp.is_not_null())
+        if self.descending is None and chunk.height:
+            self.descending = self._runs_backwards(chunk.head(5000))
+        return chunk
+
+    def _positions(self, cells: pl.Series) -> pl.Series:
+        if self._known is None:
+            return pl.repeat(None, len(cells), dtype=pl.UInt32, eager=True)
+        known = self._known.select("text").with_row_index("stamp")
+        return cells.to_frame().join(known, on="text", how="left", maintain_order="left")["stamp"]
+
+    def _runs_backwards(self, chunk: pl.DataFrame) -> bool:
+        assert self._known is not None
+        order = self._known["wall"].gather(chunk["stamp"]).cast(pl.Int64)
+        if self._clock.hour_column is not None:
+            labels = [hour_label(str(text)) for text in chunk[str(self._clock.hour_column)]]
+            order = order + pl.Series([label.number if label else 0 for label in labels])
+        return bool(order.diff().sign().sum() < 0) and not self._header_hours
+
+    def _refuse(self, chunk: pl.DataFrame, column: int, texts: pl.Series, cause: str) -> None:
+        if texts.len():
+            row, text = chunk.select(ROW, str(column)).filter(pl.nth(1).is_in(texts.implode(), nulls_equal=True)).row(0)
+            raise self._table.error(row, column, f"{str(text or '')!r:.60} {cause}")
+
+    def _as_slots(self, stamps: pl.DataFrame, chunk: pl.DataFrame) -> pl.DataFrame:
+        wall = pl.col("wall")
+        between = stamps.filter(
+            (wall.cast(pl.Int64) - pl.col("offset").fill_null(0).cast(pl.Int64) * 60_000_000) % HOUR_US != 0
+        )
+        self._refuse(chunk, self._clock.column, between["text"], "is not on the hour. Give hourly data.")
+        if self._known is None and stamps.height > 1 and not stamps["timed"].any():
+            self._refuse(chunk, self._clock.column, stamps["text"], "has no time of day. Give hourly data.")
+        self.marks = self.marks or self._marks_of_stamps(stamps)
+        if self.marks == "beginning":
+            self._refuse(
+                chunk, self._clock.column, stamps.filter("is_24")["text"], "ends an hour. Give --hours ending."
+            )
+        start = wall - timedelta(hours=1) if self.marks == "ending" else wall
+        slots = stamps.with_columns(day=start.dt.date(), number=start.dt.hour() + 1, repeat=False)
+        return _with_start(slots, self._clock.zone)
+
+    def _marks_of_stamps(self, stamps: pl.DataFrame) -> Marks:
+        """Only two things settle it: a time of 24:00, or a spring day that has 02:00 and lacks 03:00."""
+        local = stamps.filter(pl.col("offset").is_null())
+        by_day = local.group_by(day=pl.col("wall").dt.date()).agg(pl.col("wall").dt.hour())
+        springs = [set(hours) for day, hours in by_day.iter_rows() if hours_in_day(day, self._clock.zone) == 23]
+        if not stamps["is_24"].any() and not any(hours >= {2, 4} and 3 not in hours for hours in springs):
+            raise self._table.error(self._table.header_index + 1, self._clock.column, _WHICH_END)
+        self._notes.append("Read each time as the end of its hour, as the file's own times show.")
+        return "ending"
+
+    def _number(self, label: HourLabel, among: list[HourLabel]) -> int:
+        """A label's hour-ending number, or 0 if it has none."""
+        if self.marks is None:
+            numbers = {other.number for other in among}
+            said = {other.marks for other in among} - {None}
+            if len(said) != 1 and (0 in numbers) == (24 in numbers):
+                raise self._table.error(self._table.header_index + 1, self._clock.hour_column, _WHICH_END)
+            self.marks = said.pop() if len(said) == 1 else "beginning" if 0 in numbers else "ending"
+        return label.number if self.marks == "ending" else label.number + 1 if label.number < 24 else 0
+
+    def slots(self, chunk: pl.DataFrame, across: HourLabel | None) -> tuple[pl.DataFrame, pl.Series]:
+        """A frame of slots with hour_start, and each row's position in it."""
+        assert self._known is not None
+        if self._stamped and self._clock.zone_column is None:
+            return self._known, chunk["stamp"]
+        slots = self._known.drop("text")[chunk["stamp"]]
+        if not self._stamped:
+            slots = slots.with_columns(day=pl.col("wall").dt.date(), offset=pl.lit(None, pl.Int32))
+        if across is not None:
+            if not (number := self._number(across, self._header_hours)):
+                raise self._table.unclear(f"hour {across.number} cannot be an hour's {self.marks}. Check --hours.")
+            slots = slots.with_columns(number=pl.lit(number, pl.Int8), repeat=across.repeat)
+        elif self._clock.hour_column is not None:
+            slots = slots.with_columns(self._hour_cells(chunk, self._clock.hour_column))
+        if (column := self._clock.zone_column) is not None:
+            cells = chunk[str(column)]
+            offset = cells.cast(pl.String).str.strip_chars().str.to_lowercase().replace_strict(OFFSETS, default=None)
+            self._refuse(chunk, column, cells.filter(offset.is_null()), "is not a time zone such as EST, EDT or UTC.")
+            slots = slots.with_columns(offset=pl.coalesce("offset", offset.cast(pl.Int32)))
+        return _with_start(slots, self._clock.zone), pl.int_range(chunk.height, eager=True)
+
+    def _hour_cells(self, chunk: pl.DataFrame, column: int) -> list[pl.Series]:
+        cells = chunk[str(column)]
+        labels = {text: label for text in cells.unique() if (label := hour_label(str(text)))}
+        numbers = {text: self._number(label, list(labels.values())) for text, label in labels.items()}
+        number = cells.replace_strict(numbers, default=0, return_dtype=pl.Int8) if numbers else cells.is_null() * 0
+        span = {"ending": "an hour ending, 1 to 25", "beginning": "an hour beginning, 0 to 23"}.get(
+            self.marks or "", "an hour"
+        )
+        self._refuse(chunk, column, cells.filter(number == 0), f"is not {span}. Correct it, or check --hours.")
+        repeats = pl.Series([text for text, label in labels.items() if label.repeat], dtype=cells.dtype)
+        return [number.alias("number"), cells.is_in(repeats.implode()).alias("repeat")]

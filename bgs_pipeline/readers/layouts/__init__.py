@@ -1,0 +1,24 @@
+"""The layouts, one module each. `plan` returns None for a table that is not in its layout."""
+
+from collections.abc import Callable
+
+from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.layouts import cme, data_miner, eia, five_peaks, nyiso, plain_records, spreadsheet
+from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.plan import Plan
+
+_PUBLISHED: tuple[Callable[[Table, Request], Plan | None], ...] = (
+    data_miner.plan,
+    eia.plan,
+    nyiso.plan,
+    cme.plan,
+    five_peaks.plan,
+)
+
+
+def plan_for(table: Table, request: Request) -> Plan:
+    """A publisher's layout if the table has one. Columns that the user has mapped come before any."""
+    for layout in () if request.options.columns else _PUBLISHED:
+        if plan := layout(table, request):
+            return plan
+    return spreadsheet.plan(table, request) if request.is_hourly else plain_records.plan(table, request)

@@ -1,0 +1,89 @@
+"""Which columns of an hourly table tell the time, and in which zone."""
+
+import re
+
+from bgs_pipeline.calendar import EASTERN
+from bgs_pipeline.names import fold
+from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.headers import (
+    Marks,
+    TimeHeader,
+    find_column,
+    hour_label,
+    mapped,
+    missing_column,
+    time_header,
+)
+from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.plan import Clock
+
+TIME_FIELDS = {"hour_start": "beginning", "hour_end": "ending", "time": None, "date": None, "hour": None}
+_TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00|12:00(:00)? ?am)\d\d?:\d\d|^\d{5}[.,]\d*[1-9]", re.IGNORECASE)
+_OWN_OFFSET = re.compile(r":\d\d(\.\d+)?\s*([ap]m\s*)?(z|utc|gmt|[ecp][sd]t|[+-]\d\d:?(\d\d)?)$", re.IGNORECASE)
+_ZONE_IN_TITLE = re.compile(
+    r"\b(UTC|GMT|[ECMP]ST|[CMP]PT|(?i:(eastern standard|central|mountain|pacific) (\w+ )?time))\b"
+)
+
+
+def _time_columns(table: Table, request: Request) -> dict[int, TimeHeader]:
+    found = {at: meaning for at, header in enumerate(table.headers) if (meaning := time_header(header))}
+    chosen = {}
+    for field, marks in TIME_FIELDS.items():
+        if (at := mapped(table, request.options, field)) is not None:
+            said = found.get(at, TimeHeader(None, None))
+            chosen[at] = TimeHeader(marks or said.marks, said.zone)  # type: ignore[arg-type]
+    if not chosen:
+        return found
+    half = len(chosen) == 1 and not {"date", "hour"}.isdisjoint(request.options.columns)
+    return chosen | {at: meaning for at, meaning in found.items() if half and at not in chosen}
+
+
+def _mostly(table: Table, column: int, test: object) -> bool:
+    sample = table.sample(column)
+    return callable(test) and sum(bool(test(text)) for text in sample) * 2 > len(sample)
+
+
+def find_clock(table: Table, request: Request, usual: Marks | None = None, across: bool = False) -> Clock:
+    """`usual` is the layout's convention. With `across`, the hours are in the header and only a date is wanted."""
+    columns = _time_columns(table, request)
+    hours = [at for at in columns if _mostly(table, at, hour_label)]
+    dated = [at for at in columns if at not in hours and not _mostly(table, at, str.isalpha)]
+    if not dated and not (dated := [at for at in columns if fold(table.headers[at]) == "hourstart"]):
+        raise missing_column(table, "date" if across or hours else "hour_start")
+    stamped = [at for at in dated if any(map(_TIME_OF_DAY.search, table.sample(at)))]
+
+    def preference(at: int) -> tuple[bool, ...]:
+        sure = columns[at].zone == "utc" or _mostly(table, at, _OWN_OFFSET.search)
+        return not sure, columns[at].marks is None, columns[at].marks == "ending"
+
+    column = min(stamped or dated, key=preference)
+    numbered = hours and not stamped and not across and fold(table.headers[column]) != "hourstart"
+    hour = min(hours, key=preference) if numbered else None
+    meanings = [columns[at] for at in (hour, column) if at is not None]
+    said = next((meaning.marks for meaning in meanings if meaning.marks), None)
+    zone_column = find_column(table, request.options, "time_zone")
+    settled = zone_column is not None or _mostly(table, column, _OWN_OFFSET.search)
+    marks = request.options.hours or said or usual or _marks_in_titles(table)
+    return Clock(column, marks, _zone(table, request, meanings, settled), hour, zone_column)
+
+
+def _marks_in_titles(table: Table) -> Marks | None:
+    said = set(re.findall(r"(?:hour|interval)s?(beginning|ending)", fold(table.titles)))
+    return said.pop() if len(said) == 1 else None
+
+
+def _zone(table: Table, request: Request, meanings: list[TimeHeader], settled: bool) -> str:
+    said = next((meaning.zone for meaning in meanings if meaning.zone), None)
+    if said == "utc":
+        if request.options.timezone not in (None, "UTC"):
+            raise table.unclear(f"the header says UTC, but --timezone says {request.options.timezone}. Leave it out.")
+        return "UTC"
+    if request.options.timezone:
+        return request.options.timezone
+    in_title = None if said else _ZONE_IN_TITLE.search(table.titles)
+    if not settled and (said == "other" or in_title):
+        where = f"the title mentions {in_title[0]}" if in_title else "the time's header names a zone"
+        raise table.unclear(
+            f"{where}, which may or may not be the clock of its times. Give --timezone eastern, est, utc or a name."
+        )
+    return EASTERN

@@ -1,0 +1,36 @@
+"""The unit of a column of values: from its header, the title, or --unit. Never assumed for energy."""
+
+from bgs_pipeline.names import fold
+from bgs_pipeline.readers import headers
+from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.layouts.request import Request
+
+
+def divisor(table: Table, request: Request, column: int | None) -> float:
+    """What brings the column to MWh, MW or $/MWh. `column` is None when the hours run across."""
+    is_price = request.kind in ("lmp", "futures")
+    units = headers.PRICE_UNITS if is_price else headers.ENERGY_UNITS
+    flags = "usd/mwh, usd/kwh or cents/kwh" if is_price else "mwh or kwh" if request.is_hourly else "mw or kw"
+    given, row = request.options.unit, table.header_index + 1
+    name, own = ("", None) if column is None else headers.split_unit(table.headers[column])
+    if given is not None and given not in units:
+        raise table.unclear(f"--unit {given} is not a unit of {request.kind} data. Give {flags}.")
+    if own is not None and own not in units:
+        raise table.error(row, column, f"its unit, {own}, is not one of {request.kind} data. Is this the right kind?")
+    if own is not None and given is not None and units[own] != units[given]:
+        raise table.error(row, column, f"the header says {own}, but --unit says {given}. Correct one of them.")
+    if unit := own or given:
+        return units[unit]
+    around = [table.titles, table.grid.sheet or "", *(table.headers if column is None else [])]
+    around += [
+        cell
+        for at, header in enumerate(table.headers)
+        if fold(header) in ("unit", "units", "uom")
+        for cell in table.sample(at)
+    ]
+    said = {units[unit] for unit in headers.units_in(" ; ".join(around)) if unit in units}
+    if len(said) == 1:
+        return said.pop()
+    if is_price and not said and (fold(name) in headers.FIELDS["usd_per_mwh"] or "lmp" in fold(table.titles + name)):
+        return 1.0  # LMPs and settlements are quoted in nothing else
+    raise table.error(row, column, f"the file does not settle the unit. Give --unit {flags}.")

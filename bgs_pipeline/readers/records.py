@@ -1,0 +1,159 @@
+"""Carrying out a plan for a table that is not hourly: PLAs, futures, auctions, transmission rates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from bgs_pipeline import schemas, tables
+from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.readers.dates import Dates
+from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.hourly import in_table_unit
+from bgs_pipeline.readers.labels import Labels
+from bgs_pipeline.readers.numbers import Numbers
+from bgs_pipeline.readers.plan import RecordPlan
+from bgs_pipeline.readers.report import Report
+from bgs_pipeline.readers.rows import DataRows, name_of
+from bgs_pipeline.settings import ReadOptions
+
+_EXPECTED = {"contract_month": "a month, such as 2024-07", "delivery_year": "a year, such as 2024"}
+# Below these, a price is almost surely in another unit.
+_IMPLAUSIBLE = {
+    "auctions": (
+        (pl.col("product") == "fp") & (pl.col("price") < 20),
+        "an fp price under 20 $/MWh; is it in cents/kWh?",
+    ),
+    "transmission": (
+        pl.col("usd_per_mw_year").is_between(0, 1000, closed="right"),
+        "under 1,000 $/MW-year; is it per day or kW?",
+    ),
+}
+
+
+@dataclass
+class RecordReader:
+    spec: tables.Table
+    options: ReadOptions
+    labels: Labels
+    report: Report
+    _tables: list[tuple[Table, RecordPlan]] = field(default_factory=list)
+    _frames: list[pl.DataFrame] = field(default_factory=list)
+
+    def add(self, table: Table, plan: RecordPlan) -> None:
+        notes, when = self.report.notes, self.spec.key[-1]
+        dates, numbers = Dates(table, self.options, notes), Numbers(table, self.options, notes)
+        measured = [name for name in self.spec.values if name in plan.columns]
+        value_columns = [plan.columns[name] for name in measured]
+        rows = DataRows(table, plan.columns[when], value_columns, self._expected(when), notes)
+        for raw in table.chunks():
+            chunk = plan.prepare(rows.keep(raw, self._times(dates, raw, when, plan.columns[when]).is_not_null()))
+            if chunk.is_empty():
+                continue
+            columns = {ROW: chunk[ROW]} | {name: self._key(table, plan, dates, chunk, name) for name in self.spec.key}
+            for name, values in zip(measured, numbers.read(chunk, value_columns), strict=True):
+                columns[name] = in_table_unit(values, plan.divisors.get(name, 1.0))
+            absent = [pl.lit(None, pl.Float64).alias(name) for name in self.spec.values if name not in measured]
+            frame = pl.DataFrame(columns).with_columns(*absent, table=len(self._tables))
+            self._frames.append(frame.drop_nulls(self.spec.key).select(ROW, "table", *self.spec.key, *self.spec.values))
+        rows.close()
+        self._tables.append((table, plan))
+
+    @staticmethod
+    def _expected(name: str) -> str:
+        return _EXPECTED.get(name, "a date, such as 2024-07-01")
+
+    @staticmethod
+    def _times(dates: Dates, chunk: pl.DataFrame, name: str, column: int) -> pl.Series:
+        cells = chunk[str(column)]
+        if name == "delivery_year":
+            year = cells.cast(pl.String).str.extract(r"^\s*(\d{4})(\.0+|\s*[-/]\s*(\d\d|\d{4}))?\s*$")
+            return year.cast(pl.Int64)
+        if isinstance(cells.dtype, pl.Datetime):
+            cells = cells.dt.replace_time_zone(None)
+        found = dates.stamps(cells, months=name == "contract_month")
+        day = pl.col("wall").dt.date()
+        whole = (day.cast(pl.Datetime("us")) == pl.col("wall")) & ((day.dt.day() == 1) | (name != "contract_month"))
+        found = found.select("text", day=pl.when(whole).then(day))
+        return cells.to_frame("text").join(found, on="text", how="left", maintain_order="left")["day"]
+
+    def _key(self, table: Table, plan: RecordPlan, dates: Dates, chunk: pl.DataFrame, name: str) -> pl.Series:
+        """One column of the key; null in the rows that a flag passes over."""
+        if name not in plan.columns:
+            return pl.repeat(self.labels.given[name], chunk.height, eager=True)
+        column = plan.columns[name]
+        cells = chunk[str(column)]
+        if self.spec.column(name).type != "text":
+            times = self._times(dates, chunk, name, column)
+            for index in times.is_null().arg_true().head(1):
+                raise table.error(
+                    chunk[ROW][index], column, f"{str(cells[index] or '')!r:.60} is not {self._expected(name)}."
+                )
+            return times
+        texts = chunk.select(ROW, text=cells.cast(pl.String).fill_null(""))
+        distinct = texts.unique("text", keep="first", maintain_order=True)
+        named = {text: name_of(table, name, text, row, column) for row, text in distinct.iter_rows()}
+        wanted = {text: stored if self.labels.wants(name, stored) else None for text, stored in named.items()}
+        return texts["text"].replace_strict(wanted, return_dtype=pl.String)
+
+    def _place(self, record: dict[str, int], name: str | None = None) -> str:
+        table, plan = self._tables[record["table"]]
+        return table.place(record[ROW], plan.columns.get(name or ""))
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        if not self._frames:
+            return
+        key, when = list(self.spec.key), self.spec.key[-1]
+        frame = self._without_blanks(pl.concat(self._frames))
+        distinct = frame.unique([*key, *self.spec.values], keep="first", maintain_order=True)
+        if distinct.height < frame.height:
+            self.report.notes.append(
+                f"Dropped {counted(frame.height - distinct.height, 'duplicate')} with the same values."
+            )
+        for second in distinct.filter(~pl.struct(key).is_first_distinct()).head(1).iter_rows(named=True):
+            first = distinct.filter(**{name: second[name] for name in key}).row(0, named=True)
+            what = " ".join(str(second[name]) for name in key)
+            raise BgsError(
+                f"{self._place(second)}: a duplicate of {what} with another value than {self._place(first)}. Keep one."
+            )
+        try:
+            schemas.validate(
+                self.spec.name,
+                distinct.with_columns(source_file=pl.lit(""), source_id=pl.lit("")).select(self.spec.names),
+            )
+        except schemas.SchemaError as error:
+            raise BgsError(
+                f"{self._place(distinct.row(error.index or 0, named=True), error.column)}: {error.cause}."
+            ) from None
+        if self.spec.name in _IMPLAUSIBLE:
+            test, doubt = _IMPLAUSIBLE[self.spec.name]
+            for record in distinct.filter(test).head(1).iter_rows(named=True):
+                self.report.notes.append(f"Suspect, and kept as given: {self._place(record)}: {doubt}")
+        rows = distinct.drop(ROW, "table").sort(key)
+        if rows.is_empty():
+            return
+        texts = [name for name in key if self.spec.column(name).type == "text"]
+        self.report.rows = rows.height
+        self.report.series = [" ".join(names) for names in rows.select(texts).unique(maintain_order=True).iter_rows()]
+        self.report.cover(rows[when].min(), rows[when].max())
+        if self.spec.name == "pla":
+            self._note_missing_days(rows, texts)
+        years = rows.with_columns(year=pl.col(when).dt.year() if self.spec.time else 0)
+        yield from years.partition_by("year", include_key=False)
+
+    def _without_blanks(self, frame: pl.DataFrame) -> pl.DataFrame:
+        for name in self.spec.values:
+            if not self.spec.column(name).nullable and frame[name].has_nulls():
+                blank = frame.filter(pl.col(name).is_null())
+                places = "; ".join(self._place(record, name) for record in blank.head(3).iter_rows(named=True))
+                self.report.notes.append(f"Left out {counted(blank.height, 'row')} with a blank {name}: {places}.")
+                frame = frame.drop_nulls(name)
+        return frame
+
+    def _note_missing_days(self, rows: pl.DataFrame, series: list[str]) -> None:
+        jumps = rows.with_columns(missing=pl.col("date").diff().over(series).dt.total_days() - 1).filter(
+            pl.col("missing") > 0
+        )
+        if jumps.height:
+            days = counted(int(jumps["missing"].sum()), "day")
+            self.report.notes.append(f"Gaps: {days} missing, the first before {jumps['date'].min()!s}. PLAs are daily.")

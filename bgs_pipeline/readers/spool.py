@@ -1,0 +1,63 @@
+"""Holding a file's cells until all are read, on disk if they are many, and handing them back in whole months."""
+
+import uuid
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from bgs_pipeline.calendar import Month, eastern, midnight
+
+MEMORY_ROWS = 12_000_000
+BATCH_ROWS = 2_000_000
+
+
+class Spool:
+    def __init__(self, scratch: Path) -> None:
+        self._scratch = scratch
+        self._years: dict[int, list[pl.DataFrame | Path]] = {}
+        self._rows: dict[int, int] = {}
+        self._in_memory = 0
+
+    def add(self, cells: pl.DataFrame) -> None:
+        first, last = cells["hour_start"].min(), cells["hour_start"].max()
+        if not isinstance(first, datetime) or not isinstance(last, datetime):
+            return
+        for year in range(eastern(first).year, eastern(last).year + 1):
+            piece = cells.filter(_months(Month(year, 1), Month(year, 12)))
+            if piece.height:
+                self._years.setdefault(year, []).append(piece)
+                self._rows[year] = self._rows.get(year, 0) + piece.height
+        self._in_memory += cells.height
+        if self._in_memory > MEMORY_ROWS:
+            self._spill()
+
+    def _spill(self) -> None:
+        for year, pieces in self._years.items():
+            if held := [piece for piece in pieces if isinstance(piece, pl.DataFrame)]:
+                path = self._scratch / uuid.uuid4().hex
+                pl.concat(held).write_parquet(path, compression="lz4")
+                self._years[year] = [*(piece for piece in pieces if isinstance(piece, Path)), path]
+        self._in_memory = 0
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """In time order. A batch lies within one calendar year."""
+        for year in sorted(self._years):
+            pieces = self._years.pop(year)
+            cells = pl.concat(
+                pl.scan_parquet(piece, glob=False, hive_partitioning=False) if isinstance(piece, Path) else piece.lazy()
+                for piece in pieces
+            )
+            if self._rows[year] <= BATCH_ROWS:
+                yield cells.collect()
+                continue
+            step = max(12 * BATCH_ROWS // self._rows[year], 1)
+            for month in range(1, 13, step):
+                batch = cells.filter(_months(Month(year, month), Month(year, min(month + step - 1, 12)))).collect()
+                if batch.height:
+                    yield batch
+
+
+def _months(first: Month, last: Month) -> pl.Expr:
+    return pl.col("hour_start").is_between(midnight(first.first_day), midnight((last + 1).first_day), closed="left")

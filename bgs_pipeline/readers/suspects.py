@@ -1,0 +1,62 @@
+"""Values that look wrong. They are flagged, and stored as they are."""
+
+import polars as pl
+
+from bgs_pipeline.calendar import HOUR
+from bgs_pipeline.calendar.frames import hour_runs, wall_clock
+from bgs_pipeline.tables import Table
+
+_SPIKE = 10
+_SCALE = 100
+_SHIFTED_HOURS = 20
+_VALUE = pl.col("value")
+
+
+def in_load(cells: pl.DataFrame) -> pl.DataFrame:
+    """Runs of suspect hours, from cells in order of series and time: series, flag, first_hour, last_hour, hours."""
+    cells = cells.select("series", "hour_start", "value")
+    # Real load stays within a narrow band, so most series need no closer look.
+    bands = cells.group_by("series").agg(wide=(_VALUE.max() > _SPIKE * _VALUE.min()) | (_VALUE.min() == 0))
+    wide = bands.filter("wide")["series"]
+    cells = cells.filter(pl.col("series").is_in(wide.implode())) if wide.len() else cells.clear()
+    before, after = _VALUE.shift(1).over("series"), _VALUE.shift(-1).over("series")
+    higher, lower = pl.max_horizontal(before, after), pl.min_horizontal(before, after)
+    usual = _VALUE.filter(_VALUE > 0).median().over("series")
+    flag = (
+        pl.when(_VALUE == 0)
+        .then(pl.lit("zero load"))
+        .when((_VALUE > _SCALE * usual) | ((_VALUE > _SPIKE * higher) & (_VALUE > _SPIKE * usual) & (higher > 0)))
+        .then(pl.lit("a spike, far above the hours around it"))
+        .when((_VALUE * _SCALE < usual) | (_VALUE * _SCALE < lower))
+        .then(pl.lit("a dip, far below the hours around it"))
+    )
+    return hour_runs(cells.with_columns(flag=flag).drop_nulls("flag"), ["series", "flag"])
+
+
+def against_stored(table: Table, rows: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
+    """Where new hourly rows are the stored ones moved by an hour, or in another unit. Same columns as `in_load`."""
+
+    def titled(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+        return frame.select(
+            "hour_start", pl.col(table.values[0]).alias(name), series=pl.concat_str(table.series, separator=" ")
+        )
+
+    old, paired = titled(stored, "old"), titled(rows, "value")
+    for name, step in {"same": 0, "later": 1, "earlier": -1}.items():
+        moved = old.with_columns(pl.col("hour_start") + step * HOUR).rename({"old": name})
+        paired = paired.join(moved, on=["series", "hour_start"], how="left")
+
+    def distance(name: str) -> pl.Expr:
+        return (_VALUE - pl.col(name)).abs().median().over("series", wall_clock(pl.col("hour_start")).dt.date())
+
+    day_hours = pl.col("same").count().over("series", wall_clock(pl.col("hour_start")).dt.date())
+    ratio = (_VALUE.median() / pl.col("same").median()).over("series")
+    flag = (
+        pl.when((day_hours >= _SHIFTED_HOURS) & (distance("later") * 4 < distance("same")))
+        .then(pl.lit("shifted an hour later than the stored data"))
+        .when((day_hours >= _SHIFTED_HOURS) & (distance("earlier") * 4 < distance("same")))
+        .then(pl.lit("shifted an hour earlier than the stored data"))
+        .when(ratio.is_finite() & (ratio > 0) & ~ratio.is_between(1 / _SCALE, _SCALE))
+        .then(pl.lit("over a hundred times off the stored data, as if in another unit"))
+    )
+    return hour_runs(paired.with_columns(flag=flag).drop_nulls("flag"), ["series", "flag"])

@@ -1,0 +1,53 @@
+"""The tables in a file: one for CSV and Parquet, and one per sheet or archive member."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from bgs_pipeline import limits
+from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.readers import text, typed
+from bgs_pipeline.readers.grid import Grid, Table, check_width
+from bgs_pipeline.readers.headers import find_table
+from bgs_pipeline.readers.unpack import Member, Unpacker
+from bgs_pipeline.settings import ReadOptions
+
+_NUMBERS_IN_A_NOTE = 3
+
+
+def _no_header(grid: Grid) -> BgsError:
+    check_width(grid.label, max(map(len, grid.top), default=0))
+    first = next((", ".join(row) for row in grid.top if any(row)), "")
+    return BgsError(
+        f"{grid.label}, row 1: no header that bgs knows is in the first {limits.ROWS_ABOVE_HEADER} rows; the file "
+        f"starts {first!r:.80}. Use the canonical column names, or map them with --column FIELD=HEADER."
+        + (" --sheet reads one sheet only." if grid.sheet else "")
+    )
+
+
+def _sheets(member: Member, options: ReadOptions, notes: list[str]) -> Iterator[Table]:
+    grids = typed.workbook_grids(member)
+    chosen = [grid for grid in grids if options.sheet in (None, grid.sheet)]
+    if not chosen:
+        raise BgsError(f"{member.label}: has no sheet {options.sheet!r}, only {listed([str(g.sheet) for g in grids])}.")
+    for grid in chosen:
+        numbers = sum(bool(re.match(r"[\s$(-]*\d", cell)) for row in grid.top for cell in row)
+        table = find_table([grid], options)
+        if len(chosen) > 1 and (numbers == 0 or (table is None and numbers <= _NUMBERS_IN_A_NOTE)):
+            notes += [f"Passed over sheet {grid.sheet!r}, which holds no table."] if any(grid.top) else []
+        elif table is None:
+            raise _no_header(grid)
+        else:
+            yield table
+
+
+def tables_in(path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str]) -> Iterator[Table]:
+    for member in Unpacker(path, label, scratch, notes):
+        if member.format in ("xlsx", "xls"):
+            yield from _sheets(member, options, notes)
+            continue
+        grids = [typed.parquet_grid(member)] if member.format == "parquet" else text.grids(member, scratch)
+        table = find_table(grids, options)
+        if table is None:
+            raise _no_header(grids[0])
+        yield table

@@ -1,0 +1,1 @@
+"""The work that commands and assets set off: read, call, write."""
