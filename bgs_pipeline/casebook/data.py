@@ -1,0 +1,78 @@
+"""The I/O that a case's `gather` asks for, with a record of what it read."""
+
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bgs_pipeline.calendar import Month
+from bgs_pipeline.errors import BgsError, MissingDataError
+from bgs_pipeline.models.draft import Draft
+from bgs_pipeline.validation import Key, dotted
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from bgs_pipeline.lake.snapshot import Snapshot
+    from bgs_pipeline.settings import Settings
+
+
+class CaseData:
+    def __init__(self, root: Path, resolve: Callable[[str, Path | None, "CaseData", str], Draft]) -> None:
+        self.root = root
+        self.files: list[Path] = []
+        self.reads: dict[str, tuple[Month, Month]] = {}
+        self.used_settings: Settings | None = None
+        self._resolve = resolve
+        self._frames: dict[tuple[str, Month, Month], pl.DataFrame] = {}
+
+    @cached_property
+    def snapshot(self) -> "Snapshot":
+        from bgs_pipeline.lake.snapshot import Snapshot
+
+        found = Snapshot.latest(self.root)
+        if found is None:
+            raise MissingDataError(f"there is no lake at {self.root}. Set BGS_LAKE, or run `bgs ingest` first.")
+        return found
+
+    def settings(self) -> "Settings":
+        from bgs_pipeline.settings import Settings
+
+        self.used_settings = self.used_settings or Settings.read(self.root / "bgs.toml")
+        return self.used_settings
+
+    def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
+        from bgs_pipeline.lake import frames
+
+        earliest, latest = self.reads.get(name, (first, last))
+        self.reads[name] = (min(earliest, first), max(latest, last))
+        if (name, first, last) not in self._frames:
+            self._frames[name, first, last] = frames.read(self.snapshot, name, (first, last))
+        return self._frames[name, first, last]
+
+    def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
+        from bgs_pipeline.readers.series import read_series
+
+        described = dict(draft.get(key))
+        files = described.pop("files", None)
+        where = f"{draft.source}: {dotted(key)}"
+        if not isinstance(files, list) or not files or not all(isinstance(file, str) for file in files):
+            raise BgsError(f'{where}.files: should list the series\' files, as in files = ["meter.csv"].')
+        paths = [(draft.origin((*key, "files")).folder or Path()) / file for file in files]
+        self.files += paths
+        return read_series(paths, described, where, zone)
+
+    def embed(self, draft: Draft, key: str, kind: str) -> None:
+        reference = draft.document.get(key)
+        if isinstance(reference, str):
+            try:
+                draft.embed(key, self._resolve(reference, draft.origin((key,)).folder, self, kind))
+            except BgsError as error:
+                raise type(error)(f"{draft.source}: {key}: {error}") from None
+
+    def drew_on_generated_data(self) -> bool:
+        if not self.reads:
+            return False
+        from bgs_pipeline.lake import ledger
+
+        return bool(ledger.covering(ledger.active_sources(self.snapshot), self.reads)["generated"].any())

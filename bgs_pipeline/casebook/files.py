@@ -1,0 +1,67 @@
+"""Finding a case's file, and merging it onto those that it extends."""
+
+from pathlib import Path
+
+from bgs_pipeline import limits
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.models.draft import Draft, Origin, parse_key
+from bgs_pipeline.sheet.inputs import Written
+from bgs_pipeline.validation import read_toml
+
+BUILT_IN = Path(__file__).parent.parent / "cases"
+
+
+def cases_in(folder: Path | None) -> dict[str, Path]:
+    """The case files of a folder, by name."""
+    found = sorted(folder.glob("*")) if folder else []
+    return {path.stem: path for path in found if path.suffix.lower() == ".toml" and not path.name.startswith(".")}
+
+
+def locate(reference: str, beside: Path | None, lake_cases: Path | None, skip: Path | None = None) -> Path:
+    """A path, else a case beside the one that names it, else a built-in case, else one in the lake."""
+    given = (beside or Path()) / reference
+    if given.suffix.lower() == ".toml" or len(Path(reference).parts) > 1:
+        if not given.is_file():
+            raise BgsError(f"{given}: there is no such case file.")
+        return given
+    known = cases_in(lake_cases) | cases_in(BUILT_IN)
+    if reference not in known:
+        known |= {name: path for name, path in cases_in(beside).items() if path != skip}
+    if reference in known:
+        return known[reference]
+    if given.is_file():
+        return given
+    raise BgsError(f"there is no case {reference!r}.{suggest(reference, known)} `bgs cases` lists them.")
+
+
+def describe(path: Path) -> str:
+    return path.stem if path.parent == BUILT_IN else str(path)
+
+
+def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tuple[Path, ...] = ()) -> Draft:
+    """The case in `path`, with all that it extends. Every file opened is added to `read`."""
+    if path.resolve() in [earlier.resolve() for earlier in chain]:
+        raise BgsError(f"{chain[0]}: extends goes in a circle: {' -> '.join(map(describe, [*chain, path]))}.")
+    if len(chain) > limits.EXTENDS_DEPTH:
+        raise BgsError(f"{chain[0]}: extends is nested deeper than the limit of {limits.EXTENDS_DEPTH} cases.")
+    read.append(path)
+    source = describe(path)
+    document = read_toml(path, Written.parse)
+    base, removed = document.pop("extends", None), document.pop("remove", [])
+    if not isinstance(base, str | None):
+        raise BgsError(f'{source}: extends: should name one case, as in extends = "pseg-2022".')
+    if not isinstance(removed, list) or not all(isinstance(key, str) for key in removed):
+        raise BgsError(f'{source}: remove: should list keys, as in remove = ["contracts.2020"].')
+    draft = Draft(source)
+    if base is not None:
+        try:
+            base_path = locate(base, path.parent, lake_cases, skip=path)
+        except BgsError as error:
+            raise BgsError(f"{source}: extends: {error}") from None
+        draft = read_draft(base_path, lake_cases, read, (*chain, path))
+        draft.source = source
+        draft.document.pop("title", None)
+    for key in removed:
+        draft.remove(parse_key(key))
+    draft.merge(document, Origin(f"case {path.stem}", path.parent))
+    return draft

@@ -1,0 +1,24 @@
+"""The rate sheets. A new kind of case is one module that defines `KIND`, and one line here."""
+
+import importlib
+
+from bgs_pipeline.models.kind import AnyKind
+
+# Modules are imported on demand, so that `bgs calc` pays for one kind only.
+KINDS = {
+    "bgs_filing": "filing",
+    "premium": "premium",
+    "reconciliation": "reconciliation",
+    "ciep_payment": "ciep_payment",
+    "bill": "bill",
+    "bill_impact": "bill_impact",
+    "tariff": "tariff",
+    "hedge": "hedge",
+    "wind_flattening": "wind_flattening",
+    "standby": "standby",
+}
+
+
+def kind(name: str) -> AnyKind:
+    found: AnyKind = importlib.import_module(f"{__name__}.{KINDS[name]}").KIND
+    return found

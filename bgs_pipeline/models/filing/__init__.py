@@ -1,0 +1,44 @@
+"""A BGS filing: from usage and forward prices to bid factors and retail rates, in 18 steps."""
+
+from bgs_pipeline.models.filing import checks, costs, energy, factors, payments, rates
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.from_lake import gather
+from bgs_pipeline.models.kind import Kind
+from bgs_pipeline.sheet import Sheet
+
+
+def build(sheet: Sheet, case: Filing) -> None:
+    checks.require_consistency(sheet, case)
+    sheet.page("Costs")
+    energy.prices(sheet, case)
+    energy.energy_costs(sheet, case)
+    energy.billing_costs(sheet, case)
+    energy.ancillary_costs(sheet, case)
+    costs.capacity_costs(sheet, case)
+    costs.transmission_costs(sheet, case)
+    costs.unit_costs(sheet, case)
+    costs.total_costs(sheet, case)
+    costs.all_in_costs(sheet, case)
+    sheet.page("Factors")
+    factors.bid_factors(sheet, case)
+    factors.bid_constants(sheet, case)
+    factors.payment_factors(sheet, case)
+    if case.contracts:
+        sheet.page("Rates")
+        payments.contract_terms(sheet, case)
+        payments.supplier_payments(sheet, case)
+        rates.preliminary_rates(sheet, case)
+        rates.adjustment_factors(sheet, case)
+        rates.retail_rates(sheet, case)
+        rates.revenue_check(sheet, case)
+
+
+KIND = Kind(
+    description="A BGS filing's costs, bid factors and retail rates.",
+    schema=Filing,
+    build=build,
+    main_figure=lambda sheet: "all_in_cost[less_transmission]",
+    example="example-filing",
+    gather=gather,
+    reads=("load", "pla", "lmp", "futures"),
+)

@@ -1,0 +1,94 @@
+"""The inputs of a filing that a case marks with "lake"."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from bgs_pipeline import names
+from bgs_pipeline.calendar import SUMMER_MONTHS, Month, auction_tuesday, delivery_months
+from bgs_pipeline.errors import BgsError, MissingDataError
+from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.kind import Data, Partial
+from bgs_pipeline.validation import Strict, Year, YearSpan, dotted, validate
+
+if TYPE_CHECKING:
+    from bgs_pipeline.market.filing_inputs import Derived
+
+_KEYS = {
+    "classes": ("usage", "peak_share", "capacity_mw", "transmission_mw"),
+    "markets": ("forward_peak", "forward_off_peak", "off_peak_ratio", "basis_peak", "basis_off_peak"),
+}
+
+
+class _Places(Strict):
+    zone: str | None = None
+    futures_location: str | None = None
+
+
+class _Options(Strict):
+    history: YearSpan | None = None
+    trade_date: date | None = None
+    obligations_on: date | None = None
+    groups: dict[str, str] = Field(default_factory=dict)
+    markets: dict[str, _Places] = Field(default_factory=dict)
+
+
+class _Seasons(Partial):
+    summer_months: list[int] = Field(default=list(SUMMER_MONTHS))
+
+
+class _Request(Partial):
+    utility: str
+    delivery_year: Year
+    seasons: _Seasons
+    lake: _Options = Field(default_factory=_Options)
+
+
+def gather(draft: Draft, data: Data) -> None:
+    wanted = [(table, name, key) for table in _KEYS for name, key in draft.wanted_from_lake(table)]
+    if wanted or "lake" in draft.document:
+        request = validate(_Request, draft.document, draft.source)
+        draft.document.pop("lake", None)
+    for table, name, key in wanted:
+        where = f"{draft.source}: {dotted([table, name, key])}"
+        if key not in _KEYS[table]:
+            raise BgsError(f"{where}: cannot come from the lake; only {', '.join(_KEYS[table])} can.")
+        try:
+            derived = (_class_input if table == "classes" else _market_input)(request, data, name, key)
+        except MissingDataError as error:
+            raise MissingDataError(f"{where}: {error}") from None
+        draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
+
+
+def _history(request: _Request) -> tuple[Month, Month]:
+    first, last = request.lake.history or (request.delivery_year - 1,) * 2
+    return Month(first, 1), Month(last, 12)
+
+
+def _class_input(request: _Request, data: Data, name: str, key: str) -> "Derived":
+    from bgs_pipeline.market import filing_inputs
+
+    utility = names.canonical("utility", request.utility)
+    group = names.canonical("customer_group", request.lake.groups.get(name, name))
+    first, last = _history(request)
+    if key in ("usage", "peak_share"):
+        return filing_inputs.class_load(data.table("load", first, last), utility, group, first, last)[key]
+    day = request.lake.obligations_on or last.last_day
+    return filing_inputs.obligation(data.table("pla", Month.of(day), Month.of(day)), utility, group, day, key)
+
+
+def _market_input(request: _Request, data: Data, name: str, key: str) -> "Derived":
+    from bgs_pipeline.market import filing_inputs
+
+    settings, utility, year = data.settings(), names.canonical("utility", request.utility), request.delivery_year
+    places, summer = request.lake.markets.get(name, _Places()), request.seasons.summer_months
+    hub = names.canonical("location", places.futures_location or settings.futures_location(utility))
+    if key.startswith("basis_"):
+        zone = names.canonical("location", places.zone or settings.zone(utility))
+        first, last = _history(request)
+        lmp = data.table("lmp", first, last)
+        return filing_inputs.basis(lmp, zone, hub, settings.premium.market, first, last, summer)[key]
+    day = request.lake.trade_date or settings.premium.trade_dates.get(year) or auction_tuesday(year)
+    futures = data.table("futures", Month.of(day) + -1, Month.of(day))
+    return filing_inputs.forward(futures, hub, day, delivery_months(year), summer, key)

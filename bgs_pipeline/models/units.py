@@ -1,0 +1,19 @@
+"""Conversions between the trade's units, each written once."""
+
+from bgs_pipeline.sheet import Expr, Term, rounded
+
+KILO = 1000
+MONTHS_IN_YEAR = 12
+
+
+def cents_per_kwh(usd_per_mwh: Expr) -> Expr:
+    return usd_per_mwh / 10
+
+
+def per_month(per_day: Expr, days: Term = 365, months: int = MONTHS_IN_YEAR) -> Expr:
+    """A daily amount as the average month's of a span."""
+    return per_day * days / months
+
+
+def with_tax(amount: Expr, sales_tax: Expr, places: int) -> Expr:
+    return rounded(amount * (1 + sales_tax), places)
