@@ -4,10 +4,14 @@ This module is plain Python, so that rate sheets start quickly. `calendar.frames
 Polars expressions.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
+from typing import TypeVar
 from zoneinfo import ZoneInfo
+
+from bgs_pipeline import limits
 
 EASTERN = "America/New_York"
 PACIFIC = "America/Los_Angeles"
@@ -35,9 +39,12 @@ class Month:
     @classmethod
     def parse(cls, text: str) -> "Month":
         try:
-            return cls.of(date.fromisoformat(f"{text}-01"))
+            month = cls.of(date.fromisoformat(f"{text}-01"))
         except ValueError:
-            raise ValueError(f"{text!r} is not a month; write it as 2024-07") from None
+            month = None
+        if month is None or str(month) != text or not limits.FIRST_YEAR <= month.year <= limits.LAST_YEAR:
+            raise ValueError(f"{text!r} is not a month; write it as 2024-07")
+        return month
 
     def __add__(self, months: int) -> "Month":
         year, index = divmod(self.year * 12 + self.month - 1 + months, 12)
@@ -68,6 +75,9 @@ class Month:
     @cache  # noqa: B019  (months are few, and equal by value)
     def hours(self, zone: str = EASTERN) -> int:
         return (midnight((self + 1).first_day, zone) - midnight(self.first_day, zone)) // HOUR
+
+
+Step = TypeVar("Step", Month, int)
 
 
 def midnight(day: date, zone: str = EASTERN) -> datetime:
@@ -148,18 +158,23 @@ def auction_tuesday(year: int) -> date:
     return _first_weekday_from(date(year, 2, 1), _SUNDAY) + 2 * DAY
 
 
-def month_ranges(months: list[Month]) -> list[str]:
-    """Sorted months as text, with neighbours joined: `2020-01 to 2020-03`."""
-    runs: list[list[Month]] = []
-    for month in months:
-        if runs and runs[-1][-1] + 1 == month:
-            runs[-1].append(month)
+def consecutive(steps: Iterable[Step]) -> list[tuple[Step, Step]]:
+    """The first and last of each unbroken run of sorted months or years."""
+    runs: list[tuple[Step, Step]] = []
+    for step in steps:
+        if runs and runs[-1][1] + 1 == step:
+            runs[-1] = (runs[-1][0], step)
         else:
-            runs.append([month])
-    return [str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+            runs.append((step, step))
+    return runs
 
 
-def hour_range(first: datetime, last: datetime) -> str:
-    """One hour or a run of hours as text, by their starts in Eastern time."""
-    start, end = (f"{eastern(hour):%Y-%m-%d %H:%M %Z}" for hour in (first, last))
-    return start if first == last else f"{start} to {end}"
+def ranges(steps: Iterable[Step]) -> list[str]:
+    """Sorted months or years as text, with neighbours joined: `2020-01 to 2020-03`."""
+    return [str(first) if first == last else f"{first} to {last}" for first, last in consecutive(steps)]
+
+
+def hour_range(first: datetime, last: datetime, zone: str = EASTERN) -> str:
+    """One hour or a run of hours as text, by their starts in local time."""
+    start, end = (f"{hour.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}" for hour in (first, last))
+    return start if start == end else f"{start} to {end}"

@@ -1,0 +1,86 @@
+"""Which hours a series lacks, and whether that is too many."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from bgs_pipeline.calendar import DAY, EASTERN, Month, hour_range, midnight, ranges
+from bgs_pipeline.errors import counted, listed
+
+MOST_MISSING = 0.05
+"""The share of a month's hours that may be left out."""
+Run = tuple[int, int]
+"""Hours counted from 1970: the first, and the one after the last."""
+
+
+@cache
+def _hour_number(day: date, zone: str = EASTERN) -> int:
+    return int(midnight(day, zone).timestamp()) // 3600
+
+
+def _instant(number: int, zone: str) -> datetime:
+    return datetime.fromtimestamp(number * 3600, ZoneInfo(zone))
+
+
+def missing_runs(values: pl.Series, first: date, zone: str = EASTERN) -> list[Run]:
+    """The runs of nulls in a series that has one value for every hour from the start of `first`."""
+    runs = values.is_null().rle().struct.unnest().with_columns(end=pl.col("len").cast(pl.Int64).cum_sum())
+    start = _hour_number(first, zone)
+    return [(start + end - length, start + end) for length, _, end in runs.filter("value").iter_rows()]
+
+
+def _clipped(runs: list[Run], start: int, end: int) -> list[Run]:
+    inside = runs[bisect_right(runs, start, key=lambda run: run[1]) : bisect_left(runs, end, key=lambda run: run[0])]
+    return [(max(first, start), min(last, end)) for first, last in inside]
+
+
+def _by_month(runs: Iterable[Run], zone: str) -> Counter[Month]:
+    """Hours that lie in any of the runs, which may overlap."""
+    hours: Counter[Month] = Counter()
+    reached = 0
+    for first, end in sorted(runs):
+        reached = max(reached, first)
+        while reached < end:
+            month = Month.of(_instant(reached, zone))
+            step = min(end, _hour_number((month + 1).first_day, zone))
+            hours[month] += step - reached
+            reached = step
+    return hours
+
+
+def _text(series: str, runs: list[Run], zone: str) -> str:
+    places = [hour_range(_instant(first, zone), _instant(end - 1, zone), zone) for first, end in runs]
+    return f"{series}: {counted(sum(end - first for first, end in runs), 'hour')} missing, {listed(places, 12)}"
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    missing: list[str]
+    """The missing hours of each series that lacks any."""
+    incomplete: list[Month]
+    """The months that lack too many."""
+
+    @property
+    def reasons(self) -> list[str]:
+        months = listed(ranges(self.incomplete))
+        return [f"{text}; incomplete (over {MOST_MISSING:.0%} missing): {months}" for text in self.missing]
+
+
+def shortfall(series: Mapping[str, list[Run]], first: date, last: date, zone: str = EASTERN) -> Shortfall:
+    """What the named series lack between two days. An hour counts as missing if any of them lacks it."""
+    start, end = _hour_number(first, zone), _hour_number(last + DAY, zone)
+    lacking = {name: inside for name, runs in series.items() if (inside := _clipped(runs, start, end))}
+    hours = _by_month((run for runs in lacking.values() for run in runs), zone)
+    incomplete = sorted(month for month, count in hours.items() if count > MOST_MISSING * month.hours())
+    return Shortfall([_text(name, runs, zone) for name, runs in lacking.items()], incomplete)
+
+
+def covers_nothing(runs: list[Run], first: date, last: date) -> bool:
+    span = _hour_number(first), _hour_number(last + DAY)
+    return _clipped(runs, *span) == [span]

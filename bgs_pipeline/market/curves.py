@@ -1,0 +1,46 @@
+"""Futures curves: which trade date to use, and the prices of a run of months."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from bgs_pipeline.calendar import PERIODS, Month, ranges
+from bgs_pipeline.errors import MissingDataError, listed
+
+LOOK_BACK = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Curve:
+    location: str
+    wanted: date
+    trade_date: date
+    prices: dict[tuple[Month, str], float]
+
+    @property
+    def origin(self) -> str:
+        instead = "" if self.trade_date == self.wanted else f" (there are none of {self.wanted})"
+        return f"futures of {self.location} traded on {self.trade_date}{instead}"
+
+
+def choose_date(traded: Sequence[date], location: str, wanted: date) -> date:
+    """The day itself, else the latest in the week before."""
+    near = [day for day in traded if wanted - LOOK_BACK <= day <= wanted]
+    if not near:
+        raise MissingDataError(f"futures of {location}: no curve traded from {wanted - LOOK_BACK} to {wanted}")
+    return max(near)
+
+
+def curve(
+    futures: pl.DataFrame, location: str, wanted: date, months: list[Month], periods: Sequence[str] = PERIODS
+) -> Curve:
+    rows = futures.filter(location=location)
+    day = choose_date(rows["trade_date"].unique().to_list(), location, wanted)
+    settled = rows.filter(trade_date=day).select("contract_month", "period", "usd_per_mwh")
+    prices = {(Month.of(month), period): price for month, period, price in settled.iter_rows()}
+    absent = {period: [month for month in months if (month, period) not in prices] for period in periods}
+    if lacking := [f"{period} {listed(ranges(gone))}" for period, gone in absent.items() if gone]:
+        raise MissingDataError(f"futures of {location} traded on {day}: missing {' and '.join(lacking)}")
+    return Curve(location, wanted, day, prices)

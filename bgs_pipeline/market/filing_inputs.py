@@ -1,0 +1,84 @@
+"""A filing's inputs from hourly loads, PLAs, futures and LMPs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from statistics import fmean
+
+import polars as pl
+
+from bgs_pipeline.calendar import SEASONS, Month
+from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.market import curves, monthly
+
+
+@dataclass(frozen=True)
+class Derived:
+    value: object
+    origin: str
+    warnings: list[str] = field(default_factory=list)
+
+
+def _season(month: int, summer: Sequence[int]) -> str:
+    return "summer" if month in summer else "winter"
+
+
+def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> dict[str, Derived]:
+    """Usage and its share in PJM's peak, January to December, as the mean of the years."""
+    aligned = monthly.align({"mwh": monthly.load_of(load, utility, group)}, first, last)
+    mwh = pl.col("mwh")
+    months = (
+        monthly.energy(aligned.hours)
+        .group_by("month")
+        .agg(
+            usage=mwh.sum() / pl.col("year").n_unique(),
+            peak_share=(mwh.filter(period="peak").sum() / mwh.sum()).fill_nan(0),
+        )
+        .sort("month")
+    )
+    warnings = [f"{text}; each counts as the mean of its month and period" for text in aligned.missing]
+    return {key: Derived(months[key].to_list(), aligned.about, warnings) for key in ("usage", "peak_share")}
+
+
+def obligation(pla: pl.DataFrame, utility: str, group: str, day: date, column: str) -> Derived:
+    rows = pla.filter(utility=utility, customer_group=group, date=day)
+    if rows.is_empty():
+        raise MissingDataError(f"there is no pla of {utility} {group} on {day}. Ingest it, or set lake.obligations_on.")
+    return Derived(rows[column][0], f"pla of {utility} {group} on {day}")
+
+
+def basis(
+    lmp: pl.DataFrame, zone: str, hub: str, market: str, first: Month, last: Month, summer: Sequence[int]
+) -> dict[str, Derived]:
+    """Mean zonal LMP / mean LMP at the futures' location, by period and season."""
+    series = {"zone": monthly.lmp_of(lmp, zone, market), "hub": monthly.lmp_of(lmp, hub, market)}
+    aligned = monthly.align(series, first, last)
+    ratios = (
+        aligned.hours.drop_nulls()
+        .group_by("period", in_summer=pl.col("month").is_in(summer))
+        .agg(ratio=pl.col("zone").sum() / pl.col("hub").sum())
+    )
+    found: dict[str, dict[str, float]] = {}
+    for period, in_summer, ratio in ratios.sort("in_summer", descending=True).iter_rows():
+        found.setdefault(f"basis_{period}", {})["summer" if in_summer else "winter"] = ratio
+    warnings = [f"left out: {text}" for text in aligned.missing]
+    return {key: Derived(value, aligned.about, warnings) for key, value in found.items()}
+
+
+def forward(
+    futures: pl.DataFrame, hub: str, day: date, months: list[Month], summer: Sequence[int], key: str
+) -> Derived:
+    """A delivery year's forward prices, January to December, or each season's mean off-peak / mean peak price."""
+    periods = ("peak", "off_peak") if key == "off_peak_ratio" else (key.removeprefix("forward_"),)
+    curve = curves.curve(futures, hub, day, months, periods)
+    warnings = [] if curve.trade_date == day else [f"took the {curve.origin}"]
+    if key != "off_peak_ratio":
+        in_order = sorted(months, key=lambda month: month.month)
+        return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, warnings)
+
+    def mean(season: str, period: str) -> float:
+        return fmean(curve.prices[month, period] for month in months if _season(month.month, summer) == season)
+
+    if any(mean(season, "peak") == 0 for season in SEASONS):
+        raise MissingDataError(f"the peak {curve.origin} average zero. Use forward_off_peak.")
+    return Derived({s: mean(s, "off_peak") / mean(s, "peak") for s in SEASONS}, curve.origin, warnings)
