@@ -46,6 +46,8 @@ class Draft:
     """The case's name or path, for messages."""
     document: Document = field(default_factory=dict)
     origins: dict[Key, Origin] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """What was left out or assumed on the way to the inputs."""
 
     def get(self, key: Key) -> Any:
         node: Any = self.document
@@ -77,6 +79,15 @@ class Draft:
             else:
                 self.set((*at, name), value, origin)
 
+    def fill(self, key: Key, value: object, origin: Origin) -> None:
+        """Supply what the case leaves out. Whatever it gives itself stays."""
+        own = self.get(key)
+        if own is None or own == FROM_LAKE:
+            self.set(key, value, origin)
+        elif isinstance(own, dict) and isinstance(value, dict):
+            for name, part in value.items():
+                self.fill((*key, name), part, origin)
+
     def remove(self, key: Key) -> None:
         parent = self.get(key[:-1])
         if not isinstance(parent, dict) or key[-1] not in parent:
@@ -88,6 +99,7 @@ class Draft:
         """Put another case, whole, under a key."""
         self.document[key] = copy.deepcopy(other.document)
         self.origins |= {(key, *at): origin for at, origin in other.origins.items()}
+        self.warnings += other.warnings
         if other.document.get("generated"):
             self.document["generated"] = True
 

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Protocol, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
+from bgs_pipeline import limits
 from bgs_pipeline.calendar import Month
 from bgs_pipeline.models.draft import Draft
-from bgs_pipeline.sheet import Sheet
-from bgs_pipeline.validation import Key, Strict
+from bgs_pipeline.sheet import MonthKey, Sheet
+from bgs_pipeline.validation import Key, Model, Strict, validate
 
 if TYPE_CHECKING:
     import polars as pl
 
     from bgs_pipeline.settings import Settings
+
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
 
 
 class CaseModel(Strict):
@@ -30,6 +33,26 @@ class Partial(BaseModel):
     """The few keys that `gather` needs, read before the case is whole."""
 
     model_config = ConfigDict(extra="ignore", defer_build=True)
+
+
+class MonthSpan(Strict):
+    first: MonthKey
+    last: MonthKey
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError(f"the last month, {self.last}, is before the first, {self.first}")
+        return self
+
+    @property
+    def span(self) -> tuple[Month, Month]:
+        return Month.parse(self.first), Month.parse(self.last)
+
+
+def take_table(draft: Draft, key: str, model: type[Model]) -> Model | None:
+    """Remove a table that says what to gather, and return it validated."""
+    return validate(model, draft.document.pop(key), f"{draft.source}: {key}") if key in draft.document else None
 
 
 class Data(Protocol):

@@ -1,9 +1,13 @@
 """Conversions between the trade's units, each written once."""
 
-from bgs_pipeline.sheet import Expr, Term, rounded
+from typing import Annotated
+
+from bgs_pipeline.sheet import Expr, Given, Input, Term, rounded
 
 KILO = 1000
+CENTS = 100
 MONTHS_IN_YEAR = 12
+SalesTax = Annotated[Input, Given("Sales tax", "", "tax", low=0, high=0.5, exact="always")]
 
 
 def cents_per_kwh(usd_per_mwh: Expr) -> Expr:

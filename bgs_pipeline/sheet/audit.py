@@ -8,6 +8,7 @@ from typing import Literal
 from bgs_pipeline.sheet.formula import Figure, compute, recompute, references, upstream
 from bgs_pipeline.sheet.tolerance import input_tolerances
 
+COLUMNS = ("figure", "printed", "computed", "difference", "tolerance", "unit", "status", "dollars", "inherits_from")
 _SLIPS = {2.0: "counted twice", 0.0: "left out", -1.0: "taken with the wrong sign"}
 _SUSPECT_DEPTH = 4
 _FLOAT_NOISE = 1e-12
@@ -36,6 +37,12 @@ class Finding:
     @property
     def dollars(self) -> float | None:
         return None if self.figure.stake is None else self.difference * self.figure.stake.value
+
+    def row(self) -> tuple[object, ...]:
+        """Its values for `COLUMNS`."""
+        numbers = (self.printed, self.figure.value, self.difference, self.tolerance)
+        sources = " ".join(figure.id for figure in self.inherits_from)
+        return (self.figure.id, *numbers, self.figure.unit, self.status, self.dollars, sources)
 
 
 @dataclass(frozen=True)

@@ -43,8 +43,9 @@ class Grid:
 
     def labelled_rows(self) -> list[tuple[str, Row]]:
         """Each row with its label, which is blank where it repeats the one above."""
-        above = ["", *(row.label for row in self.rows)]
-        return [("" if row.label == last else row.label, row) for last, row in zip(above, self.rows, strict=False)]
+        above = [None, *((row.label, row.unit) for row in self.rows)]
+        pairs = zip(above, self.rows, strict=False)
+        return [("" if (row.label, row.unit) == last else row.label, row) for last, row in pairs]
 
     def text(self) -> str:
         body = [

@@ -59,6 +59,7 @@ def gather(draft: Draft, data: Data) -> None:
         except MissingDataError as error:
             raise MissingDataError(f"{where}: {error}") from None
         draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
+        draft.warnings += derived.warnings
 
 
 def _history(request: _Request) -> tuple[Month, Month]:

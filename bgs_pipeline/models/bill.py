@@ -1,0 +1,171 @@
+"""One customer's supply bills: at a filing's fixed rates, at CIEP's hourly prices, or both side by side."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from bgs_pipeline import names
+from bgs_pipeline.calendar import EASTERN, PJM_PEAK, Month, PeakWindow
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.models.charges import Rates, Usage, per_kw_month
+from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
+from bgs_pipeline.models.units import KILO, SalesTax, per_month
+from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, rounded, total
+from bgs_pipeline.validation import Strict, dotted
+
+Kwh = Annotated[Input, Given("Usage", "kWh", "usage", low=0, exact="always")]
+PeakKwh = Annotated[Input, Given("Usage in the billing peak", "kWh", "usage", low=0, exact="always")]
+DemandKw = Annotated[Input, Given("Highest demand", "kW", "usage", low=0, exact="always")]
+CapacityKw = Annotated[Input, Given("Capacity obligation", "kW", "obligations", low=0, exact="always")]
+TransmissionKw = Annotated[Input, Given("Transmission obligation", "kW", "obligations", low=0, exact="always")]
+
+
+class BillMonth(Strict):
+    kwh: Kwh
+    peak_kwh: PeakKwh | None = None
+    demand_kw: DemandKw | None = None
+    lmp: Annotated[Input, Given("Usage-weighted zonal LMP", "$/MWh", "energy")] | None = None
+
+
+class Ciep(Strict):
+    price: Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")]
+    transmission_rate: Annotated[Input, Given("Transmission rate", "$/MW-year", "transmission", low=0)]
+    loss_factor: Annotated[Input, Given("Loss factor to transmission nodes", "", "losses", low=0.5, high=2)]
+    ancillary: Annotated[Input, Given("Ancillary services", "$/MWh", "ancillary", 0, exact="always")] = default(6)
+    standby_fee: Annotated[Input, Given("Standby fee", "$/kWh", "ancillary", 0, 1, exact="always")] = default(0)
+
+
+class Bill(CaseModel):
+    filing: Filing | None = None
+    rate_class: Name | None = None
+    ciep: Ciep | None = None
+    sales_tax: SalesTax | None = None
+    """By default the filing's."""
+    capacity_kw: CapacityKw | None = None
+    transmission_kw: TransmissionKw | None = None
+    months: Annotated[dict[MonthKey, BillMonth], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _has_a_service(self) -> Self:
+        if (self.filing is None) != (self.rate_class is None) or (self.filing is None and self.ciep is None):
+            raise ValueError("give a filing and a rate_class, or a [ciep] table, or both")
+        if self.filing is None and self.sales_tax is None:
+            raise ValueError("sales_tax: is missing. Add it, as 0 for an exempt customer")
+        return self
+
+
+def _ciep_lines(ciep: Ciep, usage: Usage, lmp: Input | None) -> dict[str, Expr]:
+    if lmp is None:
+        raise BgsError(f"{usage.where}: lmp is missing, and CIEP is priced at it. Add it, or give [hourly] a location.")
+    why = "CIEP is billed on it"
+    lines = {
+        "energy": usage.kwh / KILO * lmp * ciep.loss_factor,
+        "ancillary": usage.kwh / KILO * ciep.ancillary * ciep.loss_factor,
+        "capacity": rounded(per_month(ciep.price) / KILO, 4) * usage.needs("capacity_kw", why),
+        "transmission": per_kw_month(ciep.transmission_rate) * usage.needs("transmission_kw", why),
+        "standby_fee": usage.kwh * ciep.standby_fee,
+    }
+    return {line: rounded(dollars, 2) for line, dollars in lines.items()}
+
+
+def _enter(sheet: Sheet, service: str, title: str, bills: dict[str, dict[str, Expr]], tax: Expr) -> None:
+    sheet.table(title, "bill", headline=True)
+    charge = sheet.family(f"{service}_charge", "Charge", "$", decimals=2)
+    bill = sheet.family(f"{service}_bill", "Bill", "$", decimals=2)
+    taxed = sheet.family(f"{service}_bill_with_tax", "With sales tax", "$", decimals=2)
+    for month, lines in bills.items():
+        for line, dollars in lines.items():
+            charge[month, line] = dollars
+        bill[month] = total(charge[month, line] for line in lines)
+        taxed[month] = rounded(bill[month] * (1 + tax), 2)
+    bill["total"], taxed["total"] = total(bill), total(taxed)
+
+
+def build(sheet: Sheet, case: Bill) -> None:
+    rates = Rates(sheet, "filing", case.filing) if case.filing else None
+    tax = case.sales_tax or (case.filing.sales_tax if case.filing else None)
+    assert tax is not None
+    fixed, hourly = {}, {}
+    for month, given in sorted(case.months.items()):
+        season = rates.season(Month.parse(month).month) if rates else ""
+        where = dotted(["months", month])
+        usage = Usage(where, season, given.kwh, given.peak_kwh, given.demand_kw, case.capacity_kw, case.transmission_kw)
+        if rates and case.rate_class:
+            fixed[month] = rates.bill(case.rate_class, usage)
+        if case.ciep:
+            hourly[month] = _ciep_lines(case.ciep, usage, given.lmp)
+    sheet.page("Bills")
+    if fixed:
+        _enter(sheet, "fp", "At fixed prices (FP, RSCP)", fixed, tax)
+    if hourly:
+        _enter(sheet, "ciep", "At hourly prices (CIEP)", hourly, tax)
+    if fixed and hourly:
+        sheet.table("Side by side", "bill", headline=True)
+        difference = sheet.family("ciep_less_fp", "CIEP less FP, with tax", "$", decimals=2)
+        for month in (*fixed, "total"):
+            difference[month] = sheet["ciep_bill_with_tax"][month] - sheet["fp_bill_with_tax"][month]
+
+
+class _BillingPeak(Strict):
+    first_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
+    last_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
+    weekdays: Annotated[int, Field(strict=True, ge=1, le=7)] = 5
+    holidays_off: StrictBool = True
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_hour < self.first_hour:
+            raise ValueError("last_hour is before first_hour")
+        return self
+
+
+class _Hourly(MonthSpan):
+    meter: dict[str, object] | None = None
+    utility: Name | None = None
+    group: Name | None = None
+    location: Name | None = None
+    billing_peak: _BillingPeak | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.meter is None) == (self.utility is None or self.group is None):
+            raise ValueError('give meter = { files = ["meter.csv"] }, or the utility and group of a load in the lake')
+        return self
+
+
+def gather(draft: Draft, data: Data) -> None:
+    data.embed(draft, "filing", "bgs_filing")
+    meter = (
+        data.series(draft, ("hourly", "meter"), EASTERN) if isinstance(draft.get(("hourly", "meter")), dict) else None
+    )
+    if (hourly := take_table(draft, "hourly", _Hourly)) is None:
+        return
+    from bgs_pipeline.market import customer_inputs, monthly
+
+    utility = names.canonical("utility", hourly.utility or "")
+    if meter is not None:
+        series = {"mwh": monthly.Series("the meter", meter, "mwh")}
+    else:
+        group = names.canonical("customer_group", hourly.group or "")
+        series = {"mwh": monthly.load_of(data.table("load", *hourly.span), utility, group)}
+    if "ciep" in draft.document and (hourly.location or utility):
+        settings = data.settings()
+        location = names.canonical("location", hourly.location or settings.zone(utility))
+        series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
+    window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
+    aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
+    draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))
+
+
+KIND = Kind(
+    description="A customer's supply bills at fixed rates, at hourly CIEP prices, or both.",
+    schema=Bill,
+    build=build,
+    main_figure=lambda sheet: f"{'fp' if 'fp_bill' in sheet.families else 'ciep'}_bill_with_tax[total]",
+    example="example-bill",
+    gather=gather,
+    reads=("load", "lmp"),
+    builds_on=("bgs_filing",),
+)

@@ -1,0 +1,71 @@
+"""What a change of filing does to typical customers' supply bills."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
+from bgs_pipeline.models.charges import Rates, Usage
+from bgs_pipeline.models.draft import Draft
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.kind import CaseModel, Data, Kind, Name
+from bgs_pipeline.models.units import with_tax
+from bgs_pipeline.sheet import Sheet, if_less, total
+from bgs_pipeline.validation import Strict, dotted
+
+
+class Customer(Strict):
+    """The same usage in every month."""
+
+    rate_class: Name
+    kwh: Kwh
+    peak_kwh: PeakKwh | None = None
+    demand_kw: DemandKw | None = None
+    capacity_kw: CapacityKw | None = None
+    transmission_kw: TransmissionKw | None = None
+
+
+class BillImpact(CaseModel):
+    before: Filing
+    after: Filing
+    customers: Annotated[dict[Name, Customer], Field(min_length=1)]
+
+
+def build(sheet: Sheet, case: BillImpact) -> None:
+    filings = {"before": Rates(sheet, "before", case.before), "after": Rates(sheet, "after", case.after)}
+    sheet.page("Impact")
+    sheet.table("Supply bills with sales tax", "bill impact", headline=True)
+    bill = {when: sheet.family(f"bill_{when}", when.title(), "$", decimals=2) for when in filings}
+    change = sheet.family("bill_change", "Change", "$", decimals=2)
+    percent = sheet.family("bill_change_percent", "Change", "%")
+    for name, c in case.customers.items():
+        where = dotted(["customers", name])
+        for when, rates in filings.items():
+            for season in SEASONS:
+                usage = Usage(where, season, c.kwh, c.peak_kwh, c.demand_kw, c.capacity_kw, c.transmission_kw)
+                lines = rates.bill(c.rate_class, usage).values()
+                bill[when][name, season] = with_tax(total(lines), rates.case.sales_tax, 2)
+            bill[when][name, "annual"] = total(bill[when][name, s] * len(rates.case.seasons.months(s)) for s in SEASONS)
+        for span in (*SEASONS, "annual"):
+            before = bill["before"][name, span]
+            change[name, span] = bill["after"][name, span] - before
+            percent[name, span] = if_less(0, before, change[name, span] / before * 100, 0)
+    for family in (*bill.values(), change, percent):
+        family.captions = {("summer",): "a summer month", ("winter",): "a winter month", ("annual",): "the year"}
+
+
+def gather(draft: Draft, data: Data) -> None:
+    data.embed(draft, "before", "bgs_filing")
+    data.embed(draft, "after", "bgs_filing")
+
+
+KIND = Kind(
+    description="Typical supply bills under two filings, and the change.",
+    schema=BillImpact,
+    build=build,
+    main_figure=lambda sheet: next(figure.id for figure in sheet["bill_change"] if figure.keys[1] == "annual"),
+    example="example-bill-impact",
+    gather=gather,
+    builds_on=("bgs_filing",),
+)

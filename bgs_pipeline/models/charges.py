@@ -1,0 +1,112 @@
+"""A filing's rates as a customer meets them. Tariff sheets, bills and bill impacts all start here."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.models import filing
+from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.rates import OBLIGATION
+from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh
+from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, least, rounded, total
+from bgs_pipeline.validation import dotted
+
+
+@dataclass(frozen=True)
+class Usage:
+    """One customer's month."""
+
+    where: str
+    season: str
+    kwh: Expr
+    peak_kwh: Expr | None
+    demand_kw: Expr | None
+    capacity_kw: Expr | None
+    transmission_kw: Expr | None
+
+    def needs(self, key: str, why: str) -> Expr:
+        value: Expr | None = getattr(self, key)
+        if value is None:
+            raise BgsError(f"{self.where}: {key} is missing, and {why}. Add it.")
+        return value
+
+
+def in_steps(sheet: Sheet, amount: Expr, tops: Sequence[Input], key: str) -> list[Expr]:
+    """An amount split into blocks. The last has no top."""
+    for low, high in itertools.pairwise(tops):
+        sheet.require(high - low, 0, math.inf, f"{key}: each top must be above the one before")
+    above: list[Expr] = [amount, *(greatest(amount - top, 0) for top in tops)]
+    widths: list[Expr] = [*tops[:1], *(high - low for low, high in itertools.pairwise(tops))]
+    return [*(least(rest, width) for rest, width in zip(above, widths, strict=False)), above[-1]]
+
+
+def per_kw_month(usd_per_mw_year: Expr) -> Expr:
+    return rounded(usd_per_mw_year / MONTHS_IN_YEAR / KILO, 4)
+
+
+class Rates:
+    """A filing, computed as a part of another sheet."""
+
+    def __init__(self, sheet: Sheet, key: str, case: Filing) -> None:
+        if not case.contracts:
+            raise BgsError(f"{key}: this filing has no contracts, and so no retail rates. Add its contracts.")
+        self.key, self.case, self.sheet = key, case, sheet.part(key)
+        filing.build(self.sheet, case)
+        self.sheet.table("Transmission charges", "tariff")
+        self.transmission = self.sheet.family("transmission_rate_per_kwh", "Transmission charge", "cents/kWh")
+        for name, rate_class in case.classes.items():
+            if not rate_class.demand_billed:
+                cents = cents_per_kwh(self.sheet["transmission_cost"][name])
+                self.transmission[name] = rounded(cents, case.method.rate_decimals)
+        self.transmission_per_kw = self.sheet.figure(
+            "transmission_rate_per_kw", "Transmission charge", "$/kW-month", per_kw_month(case.transmission_rate)
+        )
+
+    def rate_class(self, name: str) -> RateClass:
+        if name not in self.case.classes:
+            known = self.case.classes
+            raise BgsError(f"{self.key} has no class {name!r}.{suggest(name, known)} It has {', '.join(known)}.")
+        return self.case.classes[name]
+
+    def season(self, month: int) -> str:
+        return "summer" if month in self.case.seasons.summer_months else "winter"
+
+    def _kwh_by_rate(self, name: str, usage: Usage) -> dict[str, Expr]:
+        c = self.rate_class(name)
+        if c.billing_peak_share:
+            peak = usage.needs("peak_kwh", f"{name} is billed by time of use")
+            self.sheet.require(
+                usage.kwh - peak, -1e-6, math.inf, f"{usage.where}: kwh less peak_kwh must be at least 0"
+            )
+            return {"peak": peak, "off_peak": usage.kwh - peak}
+        if c.summer_blocks and (blocks := c.blocks(usage.season)):
+            key = dotted(["classes", name, "summer_blocks", "up_to_kwh"])
+            if len(c.summer_blocks.up_to_kwh) != len(blocks) - 1:
+                raise BgsError(f"{self.key}: {key}: a bill needs the top of every block but the last, such as [600].")
+            return dict(zip(blocks, in_steps(self.sheet, usage.kwh, c.summer_blocks.up_to_kwh, key), strict=True))
+        return {"all": usage.kwh}
+
+    def _demand_dollars(self, name: str, usage: Usage) -> Expr:
+        c, charge = self.rate_class(name), self.sheet["demand_charge"]
+        if not c.demand_charges:
+            return charge[name, usage.season, OBLIGATION] * usage.needs("capacity_kw", f"{name} is billed on it")
+        key = dotted(["classes", name, "demand_charges"])
+        tops = [tier.up_to_kw for tier in c.demand_charges.values() if tier.up_to_kw]
+        if len(tops) != len(c.demand_charges) - 1 or list(c.demand_charges.values())[-1].up_to_kw:
+            raise BgsError(f"{self.key}: {key}: a bill needs up_to_kw for every tier but the last.")
+        steps = in_steps(self.sheet, usage.needs("demand_kw", f"{name} is billed on it"), tops, key)
+        return total(charge[name, usage.season, tier] * kw for tier, kw in zip(c.demand_charges, steps, strict=True))
+
+    def bill(self, name: str, usage: Usage) -> dict[str, Expr]:
+        """The lines of a month's supply bill before tax, each rounded to the cent."""
+        rate = self.sheet["retail_rate"]
+        by_rate = self._kwh_by_rate(name, usage)
+        lines = {"energy": total(rate[name, usage.season, period] * kwh for period, kwh in by_rate.items()) / CENTS}
+        if self.rate_class(name).demand_billed:
+            lines["demand"] = self._demand_dollars(name, usage)
+            lines["transmission"] = self.transmission_per_kw * usage.needs("transmission_kw", f"{name} is billed on it")
+        else:
+            lines["transmission"] = self.transmission[name] * usage.kwh / CENTS
+        return {line: rounded(dollars, 2) for line, dollars in lines.items()}

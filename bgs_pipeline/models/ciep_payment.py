@@ -1,0 +1,82 @@
+"""What a BGS-CIEP supplier is paid each month: capacity, transmission, and energy at the hourly LMP."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from bgs_pipeline import names
+from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
+from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
+from bgs_pipeline.validation import Strict
+
+_PARTS = {
+    "capacity_payment": "Capacity",
+    "transmission_payment": "Transmission",
+    "energy_payment": "Energy",
+    "ancillary_payment": "Ancillary services",
+}
+
+
+class SupplyMonth(Strict):
+    capacity_mw_days: Annotated[Input, Given("Capacity PLA, summed over days", "MW-days", "obligations", low=0)]
+    transmission_mw_days: Annotated[Input, Given("Transmission PLA, summed over days", "MW-days", "obligations", low=0)]
+    mwh: Annotated[Input, Given("CIEP load", "MWh", "usage", low=0)]
+    lmp: Annotated[Input, Given("Load-weighted zonal LMP", "$/MWh", "energy")]
+    price: Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")]
+    transmission_rate: Annotated[Input, Given("Transmission rate", "$/MW-day", "transmission", low=0)]
+
+
+class CiepPayment(CaseModel):
+    share: Annotated[Input, Given("Supplier's share of the load", "", "share", 0, 1, exact="always")] = default(1)
+    reserve_margin: Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")] = default(0.16)
+    ancillary: Annotated[Input, Given("Ancillary services", "$/MWh", "ancillary", 0, exact="always")] = default(6)
+    months: Annotated[dict[MonthKey, SupplyMonth], Field(min_length=1)]
+
+
+def build(sheet: Sheet, case: CiepPayment) -> None:
+    sheet.table("Payments by month", "CIEP payment", headline=True)
+    parts = [sheet.family(name, label, "$") for name, label in _PARTS.items()]
+    payment = sheet.family("ciep_payment", "Payment", "$")
+    for month, given in sorted(case.months.items()):
+        dollars = (
+            given.capacity_mw_days * (1 + case.reserve_margin) * given.price,
+            given.transmission_mw_days * given.transmission_rate,
+            given.mwh * given.lmp,
+            given.mwh * case.ancillary,
+        )
+        for part, amount in zip(parts, dollars, strict=True):
+            part[month] = case.share * amount
+        payment[month] = total(part[month] for part in parts)
+    for family in (*parts, payment):
+        family["total"] = total(family)
+
+
+class _Lake(MonthSpan):
+    utility: Name
+    group: Name = "ciep"
+
+
+def gather(draft: Draft, data: Data) -> None:
+    if (lake := take_table(draft, "lake", _Lake)) is None:
+        return
+    from bgs_pipeline.market.ciep_inputs import supply_months
+    from bgs_pipeline.market.data import supply_reads
+
+    settings, utility = data.settings(), names.canonical("utility", lake.utility)
+    tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
+    derived = supply_months(tables, settings, utility, names.canonical("customer_group", lake.group), *lake.span)
+    draft.fill(("months",), derived.value, Origin(f"the lake: {derived.origin}"))
+    draft.fill(("reserve_margin",), settings.premium.reserve_margin, Origin("the lake: bgs.toml"))
+    draft.fill(("ancillary",), settings.premium.ancillary, Origin("the lake: bgs.toml"))
+
+
+KIND = Kind(
+    description="Monthly payments to a BGS-CIEP supplier.",
+    schema=CiepPayment,
+    build=build,
+    main_figure=lambda sheet: "ciep_payment[total]",
+    example="example-ciep-payment",
+    gather=gather,
+    reads=("load", "pla", "lmp", "auctions", "transmission"),
+)

@@ -1,0 +1,132 @@
+"""Hedge sizing: the NYMEX Zone G peak and off-peak contracts that cover a monthly load, and their cost."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bgs_pipeline import names
+from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
+from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
+from bgs_pipeline.validation import Strict
+
+_ROUNDING = {"nearest": rounded, "up": rounded_up, "down": rounded_down}
+
+
+class HedgeMonth(Strict):
+    peak_mwh: Annotated[Input, Given("Peak load", "MWh", "usage", low=0)]
+    off_peak_mwh: Annotated[Input, Given("Off-peak load", "MWh", "usage", low=0)]
+    peak_price: Annotated[Input, Given("Peak futures", "$/MWh", "energy", exact="always")]
+    off_peak_price: Annotated[Input, Given("Off-peak futures", "$/MWh", "energy", exact="always")]
+
+
+class Hedge(CaseModel):
+    cover: Annotated[Input, Given("Share of the load to hedge", "", "cover", 0, 2, exact="always")] = default(1)
+    peak_contract_mwh: Annotated[
+        Input, Given("Peak contract, a day", "MWh", "contracts", positive=True, exact="always")
+    ] = default(80)
+    off_peak_contract_mw: Annotated[
+        Input, Given("Off-peak contract", "MW", "contracts", positive=True, exact="always")
+    ] = default(2.5)
+    rounding: Literal["nearest", "up", "down"] = "nearest"
+    months: Annotated[dict[MonthKey, HedgeMonth], Field(min_length=1)]
+
+
+def build(sheet: Sheet, case: Hedge) -> None:
+    whole = _ROUNDING[case.rounding]
+    sheet.table("Contracts", "hedge", headline=True)
+    days = sheet.family("peak_days", "Peak days", "days")
+    per_day_needed = sheet.family("peak_contracts_needed", "Peak contracts a day, unrounded", "contracts")
+    per_day = sheet.family("peak_contracts_per_day", "Peak contracts a day", "contracts")
+    per_month = sheet.family("peak_contracts", "Peak contracts in the month", "contracts", decimals=0)
+    hours = sheet.family("off_peak_hours", "Off-peak hours", "hours")
+    off_peak_needed = sheet.family("off_peak_contracts_needed", "Off-peak contracts, unrounded", "contracts")
+    off_peak = sheet.family("off_peak_contracts", "Off-peak contracts for the month", "contracts")
+    sheet.table("Cover and cost", "hedge", headline=True)
+    hedged = sheet.family("hedged_mwh", "Hedged", "MWh")
+    unhedged = sheet.family("unhedged_mwh", "Load less hedged", "MWh")
+    cost = sheet.family("hedge_cost", "Cost", "$")
+    for key, given in sorted(case.months.items()):
+        month = Month.parse(key)
+        days[key], hours[key] = PJM_PEAK.peak_days(month), PJM_PEAK.hours(month, "off_peak")
+        per_day_needed[key] = case.cover * given.peak_mwh / (case.peak_contract_mwh * days[key])
+        per_day[key] = whole(per_day_needed[key], 0)
+        per_month[key] = per_day[key] * days[key]
+        off_peak_needed[key] = case.cover * given.off_peak_mwh / (case.off_peak_contract_mw * hours[key])
+        off_peak[key] = whole(off_peak_needed[key], 0)
+        hedged[key, "peak"] = per_month[key] * case.peak_contract_mwh
+        hedged[key, "off_peak"] = off_peak[key] * case.off_peak_contract_mw * hours[key]
+        for period in PERIODS:
+            unhedged[key, period] = getattr(given, f"{period}_mwh") - hedged[key, period]
+            cost[key, period] = hedged[key, period] * getattr(given, f"{period}_price")
+    sheet.table("All months", "hedge", headline=True)
+    sheet.figure("total_hedged_mwh", "Hedged", "MWh", total(hedged))
+    sheet.figure("total_hedge_cost", "Cost", "$", total(cost))
+
+
+class _Load(MonthSpan):
+    utility: Name
+    group: Name = "fp"
+    years_back: Annotated[int, Field(strict=True, ge=0, le=30)] = 1
+    """Each month is sized on the same month's load that many years before."""
+
+
+class _Lake(Strict):
+    trade_date: date | None = None
+    location: Name = names.ZONE_G
+    load: _Load | None = None
+
+    @model_validator(mode="after")
+    def _asks(self) -> Self:
+        if self.trade_date is None and self.load is None:
+            raise ValueError("give a trade_date for the prices, a load table, or both")
+        return self
+
+
+def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
+    from bgs_pipeline.market import monthly
+
+    back = 12 * load.years_back
+    first, last = (month + -back for month in load.span)
+    utility, group = names.canonical("utility", load.utility), names.canonical("customer_group", load.group)
+    aligned = monthly.align({"mwh": monthly.load_of(data.table("load", first, last), utility, group)}, first, last)
+    for year, number, period, mwh in monthly.energy(aligned.hours).iter_rows():
+        then = Month(year, number)
+        # The same mean MW, over the hours that the period has in the hedged month.
+        scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
+        draft.fill(("months", str(then + back), f"{period}_mwh"), scaled, Origin(f"the lake: {aligned.about}"))
+    draft.warnings += [f"{text}; each counts as the mean of its month and period" for text in aligned.missing]
+
+
+def gather(draft: Draft, data: Data) -> None:
+    if (lake := take_table(draft, "lake", _Lake)) is None:
+        return
+    from bgs_pipeline.market import curves
+
+    if lake.load:
+        _gather_load(draft, data, lake.load)
+    if lake.trade_date and isinstance(given := draft.document.get("months"), dict):
+        try:
+            months = sorted(map(Month.parse, given))
+        except ValueError as error:
+            raise BgsError(f"{draft.source}: months: {error}.") from None
+        futures = data.table("futures", Month.of(lake.trade_date) + -1, Month.of(lake.trade_date))
+        curve = curves.curve(futures, names.canonical("location", lake.location), lake.trade_date, months)
+        for month in months:
+            prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
+            draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
+        draft.warnings += [] if curve.trade_date == curve.wanted else [f"took the {curve.origin}"]
+
+
+KIND = Kind(
+    description="The peak and off-peak futures that cover a monthly load, and their cost.",
+    schema=Hedge,
+    build=build,
+    main_figure=lambda sheet: "total_hedge_cost",
+    example="example-hedge",
+    gather=gather,
+    reads=("load", "futures"),
+)

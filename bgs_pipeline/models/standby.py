@@ -1,0 +1,181 @@
+"""Standby delivery rates: a customer charge and as-used energy rates that recover a class's present revenue."""
+
+from typing import Annotated, Generic, Literal, TypeVar
+
+from pydantic import Field
+
+from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.models.charges import in_steps
+from bgs_pipeline.models.kind import CaseModel, Kind, Name
+from bgs_pipeline.sheet import Expr, Given, Input, Keyed, Seasonal, Sheet, rounded, total
+from bgs_pipeline.validation import Strict
+
+T = TypeVar("T")
+LEVELS = ("transmission", "substation", "primary", "secondary")
+DISTRIBUTION = LEVELS[1:]
+
+
+class Levels(Keyed[T], Generic[T]):
+    transmission: T
+    substation: T
+    primary: T
+    secondary: T
+
+
+class Study(Strict):
+    primary: Annotated[Input, Given("Primary distribution cost", "$", "cost study", low=0)]
+    secondary: Annotated[Input, Given("Secondary distribution cost", "$", "cost study", low=0)]
+    customer: Annotated[Input, Given("Customer cost", "$", "cost study", low=0)]
+    substation_share: Annotated[Input, Given("Substations' share of primary", "", "cost study", 0, 1, exact="always")]
+
+
+class Block(Strict):
+    kwh: Seasonal[Annotated[Input, Given("Sales", "kWh", "usage", low=0)]]
+    transmission_rate: Seasonal[
+        Annotated[Input, Given("Present transmission rate", "$/kWh", "rates", 0, exact="always")]
+    ]
+    distribution_rate: Seasonal[
+        Annotated[Input, Given("Present distribution rate", "$/kWh", "rates", 0, exact="always")]
+    ]
+    up_to_kwh: Annotated[Input, Given("Block's top", "kWh", "rates", positive=True, exact="always")] | None = None
+
+
+class Customer(Strict):
+    season: Literal["summer", "winter"]
+    kwh: Annotated[Input, Given("Usage in the month", "kWh", "usage", low=0, exact="always")]
+
+
+class Standby(CaseModel):
+    cost_study: Study
+    transmission_revenue: Seasonal[Annotated[Input, Given("Transmission revenue", "$", "revenue", low=0)]]
+    distribution_revenue: Seasonal[Annotated[Input, Given("Distribution revenue", "$", "revenue", low=0)]]
+    bills: Seasonal[Annotated[Input, Given("Bills", "bills", "usage", low=0, exact="always")]]
+    as_used_share: Levels[Annotated[Input, Given("Share recovered as used", "", "rates", 0, 1, exact="always")]]
+    blocks: Annotated[dict[Name, Block], Field(min_length=1)]
+    customers: dict[Name, Customer] = Field(default_factory=dict)
+
+    def rate_key(self, level: str, season: str, block: str) -> tuple[str, ...]:
+        return (level, season, block) if len(self.blocks) > 1 else (level, season)
+
+
+def _requirements(sheet: Sheet, case: Standby) -> None:
+    study = case.cost_study
+    sheet.table("Shares of the cost study", "standby step 1")
+    share = sheet.family("cost_share", "Share", "", decimals=6)
+    studied = study.primary + study.secondary + study.customer
+    share["primary"], share["secondary"] = rounded(study.primary / studied, 6), rounded(study.secondary / studied, 6)
+    share["customer"] = 1 - share["primary"] - share["secondary"]
+
+    sheet.table("Revenue requirement", "standby step 1", headline=True)
+    needed = sheet.family("requirement", "Requirement", "$")
+    contract = sheet.family("contract_requirement", "Through the customer charge", "$")
+    as_used = sheet.family("as_used_requirement", "Through as-used rates", "$")
+    distribution = total(case.distribution_revenue[season] for season in SEASONS)
+    needed["transmission"] = total(case.transmission_revenue[season] for season in SEASONS)
+    needed["substation"] = distribution * share["primary"] * study.substation_share
+    needed["primary"] = distribution * share["primary"] * (1 - study.substation_share)
+    needed["secondary"] = distribution * share["secondary"]
+    needed["customer"] = distribution * share["customer"]
+    for level in LEVELS:
+        as_used[level] = needed[level] * case.as_used_share[level]
+        contract[level] = needed[level] - as_used[level]
+    contract["customer"] = needed["customer"]
+
+
+def _customer_charges(sheet: Sheet, case: Standby) -> None:
+    sheet.table("Parts of the monthly charges", "standby step 2")
+    part = sheet.family("charge_part", "Per bill", "$/bill")
+    bills = total(case.bills[season] for season in SEASONS)
+    for name in (*LEVELS, "customer"):
+        part[name] = rounded(sheet["contract_requirement"][name] / bills, 2)
+    sheet.table("Monthly charges", "standby step 2", headline=True)
+    charge = total(part[name] for name in ("customer", *DISTRIBUTION))
+    sheet.figure("customer_charge", "Customer charge", "$/bill", charge).stake = bills
+    sheet.figure("transmission_charge", "Transmission delivery charge", "$/bill", part["transmission"]).stake = bills
+
+
+def _as_used_rates(sheet: Sheet, case: Standby) -> None:
+    needed, last = sheet["requirement"], list(case.blocks.values())[-1]
+    cells = [(season, name, block) for season in SEASONS for name, block in case.blocks.items()]
+    sheet.table("The rate design equation", "standby step 3")
+    share = sheet.family("distribution_share", "Share of distribution", "", decimals=6)
+    differential = sheet.family("differential", "Differential", "$/kWh", decimals=5)
+    base = sheet.family("base_rate", "Rate for winter's last block", "$/kWh", decimals=7)
+    sheet.table("As-used rates", "standby step 3", headline=True)
+    rate = sheet.family("as_used_rate", "As-used rate", "$/kWh")
+    for level in LEVELS:
+        weight: Expr = case.as_used_share[level]
+        if level in DISTRIBUTION:
+            share[level] = needed[level] / total(needed[each] for each in DISTRIBUTION)
+            weight = weight * share[level]
+        present = "distribution_rate" if level in DISTRIBUTION else "transmission_rate"
+        from_differentials = []
+        for season, name, block in cells:
+            key = case.rate_key(level, season, name)
+            differential[key] = (getattr(block, present)[season] - getattr(last, present).winter) * weight
+            from_differentials.append(differential[key] * block.kwh[season])
+        all_kwh = total(block.kwh[season] for season, _, block in cells)
+        base[level] = (sheet["as_used_requirement"][level] - total(from_differentials)) / all_kwh
+        for season, name, block in cells:
+            key = case.rate_key(level, season, name)
+            rate[key] = rounded(base[level] + differential[key], 5)
+            rate[key].stake = block.kwh[season]
+
+
+def _charges(sheet: Sheet, case: Standby, season: str, bills: Expr | float, kwh: dict[str, Expr]) -> dict[str, Expr]:
+    rate = sheet["as_used_rate"]
+    monthly = {name: sheet[name][()] * bills for name in ("customer_charge", "transmission_charge")}
+    return monthly | {
+        f"{level}_as_used": total(rate[case.rate_key(level, season, name)] * amount for name, amount in kwh.items())
+        for level in LEVELS
+    }
+
+
+def _proof(sheet: Sheet, case: Standby) -> None:
+    sheet.table("Revenue at the new rates", "standby step 4")
+    line = sheet.family("priced_out", "Revenue", "$")
+    revenue = sheet.family("season_revenue", "All charges", "$")
+    for season in SEASONS:
+        kwh: dict[str, Expr] = {name: block.kwh[season] for name, block in case.blocks.items()}
+        charges = _charges(sheet, case, season, case.bills[season], kwh)
+        for name, dollars in charges.items():
+            line[season, name] = dollars
+        revenue[season] = total(line[season, name] for name in charges)
+    sheet.table("Revenue proof", "standby step 4", headline=True)
+    target = sheet.figure("revenue_requirement", "Revenue requirement", "$", total(sheet["requirement"]))
+    recovered = sheet.figure("standby_revenue", "Revenue at the new rates", "$", total(revenue))
+    sheet.figure("revenue_variance", "Variance, from rounding", "$", recovered - target)
+
+
+def _bills(sheet: Sheet, case: Standby) -> None:
+    tops = [block.up_to_kwh for block in case.blocks.values() if block.up_to_kwh]
+    if len(tops) != len(case.blocks) - 1 or list(case.blocks.values())[-1].up_to_kwh:
+        raise BgsError("blocks: a bill needs up_to_kwh for every block but the last.")
+    sheet.table("Customers' monthly bills", "standby step 5", headline=True)
+    line, bill = sheet.family("bill_line", "Line", "$"), sheet.family("bill_total", "Total", "$", decimals=2)
+    for name, customer in case.customers.items():
+        kwh = dict(zip(case.blocks, in_steps(sheet, customer.kwh, tops, "blocks"), strict=True))
+        charges = _charges(sheet, case, customer.season, 1, kwh)
+        for charge, dollars in charges.items():
+            line[name, charge] = rounded(dollars, 2)
+        bill[name] = total(line[name, charge] for charge in charges)
+
+
+def build(sheet: Sheet, case: Standby) -> None:
+    sheet.page("Rates")
+    _requirements(sheet, case)
+    _customer_charges(sheet, case)
+    _as_used_rates(sheet, case)
+    _proof(sheet, case)
+    if case.customers:
+        _bills(sheet, case)
+
+
+KIND = Kind(
+    description="Standby delivery rates, their revenue proof and customers' bills.",
+    schema=Standby,
+    build=build,
+    main_figure=lambda sheet: "customer_charge",
+    example="nypa-2002",
+)

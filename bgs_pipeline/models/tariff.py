@@ -1,0 +1,93 @@
+"""Tariff sheets: a filing's rates as its tariff prints them, with and without sales tax."""
+
+from typing import Annotated, Literal
+
+from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.models.charges import Rates
+from bgs_pipeline.models.draft import Draft
+from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.rates import OBLIGATION
+from bgs_pipeline.models.kind import CaseModel, Data, Kind
+from bgs_pipeline.models.units import CENTS, KILO, per_month, with_tax
+from bgs_pipeline.sheet import Expr, Family, Given, Input, Sheet, rounded
+
+_PERIODS = {"all": "all kWh", "peak": "on-peak", "off_peak": "off-peak"}
+
+
+class Tariff(CaseModel):
+    filing: Filing
+    unit: Literal["cents/kWh", "$/kWh"] = "cents/kWh"
+    ciep_price: Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")] | None = None
+
+
+def _caption(c: RateClass, period: str) -> str:
+    if period in _PERIODS or not c.summer_blocks or len(c.summer_blocks.up_to_kwh) != len(c.summer_blocks.share) - 1:
+        return _PERIODS.get(period, period.replace("_", " "))
+    edges, index = [0.0, *(top.value for top in c.summer_blocks.up_to_kwh)], c.summer_blocks.names.index(period)
+    if index == len(edges) - 1:
+        return f"over {edges[index]:,g} kWh"
+    return f"{'next' if index else 'first'} {edges[index + 1] - edges[index]:,g} kWh"
+
+
+def _enter(family: Family, row: tuple[str, ...], season: str, charge: Expr, taxed: Expr, caption: str) -> None:
+    family[*row, season] = charge
+    family[*row, f"{season}_with_tax"] = taxed
+    family.captions[row] = caption
+
+
+def build(sheet: Sheet, case: Tariff) -> None:
+    rates, tax = Rates(sheet, "filing", case.filing), case.filing.sales_tax
+    filed, cent_places = rates.sheet, case.filing.method.rate_decimals
+    places = cent_places + (2 if case.unit == "$/kWh" else 0)
+
+    def in_unit(cents: Expr) -> Expr:
+        return rounded(cents / CENTS, places) if case.unit == "$/kWh" else cents
+
+    sheet.page("Tariff")
+    sheet.table("BGS energy charges", "tariff", headline=True)
+    energy = sheet.family("energy_charge", "Energy", case.unit, across=2, decimals=places)
+    sheet.table("BGS capacity and demand charges", "tariff", headline=True)
+    demand = sheet.family("capacity_charge", "Capacity", "$/kW-month", across=2, decimals=4)
+    sheet.table("BGS transmission charges", "tariff", headline=True)
+    per_kwh = sheet.family("transmission_charge", "Transmission", case.unit, across=1, decimals=places)
+    per_kw = sheet.family("transmission_demand_charge", "Transmission", "$/kW-month", across=1, decimals=4)
+    for name, c in case.filing.classes.items():
+        for season in SEASONS:
+            for period in c.blocks("summer") or c.periods:
+                # Blocks are a summer matter; in winter the tariff prints the one rate on each block's line.
+                key = (name, season, "all" if c.summer_blocks and season == "winter" else period)
+                plain, taxed = (in_unit(filed[family][key]) for family in ("retail_rate", "retail_rate_with_tax"))
+                _enter(energy, (name, period), season, plain, taxed, f"{name}, {_caption(c, period)}")
+            for tier in (c.demand_charges or [OBLIGATION]) if c.demand_billed else ():
+                plain, taxed = (
+                    filed[family][name, season, tier] for family in ("demand_charge", "demand_charge_with_tax")
+                )
+                _enter(
+                    demand, (name, tier), season, plain, taxed, f"{name}, {tier.replace('_', ' ').replace('kw', 'kW')}"
+                )
+        if c.demand_billed:
+            charge = rates.transmission_per_kw
+            _enter(per_kw, (name,), "all_year", charge, with_tax(charge, tax, 4), name)
+        else:
+            charge = rates.transmission[name]
+            _enter(per_kwh, (name,), "all_year", in_unit(charge), in_unit(with_tax(charge, tax, cent_places)), name)
+    if case.ciep_price is not None:
+        sheet.table("BGS-CIEP capacity charge", "tariff", headline=True)
+        ciep = sheet.family("ciep_capacity_charge", "Capacity", "$/kW-month")
+        ciep["all_year"] = rounded(per_month(case.ciep_price) / KILO, 4)
+        ciep["all_year_with_tax"] = with_tax(ciep["all_year"], tax, 4)
+
+
+def gather(draft: Draft, data: Data) -> None:
+    data.embed(draft, "filing", "bgs_filing")
+
+
+KIND = Kind(
+    description="A filing's tariff sheets, with and without sales tax.",
+    schema=Tariff,
+    build=build,
+    main_figure=lambda sheet: next(iter(sheet["energy_charge"])).id,
+    example="pseg-2022-tariff",
+    gather=gather,
+    builds_on=("bgs_filing",),
+)

@@ -1,0 +1,26 @@
+"""BPA's Diurnal Flattening Service: what it costs to turn a wind resource into a flat annual block."""
+
+from bgs_pipeline.models.kind import Kind
+from bgs_pipeline.models.wind_flattening import bill, charges
+from bgs_pipeline.models.wind_flattening.case import WindFlattening, gather
+from bgs_pipeline.sheet import Sheet
+
+
+def build(sheet: Sheet, case: WindFlattening) -> None:
+    sheet.page("Charges")
+    charges.planned_amounts(sheet, case)
+    charges.monthly_costs(sheet, case)
+    charges.charges(sheet, case)
+    if case.bills:
+        sheet.page("Bills")
+        bill.bills(sheet, case)
+
+
+KIND = Kind(
+    description="BPA's charges for flattening a wind resource, and a bill.",
+    schema=WindFlattening,
+    build=build,
+    main_figure=lambda sheet: "expected_cost",
+    example="bpa-2009",
+    gather=gather,
+)

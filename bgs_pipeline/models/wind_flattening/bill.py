@@ -1,0 +1,54 @@
+"""A load-following customer's monthly bill under BPA's tiered rates, with the flattening charges."""
+
+from bgs_pipeline.calendar import BPA_HEAVY_LOAD, MONTHS, Month
+from bgs_pipeline.models.units import KILO
+from bgs_pipeline.models.wind_flattening.case import LOAD_HOURS, WindFlattening
+from bgs_pipeline.sheet import Expr, Sheet, greatest, rounded, total
+
+
+def bills(sheet: Sheet, case: WindFlattening) -> None:
+    block_kw = sheet["contract_block"][()] * KILO
+    sheet.table("Billing determinants", "flattening step 6")
+    toca = sheet.family("toca", "Tier 1 cost allocator", "%")
+    hours = sheet.family("bill_hours", "Hours", "hours")
+    block = sheet.family("flat_block_kwh", "Non-federal energy", "kWh")
+    tier_1 = sheet.family("tier_1_kwh", "Tier 1 energy", "kWh")
+    shaped = sheet.family("system_shaped_load", "System shaped load", "kWh")
+    load_shaping = sheet.family("load_shaping_kwh", "Load shaping", "kWh")
+    average = sheet.family("average_hlh_kw", "Mean heavy-load Tier 1 energy", "kW")
+    demand = sheet.family("demand_kw", "Billed demand", "kW")
+    actual = sheet.family("actual_kwh", "The resource's output", "kWh")
+    adjustment = sheet.family("adjustment_kwh", "Planned less actual output", "kWh")
+    sheet.table("Bill", "flattening step 6", headline=True)
+    line = sheet.family("bill_line", "Line", "$")
+    bill_total = sheet.family("bill_total", "Total", "$")
+    for month, bill in case.bills.items():
+        m = MONTHS.index(month)
+        toca[month] = rounded(bill.tier_1_amw / bill.all_tier_1_amw * 100, 5)
+        lines: dict[str, Expr] = {
+            "composite": toca[month] * bill.composite_rate,
+            "non_slice": toca[month] * bill.non_slice_rate,
+        }
+        for name, period in LOAD_HOURS.items():
+            key = (month, name)
+            hours[key] = BPA_HEAVY_LOAD.hours(Month(bill.year, m + 1), period)
+            block[key] = block_kw * hours[key]
+            tier_1[key] = bill[name].metered_kwh - block[key]
+            shaped[key] = toca[month] / 100 * bill[name].system_kwh
+            load_shaping[key] = tier_1[key] - shaped[key]
+            adjustment[key] = case.hours[name].planned_mwh[m] * KILO - bill[name].actual_kwh
+            lines[f"load_shaping_{name}"] = load_shaping[key] * bill[name].load_shaping_rate / KILO
+        average[month] = tier_1[month, "hlh"] / hours[month, "hlh"]
+        demand[month] = greatest(bill.peak_kw - block_kw - average[month] - bill.contract_demand_kw, 0)
+        actual[month] = bill.hlh.actual_kwh + bill.llh.actual_kwh
+        lines |= {
+            "demand": demand[month] * bill.demand_rate,
+            "flattening_energy": actual[month] * sheet["contract_energy_rate"][()] / KILO,
+            "flattening_capacity": sheet["contract_capacity_charge"][()],
+            "resource_shaping": sheet["contract_shaping_charge"][()],
+        }
+        for name in LOAD_HOURS:
+            lines[f"shaping_adjustment_{name}"] = adjustment[month, name] * bill[name].adjustment_rate / KILO
+        for name, dollars in lines.items():
+            line[month, name] = rounded(dollars, 0)
+        bill_total[month] = total(line[month, name] for name in lines)

@@ -1,0 +1,76 @@
+"""The capacity charge, the energy rate and the resource shaping charge."""
+
+from bgs_pipeline.calendar import BPA_HEAVY_LOAD, MONTHS
+from bgs_pipeline.models.units import KILO, MONTHS_IN_YEAR
+from bgs_pipeline.models.wind_flattening.case import LOAD_HOURS, WindFlattening
+from bgs_pipeline.sheet import Expr, Sheet, greatest, least, rounded, rounded_down, total
+
+
+def planned_amounts(sheet: Sheet, case: WindFlattening) -> None:
+    sheet.table("Planned amounts", "flattening step 1")
+    hours = sheet.family("hours", "Hours", "hours", across=1)
+    planned = sheet.family("planned_amw", "Planned amount", "aMW", across=1, decimals=3)
+    minimum = sheet.family("operating_minimum", "Operating minimum", "MW", across=1)
+    for month in case.months:
+        m = month.month - 1
+        for name, period in LOAD_HOURS.items():
+            key, profile = (MONTHS[m], name), case.hours[name]
+            hours[key] = BPA_HEAVY_LOAD.hours(month, period)
+            planned[key] = profile.planned_mwh[m] / hours[key]
+            minimum[key] = rounded_down(profile.minimum_mw[m], 0) if case.whole_mw_minimums else profile.minimum_mw[m]
+    sheet.table("The flat block", "flattening step 1", headline=True)
+    mwh = total(mwh for profile in case.hours.values() for mwh in profile.planned_mwh)
+    mwh = sheet.figure("planned_generation", "Planned generation", "MWh", mwh)
+    sheet.figure("flat_block", "Flat annual block", "aMW", mwh / total(hours), decimals=3)
+
+
+def monthly_costs(sheet: Sheet, case: WindFlattening) -> None:
+    sheet.table("Cost of storing what is above plan", "flattening step 3")
+    storage = sheet.family("storage_cost", "Storage losses", "$", across=1)
+    sheet.table("Shaping the plan to the flat block", "flattening step 4")
+    delta = sheet.family("shaping_delta", "Flat block less plan", "aMW", across=1, decimals=3)
+    shaping = sheet.family("shaping_cost", "Shaping cost", "$", across=1)
+    for month in case.months:
+        m = month.month - 1
+        for name, profile in case.hours.items():
+            key = (MONTHS[m], name)
+            storage[key] = profile.above_plan_mwh[m] * case.storage_loss * profile.shaping_rate[m]
+            delta[key] = sheet["flat_block"][()] - sheet["planned_amw"][key]
+            shaping[key] = delta[key] * sheet["hours"][key] * profile.shaping_rate[m]
+
+
+def _capacity_charge(sheet: Sheet, case: WindFlattening) -> Expr:
+    minimum = sheet["operating_minimum"]
+    if case.capacity_method == "annual":
+        lowest = least(*(minimum[month, "hlh"] for month in MONTHS))
+        return greatest(sheet["flat_block"][()] - lowest, 0) * case.demand_rate * KILO
+    sheet.table("Capacity by month", "flattening step 2")
+    cost = sheet.family("capacity_cost", "Capacity cost", "$", across=None)
+    for m, month in enumerate(MONTHS):
+        rate = case.monthly_demand_rates[m] if case.monthly_demand_rates else case.demand_rate
+        cost[month] = greatest(sheet["planned_amw"][month, "hlh"] - minimum[month, "hlh"], 0) * rate * KILO
+    return total(cost) / MONTHS_IN_YEAR
+
+
+def charges(sheet: Sheet, case: WindFlattening) -> None:
+    mwh, per_month = sheet["planned_generation"][()], _capacity_charge(sheet, case)
+    sheet.table("Charges", "flattening steps 2 to 5", headline=True)
+    capacity = sheet.figure("capacity_charge", "Capacity charge", "$/month", per_month)
+    storage = sheet.figure("annual_storage_cost", "Storage losses in the year", "$", total(sheet["storage_cost"]))
+    energy = sheet.figure("energy_rate", "Energy rate", "$/MWh", storage / mwh)
+    shaping = sheet.family("shaping_charge", "Resource shaping charge", "$", across=None)
+    shaping["annual"] = total(sheet["shaping_cost"])
+    shaping["monthly"] = shaping["annual"] / MONTHS_IN_YEAR
+    parts = (
+        sheet.figure("expected_capacity_cost", "Capacity, per MWh", "$/MWh", capacity * MONTHS_IN_YEAR / mwh),
+        energy,
+        sheet.figure("expected_shaping_cost", "Shaping, per MWh", "$/MWh", shaping["annual"] / mwh),
+    )
+    expected = sheet.figure("expected_cost", "Expected cost", "$/MWh", total(parts))
+    capacity.stake, energy.stake, expected.stake = total([MONTHS_IN_YEAR]), mwh, mwh
+
+    sheet.table("As the contract states them", "flattening step 5")
+    sheet.figure("contract_block", "Flat annual block", "aMW", rounded(sheet["flat_block"][()], 3))
+    sheet.figure("contract_capacity_charge", "Capacity charge", "$/month", rounded(capacity, 0))
+    sheet.figure("contract_energy_rate", "Energy rate", "$/MWh", rounded(energy, 2))
+    sheet.figure("contract_shaping_charge", "Resource shaping charge", "$/month", rounded(shaping["monthly"], 0))
