@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+GENERATED_NOTICE = "GENERATED DATA: some or all inputs are generated or invented, not measured."
+
 
 def number(value: float, decimals: int) -> str:
     """With thousands separators, and no minus sign on a zero."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from bgs_pipeline import models
 from bgs_pipeline.casebook import files
 from bgs_pipeline.casebook.data import CaseData
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.errors import BgsError, MissingDataError, suggest
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.models.draft import Draft, Origin, parse_key
 from bgs_pipeline.models.kind import AnyKind, CaseModel
@@ -17,7 +17,6 @@ from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
 from bgs_pipeline.validation import Key, validate
 
-GENERATED_NOTICE = "GENERATED DATA: some or all inputs are generated or invented, not measured."
 _WHAT_IF = Origin("--set")
 
 
@@ -36,6 +35,10 @@ class Case:
     @property
     def generated(self) -> bool:
         return self.model.generated
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.draft.warnings))
 
     def figure(self, figure_id: str | None = None) -> Figure:
         """A figure by its id; by default the kind's main one."""
@@ -106,7 +109,11 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
         data.files.append((beside or Path()) / reference)
         return read_workbook(data.files[-1])
     lake_cases = data.root / "cases"
-    return files.read_draft(files.locate(reference, beside, lake_cases), lake_cases, data.files)
+    path = files.locate(reference, beside, lake_cases)
+    draft = files.read_draft(path, lake_cases, data.files)
+    if path.parent == files.BUILT_IN and beside is None and (own := lake_cases / path.name).exists():
+        draft.warnings.append(f"this is the built-in {path.stem}, not {own}, which the lake's tables hold")
+    return draft
 
 
 def _resolve(
@@ -125,7 +132,12 @@ def _resolve(
         else:
             draft.set(key, value, _WHAT_IF)
     if gather := _kind(draft).gather:
-        gather(draft, data)
+        try:
+            gather(draft, data)
+        except MissingDataError as error:
+            raise MissingDataError(
+                f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
+            ) from None
     for key, value in later.items():
         draft.set(key, value, _WHAT_IF)
     return draft

@@ -36,9 +36,9 @@ class CaseData:
         return found
 
     def settings(self) -> "Settings":
-        from bgs_pipeline.settings import Settings
+        from bgs_pipeline.lake.opening import read_settings
 
-        self.used_settings = self.used_settings or Settings.read(self.root / "bgs.toml")
+        self.used_settings = self.used_settings or read_settings(self.root)
         return self.used_settings
 
     def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":

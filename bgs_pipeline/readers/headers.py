@@ -165,7 +165,7 @@ def _score(row: list[str], wanted: set[str]) -> tuple[int, int]:
     known = sum(
         bool(time_header(cell)) or fold(cell) in wanted or not _KNOWN.isdisjoint(_spellings(cell)) for cell in words
     )
-    return (known, len(cells)) if len(cells) > 1 else (0, 0)
+    return (known, len(cells)) if len(cells) > 1 or any(fold(cell) in wanted for cell in cells) else (0, 0)
 
 
 def find_table(readings: Iterable[Grid], options: ReadOptions) -> Table | None:

@@ -13,19 +13,19 @@ from bgs_pipeline.readers.unpack import Member, Unpacker
 from bgs_pipeline.settings import ReadOptions
 
 _NUMBERS_IN_A_NOTE = 3
+_MAP_THE_COLUMNS = "Use the canonical column names, or map them with --column FIELD=HEADER."
 
 
-def _no_header(grid: Grid) -> BgsError:
+def _no_header(grid: Grid, fix: str) -> BgsError:
     check_width(grid.label, max(map(len, grid.top), default=0))
     first = next((", ".join(row) for row in grid.top if any(row)), "")
     return BgsError(
         f"{grid.label}, row 1: no header that bgs knows is in the first {limits.ROWS_ABOVE_HEADER} rows; the file "
-        f"starts {first!r:.80}. Use the canonical column names, or map them with --column FIELD=HEADER."
-        + (" --sheet reads one sheet only." if grid.sheet else "")
+        f"starts {first!r:.80}. {fix}" + (" --sheet reads one sheet only." if grid.sheet else "")
     )
 
 
-def _sheets(member: Member, options: ReadOptions, notes: list[str]) -> Iterator[Table]:
+def _sheets(member: Member, options: ReadOptions, notes: list[str], fix: str) -> Iterator[Table]:
     grids = typed.workbook_grids(member)
     chosen = [grid for grid in grids if options.sheet in (None, grid.sheet)]
     if not chosen:
@@ -36,18 +36,20 @@ def _sheets(member: Member, options: ReadOptions, notes: list[str]) -> Iterator[
         if len(chosen) > 1 and (numbers == 0 or (table is None and numbers <= _NUMBERS_IN_A_NOTE)):
             notes += [f"Passed over sheet {grid.sheet!r}, which holds no table."] if any(grid.top) else []
         elif table is None:
-            raise _no_header(grid)
+            raise _no_header(grid, fix)
         else:
             yield table
 
 
-def tables_in(path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str]) -> Iterator[Table]:
+def tables_in(
+    path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str], fix: str = _MAP_THE_COLUMNS
+) -> Iterator[Table]:
     for member in Unpacker(path, label, scratch, notes):
         if member.format in ("xlsx", "xls"):
-            yield from _sheets(member, options, notes)
+            yield from _sheets(member, options, notes, fix)
             continue
         grids = [typed.parquet_grid(member)] if member.format == "parquet" else text.grids(member, scratch)
         table = find_table(grids, options)
         if table is None:
-            raise _no_header(grids[0])
+            raise _no_header(grids[0], fix)
         yield table

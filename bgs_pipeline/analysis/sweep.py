@@ -1,0 +1,90 @@
+"""Many scenarios of one case at once."""
+
+import re
+from collections.abc import Sequence
+from typing import TypeVar
+
+import polars as pl
+
+from bgs_pipeline.analysis.scenarios import NAME
+from bgs_pipeline.casebook import Case
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.sheet import Figure, Input, compiled
+
+F = TypeVar("F", bound=Figure)
+TIMES = "*"
+"""A key that ends in this multiplies its inputs instead of setting them."""
+_CELLS = 8_000_000
+
+
+def matching(pattern: str, figures: Sequence[F]) -> list[F]:
+    """Those with this id, or under it: `classes.RS.usage` has twelve. A `*` stands for any name."""
+    exact = [figure for figure in figures if figure.id == pattern]
+    rule = re.compile(r"[^.\[\],]*".join(map(re.escape, pattern.split("*"))) + r"([.\[].*)?")
+    return exact or [figure for figure in figures if rule.fullmatch(figure.id)]
+
+
+def _inputs_of(case: Case, keys: Sequence[str]) -> dict[Input, str]:
+    inputs, varied = case.sheet.inputs, dict[Input, str]()
+    for key in keys:
+        found = matching(key.removesuffix(TIMES).strip(), inputs)
+        if not found:
+            near = suggest(key, {figure.id.partition("[")[0] for figure in inputs})
+            raise BgsError(f"{case.name}: no input has the key {key}.{near} `bgs calc CASE --inputs` lists them.")
+        for figure in found:
+            if varied.setdefault(figure, key) != key:
+                raise BgsError(f"{figure.id} is varied twice, by {varied[figure]} and by {key}. Keep one.")
+    return varied
+
+
+def _values(figure: Input, key: str, scenarios: pl.DataFrame) -> pl.Series:
+    given = scenarios[key].cast(pl.Float64)
+    values = (given * figure.value if key.endswith(TIMES) else given).fill_null(figure.value)
+    # Bounds are intervals, so the extremes settle it. NaN is neither.
+    for index in (*values.is_nan().arg_true().head(1), values.arg_min(), values.arg_max()):
+        if index is not None and (problem := figure.given.problem(values[index])):
+            raise BgsError(f"scenario {scenarios[NAME][index]}: {figure.id}: {problem}.")
+    return values
+
+
+def _evaluate(case: Case, scenarios: pl.DataFrame, varied: dict[Input, str], wanted: list[Figure]) -> pl.DataFrame:
+    requirements = case.sheet.requirements
+    values: dict[Figure, pl.Series] = {figure: _values(figure, key, scenarios) for figure, key in varied.items()}
+    results = compiled.evaluate([*wanted, *(each.amount for each in requirements)], values)
+    for requirement, amounts in zip(requirements, results[len(wanted) :], strict=True):
+        for index in (~amounts.is_between(requirement.low, requirement.high)).arg_true().head(1):
+            raise BgsError(f"scenario {scenarios[NAME][index]}: {requirement.message} (got {amounts[index]:g}).")
+    for figure, result in zip(wanted, results, strict=False):
+        for index in (~result.is_finite()).arg_true().head(1):
+            raise BgsError(f"scenario {scenarios[NAME][index]}: {figure.id} has no value: it divides by zero.")
+    return scenarios.with_columns(result.alias(figure.id) for figure, result in zip(wanted, results, strict=False))
+
+
+def figures_of(case: Case, patterns: Sequence[str]) -> list[Figure]:
+    computed = [figure for figure in case.sheet.order if figure.formula is not None]
+    found = [figure for pattern in patterns for figure in matching(pattern, computed) or [case.figure(pattern)]]
+    return list(dict.fromkeys(found)) or [case.figure()]
+
+
+def sweep(case: Case, scenarios: pl.DataFrame, figures: Sequence[str] = ()) -> pl.DataFrame:
+    """The scenarios, with a column for each figure."""
+    if NAME not in scenarios.columns:
+        scenarios = scenarios.with_row_index(NAME, 1)
+    keys = [key for key in scenarios.columns if key != NAME]
+    if not keys or scenarios.is_empty() or not all(scenarios[key].dtype.is_numeric() for key in keys):
+        raise BgsError("scenarios need at least one row, and a column of numbers for each key.")
+    varied, wanted = _inputs_of(case, keys), figures_of(case, figures)
+    batches = scenarios.iter_slices(max(_CELLS // len(varied), 1000))
+    return pl.concat(_evaluate(case, batch, varied, wanted) for batch in batches)
+
+
+def sensitivity(case: Case, scenarios: pl.DataFrame, figure: Figure) -> pl.DataFrame:
+    """The figure with each key alone at its lowest and its highest value: key, end, input, value."""
+    rows: list[tuple[object, ...]] = []
+    for key in (key for key in scenarios.columns if key != NAME and scenarios[key].count()):
+        ends = pl.DataFrame({key: [scenarios[key].min(), scenarios[key].max()]}).cast(pl.Float64)
+        # One key alone may break a rule that spans several, such as weights that sum to 1. It is only a picture.
+        named = ends.with_row_index(NAME)
+        (values,) = compiled.evaluate([figure], {each: _values(each, key, named) for each in _inputs_of(case, [key])})
+        rows += zip([key] * 2, ("lowest", "highest"), ends[key], values, strict=True)
+    return pl.DataFrame(rows, schema=["key", "end", "input", "value"], orient="row")

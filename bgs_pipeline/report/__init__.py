@@ -1,0 +1,1 @@
+"""What analysts hand on: workbooks, the report and its charts."""

@@ -1,0 +1,107 @@
+"""The report: one HTML page that needs nothing else."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import polars as pl
+
+from bgs_pipeline import display
+from bgs_pipeline.calendar import today
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.report import charts
+from bgs_pipeline.report.files import writing
+from bgs_pipeline.workflows import provenance, status
+
+_KEY = ["utility", "delivery_year"]
+
+
+@dataclass(frozen=True)
+class _RateTable:
+    title: str
+    classes: list[str]
+    rows: list[tuple[str, list[float | None]]]
+    decimals: int
+
+
+def _of_year(frame: pl.DataFrame, year: int | None) -> pl.DataFrame:
+    """That year, or else each utility's latest."""
+    years = pl.col("delivery_year")
+    return frame.filter(years == (years.max().over("utility") if year is None else year))
+
+
+def _rate_table(title: str, rows: pl.DataFrame, column: str, decimals: int) -> _RateTable:
+    wide = rows.sort("season", "period", "class").pivot("class", index=["season", "period"], values=column)
+    words = {"all": "all hours", "off_peak": "off-peak"}
+    lines = [
+        (f"{season}, {words.get(period, period.replace('_', ' '))}", list(values))
+        for season, period, *values in wide.iter_rows()
+    ]
+    return _RateTable(title, wide.columns[2:], lines, decimals)
+
+
+def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
+    """The lake's own filings first. The built-in examples and as-filed variants are left to `bgs calc`."""
+    factors, rates = frames.read(snapshot, "bid_factors"), frames.read(snapshot, "retail_rates")
+    own = {path.stem for path in (snapshot.root / "cases").glob("*")}
+    found = []
+    for (name,), rows in factors.group_by("case_name", maintain_order=True):
+        if name not in own and (name.startswith("example-") or name.endswith("-as-filed")):
+            continue
+        # Classes are users' text, so they must not clash with the index columns when they become columns.
+        rows, its_rates = (f.with_columns(pl.col("class") + " ") for f in (rows, rates.filter(case_name=name)))
+        tables = [_rate_table("Bid factors, less transmission", rows, "bid_factor", 3)]
+        if (constants := rows.filter(pl.col("bid_constant") != 0)).height:
+            tables.append(_rate_table("Constants, $/MWh", constants, "bid_constant", 3))
+        if its_rates.height:
+            places = 3 if (its_rates["retail_rate"].round(3) == its_rates["retail_rate"]).all() else 4
+            tables.append(_rate_table("Retail rates, cents/kWh", its_rates, "retail_rate", places))
+            tables.append(_rate_table("With sales tax, cents/kWh", its_rates, "retail_rate_with_tax", places))
+        found.append(rows.row(0, named=True) | {"own": name in own, "tables": tables})
+    return sorted(found, key=lambda filing: not filing["own"])
+
+
+def render(snapshot: Snapshot, year: int | None = None) -> str:
+    premium, multipliers = frames.read(snapshot, "premium"), frames.read(snapshot, "load_shape_multipliers")
+    if year is not None and _of_year(multipliers, year).is_empty():
+        raise BgsError(f"the lake has no results for {year}. Run `bgs run --year {year}`, and see `bgs status`.")
+    spread = (
+        frames.read(snapshot, "premium_range")
+        .group_by(_KEY)
+        .agg(low=pl.col("premium").min(), high=pl.col("premium").max())
+    )
+    realized = frames.read(snapshot, "realized_premium").select(*_KEY, "realized_premium", "months")
+    rows = premium.join(spread, on=_KEY, how="left").join(realized, on=_KEY, how="left")
+    covered, sources = status.coverage(snapshot), ledger.active_sources(snapshot)
+    notices = status.notices(snapshot, covered)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, ""),
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["number"] = lambda value, decimals=2: "" if value is None else display.number(value, decimals)
+    maps = _of_year(multipliers, year).partition_by("utility")
+    return environment.get_template("page.html").render(
+        today=today(),
+        version=provenance.version(),
+        generated=bool(sources["generated"].any() or premium["generated"].any()),
+        stale=[notice for notice in notices if notice.topic == "stale"],
+        notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
+        latest=_of_year(rows, year).sort("utility").to_dicts(),
+        premium=rows.sort("delivery_year", "utility", descending=[True, False]).to_dicts(),
+        premium_chart=charts.svg(charts.premium_by_year(premium)) if premium.height else "",
+        waterfalls=[charts.svg(charts.waterfall(row)) for row in _of_year(premium, year).iter_rows(named=True)],
+        maps=[(charts.svg(charts.multiplier_map(cells)), cells["note"][0]) for cells in maps],
+        filings=_filings(snapshot),
+        coverage=covered,
+        sources=sources.to_dicts(),
+    )
+
+
+def write(snapshot: Snapshot, target: Path, year: int | None = None) -> None:
+    with writing(target, ".html", ".htm") as draft:
+        draft.write_bytes(render(snapshot, year).encode())

@@ -1,0 +1,176 @@
+"""A case as an Excel workbook: inputs to edit, and a live formula in every other cell."""
+
+import io
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+
+from bgs_pipeline.casebook import Case
+from bgs_pipeline.casebook.workbook import CASE_SHEET, MARK, to_json
+from bgs_pipeline.display import GENERATED_NOTICE
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.report.files import writing
+from bgs_pipeline.sheet import Figure, Input
+from bgs_pipeline.sheet.layout import INPUT_PAGE, Grid, figure_grids, input_grids, shown
+from bgs_pipeline.sheet.notation import formula_text
+
+INDEX_PAGE = "Index"
+_LABELS = 3
+"""Columns before the figures: label, detail, unit."""
+_TOP = 3
+_PIECE = 30_000
+_LONGEST_FORMULA = 8192
+_NAVY = "#1F3864"
+_STYLES: dict[str, dict[str, object]] = {
+    "title": {"bold": True, "font_size": 14, "font_color": _NAVY},
+    "notice": {"bold": True, "font_color": "#B00020"},
+    "quiet": {"font_color": "#595959"},
+    "heading": {"bold": True, "font_color": "white", "bg_color": _NAVY},
+    "column": {"bold": True, "font_color": "white", "bg_color": _NAVY, "align": "right"},
+    "label": {},
+    "figure": {},
+    "input": {"font_color": "#0000FF", "bg_color": "#FFF9E5"},
+}
+
+
+@dataclass(frozen=True)
+class _Place:
+    page: str
+    row: int
+    column: int
+
+    def address(self, seen_from: str) -> str:
+        cell = xl_rowcol_to_cell(self.row, self.column)
+        return cell if seen_from == self.page else f"{quote_sheetname(self.page)}!{cell}"
+
+
+def _with_first_rows(grids: list[Grid]) -> Iterator[tuple[int, Grid]]:
+    row = _TOP
+    for grid in grids:
+        yield row, grid
+        row += len(grid.rows) + 2
+
+
+class _Writer:
+    def __init__(self, case: Case, book: Any) -> None:
+        self._case, self._book = case, book
+        self._pages: dict[str, list[Grid]] = {}
+        for grid in (*input_grids(case.sheet), *figure_grids(case.sheet)):
+            self._pages.setdefault(grid.page, []).append(grid)
+        self._places = {
+            figure: _Place(page, top + 1 + index, _LABELS + grid.columns.index(column))
+            for page, grids in self._pages.items()
+            for top, grid in _with_first_rows(grids)
+            for index, row in enumerate(grid.rows)
+            for column, figure in row.cells.items()
+        }
+        self._style: Callable[..., Any] = cache(self._new_style)
+
+    def _new_style(self, name: str, decimals: int | None = None) -> Any:
+        number = {} if decimals is None else {"num_format": "#,##0" + ("." + "0" * decimals if decimals else "")}
+        return self._book.add_format(_STYLES[name] | number)
+
+    def _page(self, name: str, hint: str) -> Any:
+        page = self._book.add_worksheet(name)
+        page.write_string(0, 0, self._case.title, self._style("title"))
+        notices = [*([GENERATED_NOTICE] if self._case.generated else []), *self._case.warnings]
+        page.write_string(1, 0, " ".join([*notices, hint])[:_PIECE], self._style("notice" if notices else "quiet"))
+        page.hide_gridlines(2)
+        page.set_landscape()
+        page.fit_to_pages(1, 0)
+        page.repeat_rows(0, 1)
+        page.set_footer("&L&A&RPage &P of &N")
+        return page
+
+    def _formula(self, figure: Figure, page: str) -> str:
+        assert figure.formula is not None
+        text = "=" + formula_text(figure.formula, lambda needed: self._places[needed].address(page), space="")
+        if len(text) > _LONGEST_FORMULA:
+            raise BgsError(f"the formula of {figure.id} is longer than a spreadsheet allows. Split the case.")
+        return text
+
+    def _grid(self, page: Any, top: int, grid: Grid) -> None:
+        for column, text in enumerate([grid.title, "" if grid.page == INPUT_PAGE else grid.step, "Unit"]):
+            page.write_string(top, column, text, self._style("heading"))
+        for column, heading in enumerate(grid.headings, _LABELS):
+            page.write_string(top, column, heading, self._style("column"))
+        for number, (label, row) in enumerate(grid.labelled_rows(), top + 1):
+            for column, text in enumerate([label, row.detail, row.unit]):
+                if text:
+                    page.write_string(number, column, text, self._style("quiet" if column == 2 else "label"))
+            for figure in row.cells.values():
+                column = self._places[figure].column
+                if figure.formula is None:
+                    page.write_number(number, column, figure.value, self._style("input", figure.decimals))
+                else:
+                    style = self._style("figure", figure.decimals)
+                    page.write_formula(number, column, self._formula(figure, grid.page), style, figure.value)
+
+    def _figures(self, name: str, grids: list[Grid]) -> None:
+        hint = "Edit the blue cells; all others are formulas. `bgs calc` reads this file back."
+        page = self._page(name, hint if name == INPUT_PAGE else "Every figure is a formula over the Inputs sheet.")
+        rows = [row for grid in grids for row in grid.rows]
+        texts = (
+            [*(grid.title for grid in grids), *(row.label for row in rows)],
+            [*(grid.step for grid in grids), *(row.detail for row in rows)],
+            ["Unit", *(row.unit for row in rows)],
+        )
+        for column, each in enumerate(texts):
+            page.set_column(column, column, min(max(map(len, each)) + 2, 52))
+        cells = [*(shown(f) for row in rows for f in row.cells.values()), *(h for grid in grids for h in grid.headings)]
+        widest = max(len(grid.columns) for grid in grids)
+        page.set_column(_LABELS, _LABELS + widest - 1, min(max(map(len, cells)) + 2, 24))
+        # Tables stand one below another, so only a page's lone table can keep its own header in view.
+        page.freeze_panes(_TOP + 1 if len(grids) == 1 else _TOP - 1, _LABELS)
+        for top, grid in _with_first_rows(grids):
+            self._grid(page, top, grid)
+
+    def _index(self) -> None:
+        page = self._page(INDEX_PAGE, "Every figure by the id that `bgs explain` takes.")
+        for column, (heading, width) in enumerate(
+            {"Figure": 58, "Value": 18, "Unit": 12, "What it is": 44, "From": 40}.items()
+        ):
+            page.write_string(_TOP, column, heading, self._style("column" if heading == "Value" else "heading"))
+            page.set_column(column, column, width)
+        for row, (figure, place) in enumerate(self._places.items(), _TOP + 1):
+            page.write_string(row, 0, figure.id)
+            page.write_formula(
+                row, 1, f"={place.address(INDEX_PAGE)}", self._style("figure", figure.decimals), figure.value
+            )
+            for column, text in enumerate([figure.unit, figure.label, figure.step], 2):
+                page.write_string(row, column, text, self._style("quiet"))
+        page.freeze_panes(_TOP + 1, 1)
+        page.autofilter(_TOP, 0, _TOP + len(self._places), 4)
+
+    def _hidden_case(self) -> None:
+        page, text = self._book.add_worksheet(CASE_SHEET), to_json(self._case.draft.document)
+        page.hide()
+        page.write_string(0, 0, MARK)
+        for row, start in enumerate(range(0, len(text), _PIECE), 1):
+            page.write_string(row, 0, f"|{text[start : start + _PIECE]}|")  # bars keep a piece's outer spaces
+        for row, (figure, place) in enumerate(self._places.items(), 1):
+            page.write_string(row, 1, figure.id)
+            page.write_formula(row, 2, f"={place.address(CASE_SHEET)}", None, figure.value)
+            if isinstance(figure, Input):
+                page.write_string(row, 3, json.dumps(figure.path))
+
+    def write(self) -> None:
+        self._book.set_properties({"title": self._case.title})
+        for name, grids in self._pages.items():
+            self._figures(name, grids)
+        self._index()
+        self._hidden_case()
+
+
+def export(case: Case, target: Path) -> None:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        _Writer(case, book).write()
+    with writing(target, ".xlsx") as draft:
+        draft.write_bytes(content.getvalue())
