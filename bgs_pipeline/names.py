@@ -82,6 +82,10 @@ def known(column: str, text: str) -> str | None:
     return _KNOWN[column].get(fold(text))
 
 
+def is_in_nyiso(location: str) -> bool:
+    return any(code == location for code, _ in _NYISO_ZONES.values())
+
+
 def canonical(column: str, text: str) -> str:
     """The stored spelling of a name. One that the product does not know stays as typed."""
     return known(column, text) or " ".join(text.split())

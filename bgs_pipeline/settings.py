@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from bgs_pipeline import names
+from bgs_pipeline import limits, names
 from bgs_pipeline.validation import Strict, Year, YearSpan, read_toml, validate
 
 Market = Literal["rt", "da"]
@@ -45,6 +45,10 @@ TEMPLATE = """\
 # [[fetch]]
 # source = "pjm-rt"
 # start = 2024-01-01
+
+# To run on Celery workers, together with Postgres storage in dagster/dagster.yaml:
+# [cluster]
+# broker = "redis://localhost:6379/0"
 """
 
 
@@ -113,14 +117,34 @@ class Download(Strict):
     source: Feed
     start: date
     end: date | None = None
+    only: list[str] = Field(default_factory=list)
+    group: Annotated[str, Field(min_length=1)] | None = None
+    zeros: Literal["keep", "missing"] | None = None
     base_url: str | None = None
     requests_per_minute: Annotated[float, Field(gt=0)] | None = None
 
+    @property
+    def publisher(self) -> str:
+        return self.source.partition("-")[0]
+
+    @property
+    def data(self) -> str:
+        """`load`, or the market of the prices."""
+        return self.source.partition("-")[2]
+
     @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.start.year <= limits.FIRST_YEAR:
+            raise ValueError(f"the start, {self.start}, is before any market opened")
+        if self.only and self.data != "load" and self.publisher != "pjm":
+            raise ValueError(f"only: {self.source} files are stored whole; leave it out")
         if self.end and self.end < self.start:
             raise ValueError(f"the end, {self.end}, is before the start, {self.start}")
         return self
+
+
+class Cluster(Strict):
+    broker: Annotated[str, Field(min_length=1)]
 
 
 class Settings(Strict):
@@ -128,6 +152,7 @@ class Settings(Strict):
     utilities: dict[str, UtilitySettings] = Field(default_factory=dict)
     mappings: dict[str, FileMapping] = Field(default_factory=dict)
     fetch: list[Download] = Field(default_factory=list)
+    cluster: Cluster | None = None
 
     @field_validator("utilities")
     @classmethod

@@ -6,15 +6,18 @@ from pathlib import Path
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import catalog, disk
 from bgs_pipeline.lake.snapshot import SCHEMA_PART, Snapshot, generation_of, numbered_files
+from bgs_pipeline.settings import TEMPLATE, Settings
 from bgs_pipeline.tables import TABLES
 
 SETTINGS_FILE = "bgs.toml"
 
 
+def read_settings(root: Path) -> Settings:
+    return Settings.read(root / SETTINGS_FILE)
+
+
 def open_lake(root: Path) -> Snapshot:
     """The lake's latest state."""
-    if root.exists() and not root.is_dir():
-        raise BgsError(f"{root} is a file, not a lake. Point BGS_LAKE at a folder.")
     snapshot = Snapshot.latest(root)
     if snapshot is None or (not catalog.is_current(root) and os.access(root, os.W_OK)):
         return create(root)
@@ -25,8 +28,9 @@ def create(root: Path) -> Snapshot:
     """Add whatever the folder lacks to be a lake. Nothing that is there is replaced."""
     from bgs_pipeline import schemas
     from bgs_pipeline.lake.transaction import storing, write_lock
-    from bgs_pipeline.settings import TEMPLATE
 
+    if root.exists() and not root.is_dir():
+        raise BgsError(f"{root} is a file, not a lake. Point BGS_LAKE at a folder.")
     with storing(root):
         root.mkdir(parents=True, exist_ok=True)
         with write_lock(root), disk.scratch(root) as scratch:

@@ -17,7 +17,7 @@ import polars as pl
 from bgs_pipeline import limits, schemas
 from bgs_pipeline.errors import BgsError, counted, suggest
 from bgs_pipeline.lake import disk, frames, ledger, merging
-from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake
+from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
 from bgs_pipeline.readers import Reading, suspects
@@ -128,7 +128,7 @@ def ingest(
     if kind not in INPUTS:
         raise BgsError(f"{kind!r} is not a kind of data.{suggest(kind, INPUTS)} The kinds are {', '.join(INPUTS)}.")
     check_file(path, label)
-    settings = Settings.read(root / SETTINGS_FILE)
+    settings = read_settings(root)
     said = _said(mapping_for(settings, path.name, kind, mapping)) | _said(flags or ReadOptions())
     before = path.stat()
     with _workspace(root, dry_run) as scratch, ThreadPoolExecutor(1) as pool:

@@ -1,0 +1,119 @@
+"""HTTP for all sources: paced, retried, and wary of replies that only look like data."""
+
+import time
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+
+import httpx
+import stamina
+
+from bgs_pipeline import __version__, limits
+from bgs_pipeline.errors import BgsError
+
+ATTEMPTS = 5
+FIRST_WAIT_SECONDS = 1.0
+LONGEST_WAIT_SECONDS = 900
+_TIMEOUT_SECONDS = 120
+_REPLY_BYTES = 512 * limits.MB
+
+stamina.instrumentation.set_on_retry_hooks([])  # the client reports its own retries
+
+
+class FetchError(BgsError):
+    """A download failed, and nothing of it was stored."""
+
+
+class NothingPublishedError(FetchError):
+    """The service has no data for those days."""
+
+
+class _Transient(Exception):
+    def __init__(self, cause: str, wait: float | None = None) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+def _retry_after(header: str) -> float | None:
+    """The header gives seconds, or a time."""
+    try:
+        if header.strip().isdigit():
+            return float(header)
+        return max((parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds(), 0.0)
+    except (TypeError, ValueError):
+        return None
+
+
+def _backoff(error: BaseException) -> bool | float:
+    return isinstance(error, _Transient) and (error.wait or True)
+
+
+class Client:
+    def __init__(
+        self, base_url: str, per_minute: float, progress: Callable[[str], None], key: tuple[str, str] | None = None
+    ) -> None:
+        self._base_url, self._interval, self._progress = base_url.rstrip("/"), 60 / per_minute, progress
+        self._headers = {"User-Agent": f"bgs-pipeline/{__version__}"} | dict([key] if key else [])
+        self._secret = key[1] if key else None
+        self._next_request = 0.0
+
+    def excerpt(self, text: str) -> str:
+        """The start of a server's words, without the key, which a server may echo."""
+        return " ".join((text.replace(self._secret, "[key]") if self._secret else text).split())[:300]
+
+    def get(self, path: str, parameters: Mapping[str, str | int] | None = None) -> bytes:
+        attempts = stamina.retry_context(_backoff, ATTEMPTS, None, FIRST_WAIT_SECONDS, 60, FIRST_WAIT_SECONDS / 2)
+        try:
+            for attempt in attempts:
+                with attempt:
+                    try:
+                        return self._once(path, parameters)
+                    except _Transient as error:
+                        self._progress(f"{path}: {error} (try {attempt.num} of {ATTEMPTS})")
+                        raise
+        except _Transient as error:
+            cause = str(error)
+        raise FetchError(f"{cause}, {ATTEMPTS} times in a row")
+
+    def _once(self, path: str, parameters: Mapping[str, str | int] | None) -> bytes:
+        time.sleep(max(self._next_request - time.monotonic(), 0))
+        self._next_request = time.monotonic() + self._interval
+        body, failure = bytearray(), None
+        try:
+            # A redirect would carry the key to another host.
+            with httpx.stream(
+                "GET",
+                f"{self._base_url}/{path}",
+                params=parameters,
+                headers=self._headers,
+                timeout=_TIMEOUT_SECONDS,
+                follow_redirects=self._secret is None,
+            ) as reply:
+                for block in reply.iter_bytes():
+                    body += block
+                    if len(body) > _REPLY_BYTES:
+                        raise FetchError(f"the reply is larger than the limit of {_REPLY_BYTES // limits.MB} MB")
+        except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+            raise FetchError(f"{self._base_url!r} is not a web address") from None
+        except httpx.HTTPError as error:
+            failure = f"no answer, or a cut-off one ({self.excerpt(str(error) or type(error).__name__)})"
+        if failure:
+            raise _Transient(failure)
+        return self._accepted(reply, bytes(body))
+
+    def _accepted(self, reply: httpx.Response, body: bytes) -> bytes:
+        status = reply.status_code
+        if status in (408, 429) or status >= 500:
+            wait = _retry_after(reply.headers.get("Retry-After", ""))
+            if wait is not None and wait > LONGEST_WAIT_SECONDS:
+                raise FetchError(f"the server asks for a wait of {wait:,.0f} seconds")
+            raise _Transient(f"the server answered {status}", wait)
+        if status != 200:
+            kind = NothingPublishedError if status == 404 else FetchError
+            hint = "; check the key" if self._secret and status in (401, 403) else ""
+            raise kind(f"the server answered {status}: {self.excerpt(body.decode(errors='replace'))}{hint}")
+        if not body.strip():
+            raise FetchError("the reply is empty")
+        if body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+            raise FetchError("the reply is a web page (HTML), not data")
+        return body

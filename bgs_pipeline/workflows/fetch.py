@@ -1,0 +1,116 @@
+"""Downloading a feed into the lake, a month or a year at a time, so that an interrupted fetch resumes."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from bgs_pipeline import names, schemas
+from bgs_pipeline.calendar import DAY, Month, today
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake import frames
+from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.transaction import StorageError, storing, transaction
+from bgs_pipeline.settings import Download, ReadOptions, Settings
+from bgs_pipeline.sources import eia, nyiso, pjm
+from bgs_pipeline.sources.client import Client, FetchError, NothingPublishedError
+from bgs_pipeline.tables import TABLES
+from bgs_pipeline.workflows.ingest import ingest
+
+REVISED_FOR = timedelta(days=14)
+"""Days younger than this may still be revised, so they are fetched again on later days."""
+_NOT_YET_PUBLISHED = timedelta(days=7)
+_PUBLISHERS = {
+    "pjm": (pjm.BASE_URL, pjm.REQUESTS_PER_MINUTE),
+    "nyiso": (nyiso.BASE_URL, nyiso.REQUESTS_PER_MINUTE),
+    "eia": (eia.BASE_URL, eia.REQUESTS_PER_MINUTE),
+}
+Progress = Callable[[str], None]
+
+
+def _selection(download: Download, settings: Settings) -> list[str]:
+    """The utilities or locations to keep. NYISO's and EIA's price files are kept whole."""
+    if download.data == "load":
+        return sorted({names.canonical("utility", name) for name in download.only or settings.utilities})
+    if download.publisher != "pjm":
+        return []
+    own = [place(name) for name in settings.utilities for place in (settings.zone, settings.futures_location)]
+    places = {names.canonical("location", name) for name in download.only or own}
+    return sorted(place for place in places if download.only or not names.is_in_nyiso(place))
+
+
+def _parts(download: Download, last: date) -> list[tuple[date, date]]:
+    if download.publisher == "eia":
+        return [
+            (date(year, 1, 1), min(date(year, 12, 31), today())) for year in range(download.start.year, last.year + 1)
+        ]
+    months = Month.of(download.start).through(Month.of(last))
+    return [(max(month.first_day, download.start), min(month.last_day, last)) for month in months]
+
+
+def _files(
+    client: Client, download: Download, first: date, last: date, wanted: list[str]
+) -> Iterator[tuple[str, bytes]]:
+    data = download.data
+    if download.publisher == "pjm":
+        return pjm.download(
+            client, pjm.LOAD_FEED if data == "load" else f"{data}_hrl_lmps", first, last, wanted, today()
+        )
+    if download.publisher == "nyiso":
+        return nyiso.download(client, "damlbmp" if data == "da" else "rtlbmp", first)
+    files = ["pjm_load_act_hr"] if data == "load" else [f"pjm_lmp_{data}_hr_zones", f"pjm_lmp_{data}_hr_hubs"]
+    return eia.download(client, files, first.year)
+
+
+def _store(root: Path, download: Download, name: str, content: bytes, progress: Progress) -> None:
+    said: dict[str, object] = {"group": download.group} if download.data == "load" else {"market": download.data}
+    said["zeros"] = download.zeros
+    # EIA's load files hold every area, and the reader picks one at a time unless it is the lake's own.
+    picks = download.only if download.source == "eia-load" and download.only else [None]
+    with storing(root), tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / name
+        path.write_bytes(content)
+        for utility in picks:
+            options = ReadOptions.model_validate(said | {"utility": utility})
+            done = ingest(root, "load" if download.data == "load" else "lmp", path, options, label=name, only_news=True)
+            progress("\n".join(done.lines()))
+
+
+def fetch(root: Path, download: Download, progress: Progress, *, refresh: bool = False) -> None:
+    wanted, end = _selection(download, read_settings(root)), download.end or today() - DAY
+    if download.start > today():
+        raise BgsError(f"{download.source}: the start, {download.start}, has not come yet.")
+    url, pace = _PUBLISHERS[download.publisher]
+    key = pjm.key_header() if download.publisher == "pjm" else None
+    client = Client(download.base_url or url, download.requests_per_minute or pace, progress, key)
+    selection = " ".join(filter(None, [", ".join(wanted), download.group]))
+    same_feed = (pl.col("source") == download.source) & (pl.col("selection") == selection)
+    fetched = frames.peek(open_lake(root), "downloads").filter(same_feed)
+    settled = fetched.filter(
+        (pl.col("fetched_on") - pl.col("last_day") > REVISED_FOR) | (pl.col("fetched_on") == today())
+    )
+    for first, last in _parts(download, min(end, today() + DAY)):
+        what = f"{download.source}, {first} to {last}"
+        if first > last or (
+            not refresh and settled.filter(pl.col("first_day") <= first, pl.col("last_day") >= last).height
+        ):
+            continue
+        progress(f"{what}: downloading")
+        try:
+            for name, content in list(_files(client, download, first, last, wanted)):
+                _store(root, download, name, content, progress)
+        except StorageError:
+            raise
+        except BgsError as error:
+            if isinstance(error, NothingPublishedError) and not download.end and today() - first <= _NOT_YET_PUBLISHED:
+                progress(f"{what}: not published yet")
+                continue
+            cause = str(error).removesuffix(".")
+            raise FetchError(f"{what}: {cause}. Earlier days are stored; run it again to resume.") from None
+        row = {"source": download.source, "first_day": first, "last_day": last, "selection": selection}
+        with transaction(root) as change:
+            entry = schemas.from_rows(TABLES["downloads"], [row | {"fetched_on": today()}])
+            change.replace("downloads", same_feed & (pl.col("first_day") == first), entry)
+    progress(f"{download.source}: up to date through {end}.")

@@ -1,0 +1,108 @@
+"""What a lake covers, what it lacks, and what is stale."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from bgs_pipeline.calendar import DAY, HOUR, eastern, hour_range, midnight, ranges, today
+from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.tables import INPUTS, Table
+from bgs_pipeline.workflows import cases, inbox, provenance, yearly
+
+NEEDED = [name for name in INPUTS if name != "peaks"]
+_FRESH_DAYS = 10
+FRESHNESS = f"Every series has an hour in the last {_FRESH_DAYS} days."
+
+
+@dataclass(frozen=True)
+class Coverage:
+    table: str
+    series: str
+    first: str
+    last: str
+    rows: int
+    missing: int
+    """Hours or days that are absent between the first and the last."""
+    gaps: list[str]
+
+
+@dataclass(frozen=True)
+class Notice:
+    topic: str
+    subject: str
+    detail: str
+
+
+def _coverage(snapshot: Snapshot, table: Table) -> list[Coverage]:
+    name = table.key[-1]
+    series = [column for column in table.key if table.column(column).type == "text"]
+    when, step = pl.col(name), {"load": "1h", "lmp": "1h", "pla": "1d"}.get(table.name)
+    stored = frames.scan(table.name, snapshot.paths(table.name))
+    summary = frames.collect(stored.group_by(series).agg(first=when.min(), last=when.max(), rows=pl.len())).sort(series)
+    found = []
+    for *names, first, last, rows in summary.iter_rows():
+        missing = int((last - first) / (HOUR if step == "1h" else 24 * HOUR)) + 1 - rows if step else 0
+        gaps = []
+        if missing and step:
+            times = stored.filter(**dict(zip(series, names, strict=True))).select(when.sort())
+            jumps = times.select(start=when.shift().dt.offset_by(step), end=when.dt.offset_by(f"-{step}"))
+            runs = frames.collect(jumps.filter(pl.col("start") <= pl.col("end"))).rows()
+            gaps = [hour_range(*run) if step == "1h" else " to ".join(dict.fromkeys(map(str, run))) for run in runs]
+        ends = (f"{eastern(end):%Y-%m-%d %H:%M}" if name == "hour_start" else str(end) for end in (first, last))
+        found.append(Coverage(table.name, " ".join(names), next(ends), next(ends), rows, missing, gaps))
+    return found
+
+
+def coverage(snapshot: Snapshot) -> list[Coverage]:
+    return [each for table in INPUTS.values() if snapshot.rows(table.name) for each in _coverage(snapshot, table)]
+
+
+def old_series(snapshot: Snapshot, name: str) -> list[str]:
+    """Those of an hourly table's series in its last two years that have stopped coming."""
+    series, last = INPUTS[name].series, pl.col("hour_start").max()
+    ends = frames.collect(frames.scan(name, snapshot.paths(name)[-2:]).group_by(series).agg(last)).sort(series)
+    limit = midnight(today() - _FRESH_DAYS * DAY)
+    old = [f"{' '.join(names)} ends at {hour_range(end, end)}" for *names, end in ends.iter_rows() if end < limit]
+    return old if ends.height else ["there is no data"]
+
+
+def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Notice]:
+    gaps = frames.peek(snapshot, "gaps")
+    gaps = (
+        gaps
+        if years is None
+        else gaps.filter(pl.col("delivery_year").is_in(pl.Series(years, dtype=pl.Int64).implode()))
+    )
+    return [
+        Notice("missing" if blocking else "left out", f"{utility} {year} {result}", text.removeprefix("left out: "))
+        for utility, year, result, blocking, text in gaps.iter_rows()
+    ]
+
+
+def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
+    settings, root = read_settings(snapshot.root), snapshot.root
+    found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
+    flags = (
+        frames.peek(snapshot, "flags").group_by("source_file", "flag", maintain_order=True).agg(pl.col("hours").sum())
+    )
+    found += [Notice("suspect", file, f"{flag}, {counted(hours, 'hour')}") for file, flag, hours in flags.iter_rows()]
+    found += gap_notices(snapshot)
+    found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
+    found += [Notice("inbox", name, "waiting to be taken in") for name in sorted(inbox.waiting(root))]
+    found += [Notice("rejected", name, reason) for name, reason in inbox.rejected(root).items()]
+    stale = yearly.stale_years(snapshot, settings)
+    found += [Notice("stale", f"delivery year {year}", "; ".join(why)) for year, why in stale.items()]
+    by_reason: dict[str, list[str]] = {}
+    for name, why in cases.stale_cases(snapshot, settings).items():
+        by_reason.setdefault("; ".join(why), []).append(name)
+    found += [Notice("stale", f"case {listed(names, 4)}", why) for why, names in by_reason.items()]
+    if current := sorted(set(map(int, provenance.records(snapshot, "year"))) - stale.keys()):
+        found.append(Notice("current", "delivery years", ", ".join(ranges(current))))
+    return found
+
+
+def holds_generated_data(snapshot: Snapshot) -> bool:
+    return bool(ledger.active_sources(snapshot)["generated"].any())
