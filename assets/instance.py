@@ -1,0 +1,56 @@
+"""The Dagster instance that a lake keeps, so that its run history moves with it."""
+
+import os
+from pathlib import Path
+
+import dagster as dg
+
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake import disk
+from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.lake.transaction import storing, write_lock
+
+_SETTINGS = """\
+# Dagster's own settings for this lake. For several machines, add a Postgres `storage` here.
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
+run_coordinator:
+  module: dagster.core.run_coordinator
+  class: DefaultRunCoordinator
+"""
+
+
+def home(root: Path) -> Path:
+    """The instance's folder. It is built aside and moved into place, so a crash never leaves half of one."""
+    open_lake(root)
+    folder = root / "dagster"
+    if not folder.exists():
+        with storing(root), write_lock(root), disk.scratch(root) as scratch:
+            if not folder.exists():
+                (scratch / "dagster").mkdir()
+                (scratch / "dagster" / "dagster.yaml").write_text(_SETTINGS)
+                with _open(scratch / "dagster") as instance:
+                    instance.get_runs_count()
+                    instance.all_asset_keys()
+                    instance.all_instigator_state()
+                os.rename(scratch / "dagster", folder)
+    return folder
+
+
+def _open(folder: Path) -> dg.DagsterInstance:
+    try:
+        return dg.DagsterInstance.from_config(str(folder))
+    except Exception as error:  # its YAML, SQLite and Postgres each fail in their own way
+        cause = " ".join(str(error).split())[:400]
+        raise BgsError(
+            f"Dagster's run history cannot be opened: {cause}. Check {folder / 'dagster.yaml'} and its disk."
+        ) from None
+
+
+def open_instance(root: Path) -> dg.DagsterInstance:
+    return _open(home(root))

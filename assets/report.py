@@ -1,0 +1,22 @@
+"""The report."""
+
+import dagster as dg
+
+from bgs_pipeline.lake.opening import open_lake
+
+from .resources import Lake, plain_errors
+
+
+@dg.asset(
+    deps=["premium", "premium_range", "realized_premium", "load_shape_multipliers", "bid_factors", "retail_rates"],
+    group_name="reports",
+    kinds={"html"},
+)
+def report(lake: Lake) -> dg.MaterializeResult[None]:
+    """One self-contained page, at reports/bgs-report.html in the lake."""
+    from bgs_pipeline.report import page
+
+    path = lake.root / "reports" / "bgs-report.html"
+    with plain_errors():
+        page.write(open_lake(lake.root), path)
+    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size})

@@ -1,0 +1,41 @@
+"""The long-running processes: the UI with its daemon, and a worker."""
+
+import os
+import socket
+import sys
+from pathlib import Path
+
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake.opening import read_settings
+
+from .instance import home
+
+HOST = "127.0.0.1"
+
+
+def _enter(root: Path) -> None:
+    os.environ.update(BGS_LAKE=str(root), DAGSTER_HOME=str(home(root)))
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    os.chdir(home(root))
+
+
+def ui(root: Path, port: int) -> None:
+    """Become `dagster dev`: the web server, and the daemon that runs schedules, the sensor and backfills."""
+    read_settings(root)
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise BgsError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port.") from None
+    _enter(root)
+    options = ["--module-name", "bgs_pipeline.assets", "--host", HOST, "--port", str(port), "--log-level", "warning"]
+    os.execv(sys.executable, [sys.executable, "-m", "dagster", "dev", *options])
+
+
+def worker(root: Path, name: str) -> None:
+    cluster = read_settings(root).cluster
+    if cluster is None:
+        raise BgsError(f"{root / 'bgs.toml'} has no [cluster] table. Add one with the broker's address.")
+    from .cluster import work
+
+    _enter(root)
+    work(cluster, name)

@@ -1,0 +1,113 @@
+"""bgs-pipeline from Python. Tables come back as Polars frames, and faults are raised as `BgsError`."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from bgs_pipeline import casebook
+from bgs_pipeline.analysis import diff as _diff
+from bgs_pipeline.analysis import scenarios as _scenarios
+from bgs_pipeline.analysis import sweep as _sweep
+from bgs_pipeline.analysis.printed import read_printed
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.lake import frames
+from bgs_pipeline.lake import query as _query
+from bgs_pipeline.lake.location import lake_root
+from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.report import workbook
+from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.sheet import audit as _audit
+from bgs_pipeline.sheet import explain as _explain
+from bgs_pipeline.tables import TABLES
+from bgs_pipeline.validation import validate
+from bgs_pipeline.workflows import ingest as _ingest
+from bgs_pipeline.workflows import yearly
+
+__all__ = ["BgsError", "Case", "Lake"]
+
+
+class Case:
+    """A computed case: a built-in name, a TOML file, an exported workbook, or `premium:UTILITY:YEAR`."""
+
+    def __init__(
+        self, case: str | Path, changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
+    ) -> None:
+        self._case = casebook.load(case, changes, casebook.case_data(lake.root if lake else None))
+        for warning in self._case.warnings:
+            warnings.warn(warning, stacklevel=2)
+
+    @property
+    def generated(self) -> bool:
+        return self._case.generated
+
+    def __getitem__(self, figure: str) -> float:
+        return self._case.figure(figure).value
+
+    def figures(self) -> pl.DataFrame:
+        rows = [(f.id, f.value, f.unit, f.label) for f in self._case.sheet.figures.values()]
+        return pl.DataFrame(rows, schema=["figure", "value", "unit", "label"], orient="row")
+
+    def inputs(self) -> pl.DataFrame:
+        rows = [(f.id, f.value, f.unit, f.step) for f in self._case.sheet.inputs]
+        return pl.DataFrame(rows, schema=["figure", "value", "unit", "origin"], orient="row")
+
+    def explain(self, figure: str, depth: int | None = None) -> str:
+        return _explain.text(self._case.figure(figure), depth)
+
+    def audit(self, printed: str | Path) -> pl.DataFrame:
+        findings = _audit.audit(read_printed(self._case, Path(printed))).findings
+        return pl.DataFrame([each.row() for each in findings], _audit.COLUMNS, orient="row", infer_schema_length=None)
+
+    def diff(self, after: "Case", figure: str | None = None) -> pl.DataFrame:
+        rows = _diff.compare(self._case, after._case, figure).rows()
+        return pl.DataFrame(rows, _diff.COLUMNS, orient="row", infer_schema_length=None)
+
+    def sweep(
+        self, scenarios: pl.DataFrame | Mapping[str, Sequence[float]], figures: Sequence[str] = ()
+    ) -> pl.DataFrame:
+        """A frame gives a scenario in each row; a mapping gives a grid of every combination."""
+        if not isinstance(scenarios, pl.DataFrame):
+            scenarios = _scenarios.combine(
+                [pl.Series(key, values, pl.Float64).to_frame() for key, values in scenarios.items()]
+            )
+        return _sweep.sweep(self._case, scenarios, [figures] if isinstance(figures, str) else figures)
+
+    def export(self, path: str | Path) -> None:
+        workbook.export(self._case, Path(path))
+
+
+class Lake:
+    """The lake in a folder; by default the one in BGS_LAKE, else ./data_lake. It is made if it is not there."""
+
+    def __init__(self, folder: str | Path | None = None) -> None:
+        self.root = open_lake(lake_root(folder)).root
+
+    def ingest(self, kind: str, path: str | Path, *, generated: bool = False, **options: Any) -> str:
+        """Store a file, and return the report. The options are the flags of `bgs ingest`."""
+        flags = validate(ReadOptions, options, "the options")
+        return "\n".join(_ingest.ingest(self.root, kind, Path(path), flags, generated=generated).lines())
+
+    def run(self, *years: int) -> pl.DataFrame:
+        """Materialize those delivery years, or all that there is data for, and return their premiums."""
+        from bgs_pipeline.orchestrator import launch
+
+        chosen = sorted(set(years)) or yearly.known_years(open_lake(self.root), read_settings(self.root))
+        launch.run(self.root, chosen)
+        return self.table("premium").filter(pl.col("delivery_year").is_in(pl.Series(chosen, dtype=pl.Int64).implode()))
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in TABLES:
+            raise BgsError(f"the lake has no table {name!r}.{suggest(name, TABLES)}")
+        return frames.read(open_lake(self.root), name)
+
+    def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
+        """Read-only SQL. Each `?` takes one of the parameters."""
+        return _query.run(open_lake(self.root), sql, parameters)
+
+    def report(self, path: str | Path, year: int | None = None) -> None:
+        from bgs_pipeline.report import page
+
+        page.write(open_lake(self.root), Path(path), year)

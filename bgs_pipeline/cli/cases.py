@@ -1,0 +1,128 @@
+"""Commands that compute, explain and export one case."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bgs_pipeline import display
+from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, tell
+from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.lake.location import lake_root
+
+if TYPE_CHECKING:
+    from bgs_pipeline.casebook import Case
+
+set_option = click.option(
+    "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input, for a what-if."
+)
+
+
+def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
+    """The case, once its warnings are out."""
+    from bgs_pipeline import casebook
+
+    case = casebook.load(reference, dict(map(casebook.parse_change, changes)))
+    for warning in case.warnings:
+        tell(f"warning: {warning}.")
+    if case.generated:
+        mark_generated(form)
+    return case
+
+
+@click.command()
+@click.argument("case")
+@set_option
+@click.option("--all", "everything", is_flag=True, help="Every table, not only the main ones.")
+@click.option("--inputs", is_flag=True, help="List the inputs, with their keys and origins.")
+@format_option
+def calc(case: str, changes: tuple[str, ...], everything: bool, inputs: bool, form: str) -> None:
+    """Compute a case's figures.
+
+    CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, or premium:UTILITY:YEAR.
+    """
+    from bgs_pipeline.sheet.layout import figure_grids
+
+    loaded = load(case, changes, form)
+    if inputs:
+        emit(
+            form, ["figure", "value", "unit", "origin"], ((f.id, f.value, f.unit, f.step) for f in loaded.sheet.inputs)
+        )
+    elif form != "table":
+        emit(form, ["figure", "value", "unit"], ((f.id, f.value, f.unit) for f in loaded.sheet.figures.values()))
+    else:
+        grids = figure_grids(loaded.sheet)
+        say("\n\n".join([loaded.title, *(grid.text() for grid in grids if everything or grid.headline)]))
+        if not everything and not all(grid.headline for grid in grids):
+            say("\n--all shows the steps between; --format csv lists the ids that `bgs explain` takes.")
+
+
+@click.command()
+@click.argument("case")
+@click.argument("figure")
+@click.option("--depth", type=click.IntRange(0), help="How many levels to open; by default down to the inputs.")
+@set_option
+@format_option
+def explain(case: str, figure: str, depth: int | None, changes: tuple[str, ...], form: str) -> None:
+    """Show where a figure comes from: its formula tree, down to the inputs."""
+    from bgs_pipeline.sheet import explain as explaining
+
+    found = load(case, changes, form).figure(figure)
+    if form == "table":
+        say(explaining.text(found, depth))
+        return
+    lines = ((line.level, line.figure, line.formula) for line in explaining.tree(found, depth))
+    header = ["level", "figure", "value", "unit", "label", "from", "formula"]
+    emit(form, header, ((level, f.id, f.value, f.unit, f.label, f.step, formula) for level, f, formula in lines))
+
+
+@click.command()
+@click.argument("case")
+@click.argument("out", type=FILE)
+@set_option
+def export(case: str, out: Path, changes: tuple[str, ...]) -> None:
+    """Write a case as an Excel workbook with live formulas. `bgs calc` reads it back."""
+    from bgs_pipeline.report import workbook
+
+    workbook.export(load(case, changes), out)
+    say(f"Wrote {out}")
+
+
+@click.command()
+@format_option
+def cases(form: str) -> None:
+    """List the built-in cases and the lake's own."""
+    from bgs_pipeline.casebook import files
+
+    lake_cases, rows = lake_root() / "cases", []
+    for where, folder in (("built in", files.BUILT_IN), ("lake", lake_cases)):
+        for name, path in files.cases_in(folder).items():
+            try:
+                document = files.read_draft(path, lake_cases, []).document
+            except BgsError as error:
+                document = {"title": f"error: {error}"}
+            rows.append((name, where, str(document.get("kind", "")), str(document.get("title", ""))))
+    emit(form, ["case", "where", "kind", "title"], rows)
+
+
+@click.command()
+@click.argument("out", type=FILE)
+@click.option("--kind", default="bgs_filing", show_default=True, help="The kind of case; see `bgs cases`.")
+@click.option("--from", "base", help="Copy this built-in case instead of the kind's example.")
+def new(out: Path, kind: str, base: str | None) -> None:
+    """Write a commented case to start from."""
+    from bgs_pipeline import models
+    from bgs_pipeline.casebook import files
+    from bgs_pipeline.report.files import writing
+
+    if kind not in models.KINDS:
+        raise BgsError(
+            f"{kind!r} is not a kind of case.{suggest(kind, models.KINDS)} There are {', '.join(models.KINDS)}."
+        )
+    out = out if out.suffix else out.with_name(f"{out.name or 'case'}.toml")
+    if out.exists():
+        raise BgsError(f"{out} exists already. Choose another name.")
+    with writing(out, ".toml") as draft:
+        draft.write_bytes(files.locate(base or models.kind(kind).example, None, None).read_bytes())
+    say(f"Wrote {out}. Edit it, then run: bgs calc {display.printable(str(out))}")

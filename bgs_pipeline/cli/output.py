@@ -1,0 +1,54 @@
+"""Printing: results on stdout, everything else on stderr."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from bgs_pipeline import display
+
+FILE = click.Path(path_type=Path)
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="csv and json have full precision, and print nothing else on stdout.",
+)
+decimal_option = click.option("--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark.")
+
+
+def say(text: str) -> None:
+    click.echo("\n".join(map(display.printable, text.split("\n"))))
+
+
+def tell(text: str) -> None:
+    click.echo("\n".join(map(display.printable, text.split("\n"))), err=True)
+
+
+def mark_generated(form: str = "table") -> None:
+    (say if form == "table" else tell)(display.GENERATED_NOTICE)
+
+
+def _cell(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case float():
+            return display.precise(value)
+        case datetime():
+            return value.isoformat(" ", "minutes")
+    return str(value)
+
+
+def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    if form == "table":
+        cells = list(rows)
+        texts = [at for at in range(len(header)) if any(isinstance(row[at], str) for row in cells)]
+        say(display.table(header, [list(map(_cell, row)) for row in cells], left=texts))
+    else:
+        from bgs_pipeline.report.files import write_csv, write_json
+
+        (write_csv if form == "csv" else write_json)(sys.stdout, header, rows)

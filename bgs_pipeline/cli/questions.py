@@ -1,0 +1,190 @@
+"""Commands that question a case: audit, diff and sweep."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bgs_pipeline import display
+from bgs_pipeline.cli.cases import load, set_option
+from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, say, tell
+from bgs_pipeline.errors import BgsError, counted, listed
+
+if TYPE_CHECKING:
+    from bgs_pipeline.analysis.diff import Move
+    from bgs_pipeline.sheet.audit import Finding
+
+_SHOWN = 15
+
+
+def _findings(findings: Sequence["Finding"]) -> str:
+    rows = []
+    for each in findings:
+        places = each.figure.decimals
+        numbers = [display.number(value, places) for value in (each.printed, each.figure.value, each.difference)]
+        dollars = "" if each.dollars is None else display.number(each.dollars, 0)
+        rows.append(
+            [each.figure.id, *numbers, display.number(each.tolerance, places + bool(places)), each.figure.unit, dollars]
+        )
+    return display.table(
+        ["figure", "printed", "computed", "difference", "tolerance", "unit", "$ at stake"], rows, left=(0, 5)
+    )
+
+
+@click.command()
+@click.argument("case")
+@click.argument("printed", type=FILE)
+@click.option("--all", "everything", is_flag=True, help="List every figure, also those that agree.")
+@set_option
+@decimal_option
+@format_option
+def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], decimal: str | None, form: str) -> None:
+    """Compare a case with a filing's printed figures (columns figure, printed). Exits with 1 if any is off."""
+    from bgs_pipeline.analysis.printed import read_printed
+    from bgs_pipeline.sheet import audit as auditing
+    from bgs_pipeline.sheet import explain
+
+    result = auditing.audit(read_printed(load(case, changes, form), printed, decimal))
+    agree, starts, inherits = map(result.having, ("ok", "starts", "inherits"))
+    if form != "table":
+        emit(form, auditing.COLUMNS, (finding.row() for finding in result.findings))
+    else:
+        say(f"{len(agree)} of {len(result.findings)} printed figures agree, within what their digits allow.")
+        if starts:
+            say(f"\nA difference starts at {counted(len(starts), 'figure')}:\n{_findings(starts)}")
+        for each in result.explanations:
+            say(f"\nEvery difference goes away if {listed([f.id for f in each.figures])} is {each.slip}:")
+            say("\n".join(f"  {figure.id} would be {display.precise(value)}" for figure, value in each.results.items()))
+        if starts and not result.explanations:
+            say(f"\nThe first of them is computed as:\n{explain.text(starts[0].figure, 1)}")
+        if inherits:
+            sources = listed(list(dict.fromkeys(figure.id for each in inherits for figure in each.inherits_from)), 4)
+            say(
+                f"\n{counted(len(inherits), 'figure')} only inherit it (from {sources})"
+                + (":" if everything else "; --all lists them.")
+            )
+        if everything:
+            say("\n".join([*([_findings(inherits)] if inherits else []), "\nThese agree:", _findings(agree)]))
+    if starts or inherits:
+        sys.exit(1)
+
+
+def _moves(title: str, moves: Sequence["Move"], everything: bool) -> None:
+    if moves:
+        shown = moves if everything else moves[:_SHOWN]
+        say(f"\n{title} ({len(moves):,}{'' if len(shown) == len(moves) else f'; the first {_SHOWN}, --all for all'}):")
+        emit(
+            "table",
+            ["figure", "before", "after", "change", "unit"],
+            ((m.figure.id, m.before, m.after, m.change, m.figure.unit) for m in shown),
+        )
+
+
+@click.command()
+@click.argument("before")
+@click.argument("after")
+@click.option("--figure", help="The figure whose change to split; by default the case's main one.")
+@click.option("--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input of AFTER.")
+@click.option("--all", "everything", is_flag=True, help="List everything that moved.")
+@format_option
+def diff(before: str, after: str, figure: str | None, changes: tuple[str, ...], everything: bool, form: str) -> None:
+    """Show what moved between two cases, and which inputs moved a figure."""
+    from bgs_pipeline.analysis import diff as comparing
+    from bgs_pipeline.sheet.attribution import METHOD
+
+    found = comparing.compare(load(before, (), form), load(after, changes, form), figure)
+    if form != "table":
+        emit(form, comparing.COLUMNS, found.rows())
+        return
+    split = found.attribution
+    unit, places = split.after.unit, split.after.decimals + 2 * bool(split.after.decimals)
+    say(f"{split.after.id}: {display.precise(split.before.value)} -> {display.precise(split.after.value)} {unit}")
+    rows = [
+        [group, display.number(part, places)] for group, part in [*split.parts.items(), ("total change", split.change)]
+    ]
+    say(f"{display.table(['from', unit], rows)}\n{METHOD}")
+    _moves("Inputs that moved", found.inputs, everything)
+    _moves("Figures that moved", found.figures, everything)
+
+
+def _pairs(flag: str, texts: Sequence[str]) -> dict[str, str]:
+    pairs = {key.strip(): value for key, _, value in (text.rpartition("=") for text in texts)}
+    if "" in pairs or len(pairs) < len(texts):
+        raise BgsError(f"{flag}: write each as KEY=..., with no key twice. See `bgs sweep --help`.")
+    return pairs
+
+
+@click.command()
+@click.argument("case")
+@click.option("--grid", "grids", multiple=True, metavar="KEY=A,B,C", help="Values to try, or FIRST:LAST:COUNT.")
+@click.option("--scenarios", "file", type=FILE, help="A table with a column per key and a row per scenario.")
+@click.option(
+    "--draw", "distributions", multiple=True, metavar="KEY=normal(M,S)", help="Also uniform, triangular, lognormal."
+)
+@click.option("--draws", "count", type=int, default=1000, show_default=True, help="How many random draws.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--figure", "figures", multiple=True, help="A figure, or all of one name; by default the main one.")
+@click.option("--out", type=FILE, help="Write the table to a .csv or .parquet file.")
+@click.option("--chart", type=FILE, help="Draw the first figure's sensitivity, as .svg or .png.")
+@set_option
+@decimal_option
+@format_option
+def sweep(
+    case: str,
+    grids: tuple[str, ...],
+    file: Path | None,
+    distributions: tuple[str, ...],
+    count: int,
+    seed: int,
+    figures: tuple[str, ...],
+    out: Path | None,
+    chart: Path | None,
+    changes: tuple[str, ...],
+    decimal: str | None,
+    form: str,
+) -> None:
+    """Compute many scenarios at once. Grids, the file and the draws are crossed with each other.
+
+    A key names one input or all below it, and * stands for any name. KEY*=... multiplies instead of setting:
+
+    bgs sweep pseg-2022 --grid 'markets.PJM.forward_peak*=0.8:1.2:5' --grid markets.PJM.capacity=50,100
+    """
+    import polars as pl
+
+    from bgs_pipeline.analysis import scenarios
+    from bgs_pipeline.analysis import sweep as sweeping
+    from bgs_pipeline.report.files import write_table
+
+    loaded = load(case, changes, form)
+    tables = [scenarios.from_file(loaded.sheet, file, decimal)] if file else []
+    tables += [pl.DataFrame({key: scenarios.grid_values(key, text)}) for key, text in _pairs("--grid", grids).items()]
+    tables += [scenarios.draws(_pairs("--draw", distributions), count, seed)] if distributions else []
+    varied, wanted = scenarios.combine(tables), sweeping.figures_of(loaded, figures)
+    results = sweeping.sweep(loaded, varied, figures)
+    if out:
+        write_table(results.with_columns(generated=True) if loaded.generated else results, out)
+        tell(f"Wrote {counted(results.height, 'scenario')} to {out}")
+    if chart:
+        from bgs_pipeline.report import charts
+
+        first = wanted[0]
+        title = f"{loaded.name}: {first.id}, one input at a time"
+        charts.save(
+            charts.tornado(
+                sweeping.sensitivity(loaded, varied, first), first.value, title, first.unit, loaded.generated
+            ),
+            chart,
+        )
+        tell(f"Wrote {chart}")
+    if form != "table" or (results.height <= 100 and not out):
+        emit(form, results.columns, results.iter_rows())
+        return
+    say(f"{counted(results.height, 'scenario')}" + ("" if out else "; --out or --format csv gives every one") + ".")
+    points = {"lowest": 0.0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1.0}
+    summary = (
+        (f.id, f.value, results[f.id].mean(), *(results[f.id].quantile(q, "linear") for q in points.values()))
+        for f in wanted
+    )
+    emit("table", ["figure", "case", "mean", *points], summary)

@@ -1,0 +1,56 @@
+"""Filling a lake with generated data, to try the product without any of one's own."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import polars as pl
+
+from bgs_pipeline.demo.generate import generate
+from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.lake import disk, ledger
+from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.lake.transaction import storing
+from bgs_pipeline.workflows import inbox
+from bgs_pipeline.workflows.ingest import ingest, withdraw
+
+YEARS = range(2020, 2027)
+PREFIX = "generated-demo-"
+CASE = Path(__file__).with_name(f"{PREFIX}filing.toml")
+_IS_DEMO = pl.col("generated") & pl.col("source_file").str.starts_with(PREFIX)
+
+
+def _refuse_a_users_lake(root: Path) -> None:
+    snapshot = Snapshot.latest(root) or Snapshot(root)
+    sources = ledger.active_sources(snapshot).filter(~_IS_DEMO)["source_file"]
+    cases = [path.name for path in (root / "cases").glob("*.toml") if path.name != CASE.name]
+    if own := [*sources, *cases, *inbox.waiting(root)]:
+        raise BgsError(
+            f"the lake at {root} holds your own data ({listed(own, 3)}), and the demo's is generated. "
+            "Give the demo a lake of its own: BGS_LAKE=demo_lake bgs demo"
+        )
+
+
+def fill(root: Path, progress: Callable[[str], None]) -> None:
+    _refuse_a_users_lake(root)
+    open_lake(root)
+    progress("Generating load, prices and auctions for PSEG, JCPL, ACE and RECO ...")
+    with storing(root), tempfile.TemporaryDirectory() as folder:
+        for kind, rows in generate(YEARS[0], YEARS[-1]).items():
+            path = Path(folder) / f"{PREFIX}{kind}.parquet"
+            rows.write_parquet(path)
+            ingest(root, kind, path, label=path.name, generated=True)
+            progress(f"  {kind}: {rows.height:,} generated rows")
+        if not (root / "cases" / CASE.name).exists():
+            disk.write_whole(root / "cases" / CASE.name, CASE.read_bytes())
+
+
+def remove(root: Path) -> list[str]:
+    """Withdraw the demo's files, and delete its case unless it has been edited."""
+    sources = ledger.active_sources(open_lake(root)).filter(_IS_DEMO)
+    lines = withdraw(root, sources["source_id"].to_list())
+    case = root / "cases" / CASE.name
+    if case.exists() and case.read_bytes() == CASE.read_bytes():
+        case.unlink()
+    return lines
