@@ -4,6 +4,7 @@ import math
 import re
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -20,14 +21,28 @@ from bgs_pipeline.sheet.audit import Printed
 _COLUMNS = ("figure", "printed")
 
 
-def _last_digit(text: str, value: float, unit: str) -> float:
-    """The size of a number's last printed digit. Dollars that end in 000 were printed in thousands."""
+def _last_digit(text: str, value: float) -> float:
+    """The size of a number's last printed digit."""
     mantissa = re.split("[eE]", text)[0]
     digits = int(re.sub(r"\D", "", mantissa))
     if digits == 0:
         return 10.0 ** -len(re.sub(r"\D", "", re.split("[.,]", f"{mantissa}.", maxsplit=1)[1]))
-    size = 10.0 ** round(math.log10(abs(value) / digits))
-    return 1000.0 if unit == "$" and size == 1 and value % 1000 == 0 else size
+    return 10.0 ** round(math.log10(abs(value) / digits))
+
+
+def _in_thousands(rows: list[Printed]) -> list[Printed]:
+    """Dollars were printed in thousands if all the figures of their name are whole thousands."""
+    families: dict[str, list[Printed]] = {}
+    for row in rows:
+        if row.figure.unit == "$":
+            families.setdefault(row.figure.id.partition("[")[0], []).append(row)
+    coarse = {
+        row
+        for family in families.values()
+        if all(each.unit_of_print == 1 and each.value % 1000 == 0 for each in family)
+        for row in family
+    }
+    return [replace(row, unit_of_print=1000.0) if row in coarse else row for row in rows]
 
 
 def _rows(case: Case, table: Table, options: ReadOptions) -> Iterator[Printed]:
@@ -46,7 +61,7 @@ def _rows(case: Case, table: Table, options: ReadOptions) -> Iterator[Printed]:
                 figure = case.sheet.find(name)
             except BgsError as error:
                 raise table.error(row, ids, str(error)) from None
-            yield Printed(figure, value, _last_digit(text, value, figure.unit))
+            yield Printed(figure, value, _last_digit(text, value))
 
 
 def read_printed(case: Case, path: Path, decimal: str | None = None) -> list[Printed]:
@@ -56,4 +71,4 @@ def read_printed(case: Case, path: Path, decimal: str | None = None) -> list[Pri
         rows = [row for table in tables for row in _rows(case, table, options)]
     if not rows:
         raise BgsError(f"{path}: has no figures. It needs a row for each, under the columns figure and printed.")
-    return rows
+    return _in_thousands(rows)

@@ -29,7 +29,10 @@ def tell(text: str) -> None:
 
 
 def mark_generated(form: str = "table") -> None:
-    (say if form == "table" else tell)(display.GENERATED_NOTICE)
+    said = click.get_current_context().meta
+    if not said.get("generated"):
+        said["generated"] = True
+        (say if form == "table" else tell)(display.GENERATED_NOTICE)
 
 
 def _cell(value: object) -> str:

@@ -55,7 +55,7 @@ def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], 
         if starts:
             say(f"\nA difference starts at {counted(len(starts), 'figure')}:\n{_findings(starts)}")
         for each in result.explanations:
-            say(f"\nEvery difference goes away if {listed([f.id for f in each.figures])} is {each.slip}:")
+            say(f"\nOne slip would explain every difference: {listed([f.id for f in each.figures])} {each.slip}. Then:")
             say("\n".join(f"  {figure.id} would be {display.precise(value)}" for figure, value in each.results.items()))
         if starts and not result.explanations:
             say(f"\nThe first of them is computed as:\n{explain.text(starts[0].figure, 1)}")

@@ -136,9 +136,11 @@ def _auctions(world: _World, levels: dict[int, float], first: int) -> tuple[pl.D
         rate = {year: round(utility.transmission * 1.04 ** (year - 2020)) for year in range(first, max(levels) + 1)}
         rates += [(name, date(year, 1, 1), float(dollars)) for year, dollars in rate.items()]
         for year, level in levels.items():
-            ciep = round(250 + 45 * np.sin(year * 0.9) + 12 * world.random.normal(), 2)
+            capacity = 250 + 45 * np.sin(np.minimum(np.arange(year, year + 3), max(levels)) * 0.9)
+            ciep = round(capacity[0] + 8 * world.random.normal(), 2)
             transmission = rate[year] / 4300 if year < FIRST_AUCTION_WITHOUT_TRANSMISSION else 0
-            price = round(40 * level * utility.basis + 6 + 27.5 + transmission + 9 + 1.5 * world.random.normal(), 2)
+            costs = 40 * level * utility.basis + 6 + capacity.mean() * (0.04 + 1.7 * utility.cooling) + transmission
+            price = round(costs + 8 + 1.5 * world.random.normal(), 2)
             auctions += [
                 (name, year, "fp", price, utility.tranches),
                 (name, year, "ciep", ciep, max(utility.tranches // 2, 1)),

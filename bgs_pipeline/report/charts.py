@@ -16,7 +16,7 @@ _CONFIG = {
     "font": "sans-serif",
     "view": {"stroke": None},
     "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal", "gridColor": "#E8EAEE"},
-    "title": {"anchor": "start", "fontSize": 13, "subtitleColor": "#B00020"},
+    "title": {"anchor": "start", "fontSize": 13, "subtitleColor": "#B00020", "offset": 14},
     "range": {"category": [_BLUE, _ORANGE, _GREEN, "#8E5AA8", "#B5483F", _GREY]},
 }
 

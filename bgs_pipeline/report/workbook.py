@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from bgs_pipeline.casebook.workbook import CASE_SHEET, MARK, to_json
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.report.files import writing
-from bgs_pipeline.sheet import Figure, Input
+from bgs_pipeline.sheet import Figure, Input, Sheet
 from bgs_pipeline.sheet.layout import INPUT_PAGE, Grid, figure_grids, input_grids, shown
 from bgs_pipeline.sheet.notation import formula_text
 
@@ -33,7 +33,9 @@ _STYLES: dict[str, dict[str, object]] = {
     "quiet": {"font_color": "#595959"},
     "heading": {"bold": True, "font_color": "white", "bg_color": _NAVY},
     "column": {"bold": True, "font_color": "white", "bg_color": _NAVY, "align": "right"},
+    "frozen": {"bold": True, "font_color": _NAVY, "align": "right"},
     "label": {},
+    "remark": {"font_color": "#595959", "indent": 1},
     "figure": {},
     "input": {"font_color": "#0000FF", "bg_color": "#FFF9E5"},
 }
@@ -57,12 +59,21 @@ def _with_first_rows(grids: list[Grid]) -> Iterator[tuple[int, Grid]]:
         row += len(grid.rows) + 2
 
 
+def _worksheets(sheet: Sheet) -> dict[str, list[Grid]]:
+    """Tables with classes across get a worksheet of their own, so that one frozen header serves them all."""
+    classes = list(dict.fromkeys(p.column for p in sheet.placed if p.column and p.table[-1:] == ("classes",)))
+    pages: dict[str, list[Grid]] = {}
+    for grid in (*input_grids(sheet), *figure_grids(sheet)):
+        if set(grid.columns) <= set(classes):
+            grid = replace(grid, page=f"{grid.page} by class", columns=classes)
+        pages.setdefault(grid.page, []).append(grid)
+    return pages
+
+
 class _Writer:
     def __init__(self, case: Case, book: Any) -> None:
         self._case, self._book = case, book
-        self._pages: dict[str, list[Grid]] = {}
-        for grid in (*input_grids(case.sheet), *figure_grids(case.sheet)):
-            self._pages.setdefault(grid.page, []).append(grid)
+        self._pages = _worksheets(case.sheet)
         self._places = {
             figure: _Place(page, top + 1 + index, _LABELS + grid.columns.index(column))
             for page, grids in self._pages.items()
@@ -84,7 +95,7 @@ class _Writer:
         page.hide_gridlines(2)
         page.set_landscape()
         page.fit_to_pages(1, 0)
-        page.repeat_rows(0, 1)
+        page.repeat_rows(0, _TOP - 1)
         page.set_footer("&L&A&RPage &P of &N")
         return page
 
@@ -96,7 +107,7 @@ class _Writer:
         return text
 
     def _grid(self, page: Any, top: int, grid: Grid) -> None:
-        for column, text in enumerate([grid.title, "" if grid.page == INPUT_PAGE else grid.step, "Unit"]):
+        for column, text in enumerate([grid.title, "" if grid.page.startswith(INPUT_PAGE) else grid.step, "Unit"]):
             page.write_string(top, column, text, self._style("heading"))
         for column, heading in enumerate(grid.headings, _LABELS):
             page.write_string(top, column, heading, self._style("column"))
@@ -114,7 +125,7 @@ class _Writer:
 
     def _figures(self, name: str, grids: list[Grid]) -> None:
         hint = "Edit the blue cells; all others are formulas. `bgs calc` reads this file back."
-        page = self._page(name, hint if name == INPUT_PAGE else "Every figure is a formula over the Inputs sheet.")
+        page = self._page(name, hint if name.startswith(INPUT_PAGE) else "Every figure is a formula over the inputs.")
         rows = [row for grid in grids for row in grid.rows]
         texts = (
             [*(grid.title for grid in grids), *(row.label for row in rows)],
@@ -123,11 +134,18 @@ class _Writer:
         )
         for column, each in enumerate(texts):
             page.set_column(column, column, min(max(map(len, each)) + 2, 52))
-        cells = [*(shown(f) for row in rows for f in row.cells.values()), *(h for grid in grids for h in grid.headings)]
-        widest = max(len(grid.columns) for grid in grids)
-        page.set_column(_LABELS, _LABELS + widest - 1, min(max(map(len, cells)) + 2, 24))
-        # Tables stand one below another, so only a page's lone table can keep its own header in view.
-        page.freeze_panes(_TOP + 1 if len(grids) == 1 else _TOP - 1, _LABELS)
+        widths: dict[int, int] = {}
+        for grid in grids:
+            for column, (key, heading) in enumerate(zip(grid.columns, grid.headings, strict=True), _LABELS):
+                longest = max(len(heading), *(len(shown(row.cells.get(key))) for row in grid.rows))
+                widths[column] = max(widths.get(column, 10), min(longest + 3, 26))
+        for column, width in widths.items():
+            page.set_column(column, column, width)
+        # Tables stand one below another, so a header can stay in view only if it is that of them all.
+        shared = len(grids[0].columns) > 1 and all(grid.columns == grids[0].columns for grid in grids)
+        for column, heading in enumerate(grids[0].headings if shared else (), _LABELS):
+            page.write_string(_TOP - 1, column, heading, self._style("frozen"))
+        page.freeze_panes(_TOP, _LABELS)
         for top, grid in _with_first_rows(grids):
             self._grid(page, top, grid)
 
@@ -144,7 +162,7 @@ class _Writer:
                 row, 1, f"={place.address(INDEX_PAGE)}", self._style("figure", figure.decimals), figure.value
             )
             for column, text in enumerate([figure.unit, figure.label, figure.step], 2):
-                page.write_string(row, column, text, self._style("quiet"))
+                page.write_string(row, column, text, self._style("remark"))
         page.freeze_panes(_TOP + 1, 1)
         page.autofilter(_TOP, 0, _TOP + len(self._places), 4)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from bgs_pipeline.sheet.formula import Figure, compute, recompute, references, upstream
@@ -85,6 +85,8 @@ def audit(printed: list[Printed]) -> Audit:
             findings.append(Finding(row.figure, row.value, tolerance[row], "inherits", sources))
         else:
             findings.append(Finding(row.figure, row.value, tolerance[row], "starts"))
+    starts = {finding.figure for finding in findings if finding.status == "starts"}
+    findings = [replace(each, inherits_from=tuple(filter(starts.__contains__, each.inherits_from))) for each in findings]
     return Audit(findings, list(_explanations(findings, order)))
 
 

@@ -1,6 +1,7 @@
 """What a lake covers, what it lacks, and what is stale."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import polars as pl
 
@@ -12,6 +13,7 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import INPUTS, Table
 from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 
+Name = TypeVar("Name", int, str)
 NEEDED = [name for name in INPUTS if name != "peaks"]
 _FRESH_DAYS = 10
 FRESHNESS = f"Every series has an hour in the last {_FRESH_DAYS} days."
@@ -82,6 +84,13 @@ def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Noti
     ]
 
 
+def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
+    grouped: dict[str, list[Name]] = {}
+    for name, why in stale.items():
+        grouped.setdefault("; ".join(why), []).append(name)
+    return grouped
+
+
 def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     settings, root = read_settings(snapshot.root), snapshot.root
     found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
@@ -94,11 +103,10 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     found += [Notice("inbox", name, "waiting to be taken in") for name in sorted(inbox.waiting(root))]
     found += [Notice("rejected", name, reason) for name, reason in inbox.rejected(root).items()]
     stale = yearly.stale_years(snapshot, settings)
-    found += [Notice("stale", f"delivery year {year}", "; ".join(why)) for year, why in stale.items()]
-    by_reason: dict[str, list[str]] = {}
-    for name, why in cases.stale_cases(snapshot, settings).items():
-        by_reason.setdefault("; ".join(why), []).append(name)
-    found += [Notice("stale", f"case {listed(names, 4)}", why) for why, names in by_reason.items()]
+    for why, years in _by_reason(stale).items():
+        found.append(Notice("stale", f"delivery year {', '.join(map(str, years))}", why))
+    for why, names in _by_reason(cases.stale_cases(snapshot, settings)).items():
+        found.append(Notice("stale", f"case {listed(names, 4)}", why))
     if current := sorted(set(map(int, provenance.records(snapshot, "year"))) - stale.keys()):
         found.append(Notice("current", "delivery years", ", ".join(ranges(current))))
     return found

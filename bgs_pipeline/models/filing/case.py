@@ -21,6 +21,7 @@ class Method(Strict):
     billing_period_prices: Literal["monthly", "seasonal"]
     adjust: Literal["energy", "all"]
     rate_decimals: Annotated[int, Field(strict=True, ge=0, le=10)]
+    demand_tax_decimals: Annotated[int, Field(strict=True, ge=0, le=10)] = 4
 
 
 class Seasons(Strict):
@@ -40,7 +41,7 @@ class Seasons(Strict):
 
 
 class Market(Strict):
-    weight: Annotated[Input, Given("Weight", "", "market weights", low=0, high=1, exact="always")]
+    weight: Annotated[Input, Given("Weight", "", "market weights", low=0, high=1, exact="if_whole")]
     forward_peak: Monthly[Annotated[Input, Given("Peak forward", "$/MWh", "energy")]]
     forward_off_peak: Monthly[Annotated[Input, Given("Off-peak forward", "$/MWh", "energy")]] | None = None
     off_peak_ratio: Seasonal[Annotated[Input, Given("Off-peak / peak", "", "energy", low=0, high=3)]] | None = None

@@ -95,7 +95,7 @@ def retail_rates(sheet: Sheet, case: Filing) -> None:
     for preliminary in sheet["preliminary_demand_charge"]:
         keys = preliminary.keys
         charge[keys] = rounded(preliminary * factor[keys[1]], places) if case.method.adjust == "all" else preliminary
-        taxed_charge[keys] = with_tax(charge[keys], case.sales_tax, 4)
+        taxed_charge[keys] = with_tax(charge[keys], case.sales_tax, case.method.demand_tax_decimals)
 
 
 def _final_demand_revenue(sheet: Sheet, case: Filing, name: str, season: str) -> Expr:
