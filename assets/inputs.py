@@ -13,7 +13,7 @@ from bgs_pipeline.tables import INPUTS
 from bgs_pipeline.workflows import inbox, status
 
 from .metadata import PANDERA, preview, schema_check, selected, table_spec, warning
-from .resources import Lake, plain_errors
+from .resources import INBOX_TAKEN, Lake, plain_errors
 
 NAMES = status.NEEDED
 HOURLY = ("load", "lmp")
@@ -49,7 +49,7 @@ def input_tables(
     context: dg.AssetExecutionContext, lake: Lake
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
     with plain_errors():
-        for taken in inbox.take_in(lake.root):
+        for taken in () if INBOX_TAKEN in context.run.tags else inbox.take_in(lake.root):
             (context.log.info if taken.accepted else context.log.warning)("\n".join(taken.lines))
         snapshot = open_lake(lake.root)
         sources, checks = ledger.active_sources(snapshot), []

@@ -28,6 +28,8 @@ run_coordinator:
 def home(root: Path) -> Path:
     """The instance's folder. It is built aside and moved into place, so a crash never leaves half of one."""
     open_lake(root)
+    if elsewhere := os.environ.get("BGS_DAGSTER_HOME"):
+        return Path(elsewhere).resolve()
     folder = root / "dagster"
     if not folder.exists():
         with storing(root), write_lock(root), disk.scratch(root) as scratch:

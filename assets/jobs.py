@@ -1,5 +1,8 @@
 """The asset jobs, and the executor that runs them."""
 
+import os
+from pathlib import Path
+
 import dagster as dg
 
 from bgs_pipeline.errors import BgsError
@@ -26,17 +29,23 @@ ANNUAL = dg.define_asset_job(
 )
 
 
+def broker(root: Path) -> str | None:
+    """The address of Celery's broker: BGS_BROKER, else the one in bgs.toml."""
+    cluster = read_settings(root).cluster
+    return os.environ.get("BGS_BROKER") or (cluster.broker if cluster else None)
+
+
 def executor() -> dg.ExecutorDefinition:
-    """Celery if bgs.toml names a broker. Otherwise one process, as starting another costs more than any step."""
+    """Celery if there is a broker. Otherwise one process, as starting another costs more than any step."""
     try:
-        cluster = read_settings(lake_root()).cluster
+        address = broker(lake_root())
     except BgsError:
-        cluster = None  # the first run reports the broken settings; the UI should still load
-    if cluster is None:
+        address = None  # the first run reports the broken settings; the UI should still load
+    if address is None:
         return dg.in_process_executor
     from .cluster import celery_executor
 
-    return celery_executor(cluster)
+    return celery_executor(address)
 
 
 def resolve(name: str, run_with: dg.ExecutorDefinition) -> dg.JobDefinition:

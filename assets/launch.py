@@ -11,11 +11,11 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bgs_pipeline.calendar import consecutive
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
 from . import jobs
-from .instance import open_instance
+from .instance import home, open_instance
+from .resources import INBOX_TAKEN
 
 
 def run_config(root: Path) -> dict[str, Any]:
@@ -49,13 +49,13 @@ def check(result: Any) -> None:
 
 
 def _execute(root: Path, instance: dg.DagsterInstance, name: str, tags: Mapping[str, str]) -> None:
-    if read_settings(root).cluster is None:
+    if jobs.broker(root) is None:
         job = jobs.resolve(name, dg.in_process_executor)
         check(job.execute_in_process(run_config(root), instance, raise_on_error=False, tags=tags))
         return
     if instance.run_storage.__class__.__name__.startswith("Sqlite"):
         raise BgsError(
-            f"[cluster] needs Postgres storage, which workers can share. Add it to {root / 'dagster' / 'dagster.yaml'}."
+            f"a cluster needs Postgres storage, which workers can share. Add it to {home(root) / 'dagster.yaml'}."
         )
     os.environ["BGS_LAKE"] = str(root)
     jobs.executor()  # so that a missing package is reported plainly
@@ -69,12 +69,13 @@ def run_years(
     """One run for each unbroken range of years; with no years, one run of the cases alone."""
     if outside := [year for year in years if not FIRST_YEAR <= year <= LAST_YEAR]:
         raise BgsError(f"{outside[0]} is not a delivery year from {FIRST_YEAR} to {LAST_YEAR}.")
+    tags = {INBOX_TAKEN: "true", **(tags or {})}
     for first, last in consecutive(years):
         span = {"dagster/asset_partition_range_start": str(first), "dagster/asset_partition_range_end": str(last)}
         partitions = {"dagster/partition": str(first)} if first == last else span
-        _execute(root, instance, jobs.RESULTS.name, {**(tags or {}), **partitions})
+        _execute(root, instance, jobs.RESULTS.name, {**tags, **partitions})
     if not years:
-        _execute(root, instance, jobs.CASES.name, tags or {})
+        _execute(root, instance, jobs.CASES.name, tags)
 
 
 def run(root: Path, years: Sequence[int]) -> None:

@@ -11,6 +11,8 @@ from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
 DELIVERY_YEARS = dg.StaticPartitionsDefinition([str(year) for year in range(FIRST_YEAR, LAST_YEAR + 1)])
+INBOX_TAKEN = "bgs/inbox_taken"
+"""Tags a run whose years were chosen after the inbox was taken in. Later files wait for the next one."""
 
 
 class Lake(dg.ConfigurableResource[None]):

@@ -9,6 +9,7 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 
 from .instance import home
+from .jobs import broker
 
 HOST = "127.0.0.1"
 
@@ -32,10 +33,12 @@ def ui(root: Path, port: int) -> None:
 
 
 def worker(root: Path, name: str) -> None:
-    cluster = read_settings(root).cluster
-    if cluster is None:
-        raise BgsError(f"{root / 'bgs.toml'} has no [cluster] table. Add one with the broker's address.")
+    address = broker(root)
+    if address is None:
+        raise BgsError(
+            f"{root / 'bgs.toml'} has no [cluster] table. Add one with the broker's address, or set BGS_BROKER."
+        )
     from .cluster import work
 
     _enter(root)
-    work(cluster, name)
+    work(address, name)

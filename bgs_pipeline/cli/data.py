@@ -178,7 +178,7 @@ def status(files: bool, form: str) -> None:
         say(f"\n{topic.capitalize()}:\n" + "\n".join(f"  {notice.subject}: {notice.detail}" for notice in group))
 
 
-@click.command()
+@click.command(context_settings={"ignore_unknown_options": True})  # SQL may open with a -- comment
 @click.argument("sql")
 @format_option
 def query(sql: str, form: str) -> None:

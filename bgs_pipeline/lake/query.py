@@ -2,6 +2,7 @@
 
 import glob
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import duckdb
@@ -13,29 +14,48 @@ from bgs_pipeline.lake.catalog import ROUND_MACRO, literal
 from bgs_pipeline.lake.snapshot import SCHEMA_PART, Snapshot
 from bgs_pipeline.tables import TABLES
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
-_WRITING = re.compile(r"\s*explain\b.*\b(copy|export|attach|install|load)\b", re.IGNORECASE | re.DOTALL)
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)  # PIVOT is a MULTI
+# A SELECT can still write: through a COPY in its WITH clause, or a function that runs other SQL or keeps a log.
+_WRITING = re.compile(rb'copy\b|"?(query|json_execute_serialized_sql|enable_logging|enable_profiling)\b', re.IGNORECASE)
+_AS_TEXT = re.compile(r"INTERVAL|TIME WITH|BIT|UNION|BIGNUM|VARIANT")
+
+
+def _check_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+    statements, encoded = connection.extract_statements(sql), sql.encode()
+    writes = any(_WRITING.match(encoded, position) for position, _ in duckdb.tokenize(sql))
+    if len(statements) != 1 or statements[0].type not in _READING or writes:
+        raise BgsError("the lake is read-only here: give one SELECT, DESCRIBE, SUMMARIZE or SHOW statement.")
+
+
+def _frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """Polars needs distinct column names, and has no place for a few of DuckDB's types."""
+    seen: Counter[str] = Counter()
+    columns = []
+    for position, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1):
+        seen[name] += 1
+        alias = (name if seen[name] == 1 else f"{name}_{seen[name]}").replace('"', '""')
+        columns.append(f'#{position}{"::VARCHAR" if _AS_TEXT.search(str(kind)) else ""} AS "{alias}"')
+    return pl.DataFrame(relation.project(", ".join(columns)))
 
 
 def run(snapshot: Snapshot, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
-    """One query, in a database in memory that can reach the lake's tables and no other file."""
-    tables = snapshot.root / "tables"
+    """One query, in a database in memory that can reach the snapshot's files and no other."""
     try:
         with duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""}) as connection:
-            statements = connection.extract_statements(sql)
-            if len(statements) != 1 or statements[0].type not in _READING or _WRITING.match(sql):
-                raise BgsError("the lake is read-only here: give one SELECT, DESCRIBE, SUMMARIZE or SHOW statement.")
+            _check_reading(connection, sql)
+            allowed = []
             for name in TABLES:
-                files = [tables / name / SCHEMA_PART, *snapshot.paths(name)]
-                listed = ", ".join(literal(glob.escape(str(path))) for path in files)
+                files = [str(path) for path in (snapshot.root / "tables" / name / SCHEMA_PART, *snapshot.paths(name))]
+                listed = ", ".join(literal(glob.escape(file)) for file in files)
                 connection.execute(f'CREATE VIEW "{name}" AS FROM read_parquet([{listed}], hive_partitioning = false)')
+                allowed += [listed, *map(literal, files)]
             connection.execute(f"""
                 {ROUND_MACRO};
                 SET TimeZone = '{EASTERN}';
                 SET enable_progress_bar = false;
-                SET allowed_directories = [{literal(str(tables))}, {literal(glob.escape(str(tables)))}];
+                SET allowed_paths = [{", ".join(allowed)}];
                 SET enable_external_access = false;
                 SET lock_configuration = true""")
-            return pl.DataFrame(connection.sql(sql, params=list(parameters) or None))
-    except (duckdb.Error, pl.exceptions.PolarsError) as error:
+            return _frame(connection.sql(sql, params=list(parameters) or None))
+    except (duckdb.Error, pl.exceptions.PolarsError, UnicodeError) as error:
         raise BgsError(f"the query failed: {error}") from None

@@ -95,7 +95,12 @@ class Transaction:
             parts.setdefault(table, {})[part] = (name, rows)
         record = self._folder / "commit.json"
         record.write_bytes(Snapshot(root, self.generation, parts, self._changed).record())
-        disk.publish(record, root / "commits" / f"{self.generation:08}.json")
+        target = root / "commits" / f"{self.generation:08}.json"
+        try:
+            disk.publish(record, target)
+        except OSError:
+            if not target.exists():  # once it is there, readers have seen it, and the change stands
+                raise
 
 
 def _folders(root: Path) -> list[Path]:

@@ -9,6 +9,7 @@ from bgs_pipeline.market.findings import KEY, keyed
 from bgs_pipeline.market.hourly import History
 from bgs_pipeline.market.multipliers import pooled
 from bgs_pipeline.market.premium import expected_lmp, less_costs
+from bgs_pipeline.market.sums import total
 
 
 def premium_range(premium: pl.DataFrame, cells: pl.DataFrame, prices: pl.DataFrame) -> pl.DataFrame:
@@ -50,14 +51,14 @@ def realized_premium(premium: pl.DataFrame, history: History) -> pl.DataFrame:
     covered = (
         months.join(history.served, on=when, maintain_order="left")
         .filter(pl.col("length") - pl.col("hours") <= MOST_MISSING * pl.col("length"))
-        .join(days.agg(pl.col("ldn").sum(), days=pl.len()), on=when, how="left", maintain_order="left")
+        .join(days.agg(total("ldn"), days=pl.len()), on=when, how="left", maintain_order="left")
         .group_by(KEY, maintain_order=True)
         .agg(
             "year",
             "month",
             months=pl.len(),
-            realized_lmp=pl.col("weighted").sum() / pl.col("weight").sum(),
-            daily_normalized_load=pl.col("ldn").sum() / pl.col("days").sum(),
+            realized_lmp=total("weighted") / total("weight"),
+            daily_normalized_load=total("ldn") / pl.col("days").sum(),
         )
     )
     texts = [", ".join(ranges(list(map(Month, *row)))) for row in covered.select("year", "month").iter_rows()]

@@ -13,6 +13,7 @@ from bgs_pipeline.market.data import MarketData, reads
 from bgs_pipeline.market.findings import KEY, Findings, Key, keyed
 from bgs_pipeline.market.hourly import History
 from bgs_pipeline.market.multipliers import has_pla
+from bgs_pipeline.market.sums import mean
 from bgs_pipeline.settings import Settings
 
 RESULT = "converted_rates"
@@ -116,7 +117,7 @@ def convert(
 ) -> Conversions:
     load_days = _load_days(history, settings, keys, findings)
     daily = load_days.group_by(KEY, maintain_order=True).agg(
-        daily_normalized_load=pl.col("ldn").mean(),
+        daily_normalized_load=mean("ldn"),
         load_first_day=_DATE.min(),
         load_last_day=_DATE.max(),
         load_days=pl.len(),
@@ -130,8 +131,8 @@ def convert(
     contract_days = _contract_days(data, history, settings, keys, today, findings)
     cost = pl.col("plaxn") * pl.col("usd_per_mw_year") / pl.col("days_in_year")
     rates = (
-        daily.join(ciep_prices.group_by(KEY).mean(), on=KEY, how="left")
-        .join(contract_days.group_by(KEY).agg(daily_transmission_cost=cost.mean()), on=KEY, how="left")
+        daily.join(ciep_prices.group_by(KEY).agg(mean("ciep_price")), on=KEY, how="left")
+        .join(contract_days.group_by(KEY).agg(daily_transmission_cost=mean(cost)), on=KEY, how="left")
         .with_columns(reserve_margin=pl.lit(settings.premium.reserve_margin, pl.Float64))
         .with_columns(
             converted_ciep=formulas.converted_ciep(pl.col("ciep_price"), pl.col("reserve_margin"), load),

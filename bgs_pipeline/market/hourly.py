@@ -8,6 +8,7 @@ import polars as pl
 from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.market.coverage import Run, missing_runs
 from bgs_pipeline.market.data import MarketData, Span
+from bgs_pipeline.market.sums import total
 from bgs_pipeline.settings import Settings
 
 _LOAD, _LDN, _ZONE, _HUB = map(pl.col, ("mwh", "ldn", "zone", "hub"))
@@ -48,7 +49,7 @@ def _cells(hours: pl.LazyFrame, weight: pl.Expr, normalized: bool) -> pl.LazyFra
     return (
         hours.filter((weight + _ZONE + _HUB).is_not_null())
         .group_by("cell")
-        .agg(hours=pl.len(), weight=weight.sum(), weighted=(weight * _ZONE).sum(), zone=_ZONE.sum(), hub=_HUB.sum())
+        .agg(hours=pl.len(), weight=total(weight), weighted=total(weight * _ZONE), zone=total(_ZONE), hub=total(_HUB))
         .with_columns(normalized=normalized)
     )
 
@@ -87,9 +88,9 @@ def summarize(data: MarketData, settings: Settings, utilities: list[str], span: 
         served = (
             own.filter((_LDN + _ZONE).is_not_null())
             .group_by(cell=pl.col("cell") // 2 * 2)
-            .agg(hours=pl.len(), weight=_LDN.sum(), weighted=(_LDN * _ZONE).sum())
+            .agg(hours=pl.len(), weight=total(_LDN), weighted=total(_LDN * _ZONE))
         )
-        days = own.group_by("day").agg(_LDN.sum(), known=_LDN.count()).join(dates.lazy(), on="day")
+        days = own.group_by("day").agg(total(_LDN), known=_LDN.count()).join(dates.lazy(), on="day")
         plans += [
             plan.with_columns(utility=pl.lit(utility))
             for plan in (
@@ -98,6 +99,5 @@ def summarize(data: MarketData, settings: Settings, utilities: list[str], span: 
                 days.filter(pl.col("known") == pl.col("length")).sort("day").select("date", "ldn"),
             )
         ]
-    # In memory, sums add up in row order, so that a year has the same digits alone as in a backfill.
     done = pl.collect_all(plans, engine="in-memory")
     return History(pl.concat(done[0::3]), pl.concat(done[1::3]), pl.concat(done[2::3]), lacking)

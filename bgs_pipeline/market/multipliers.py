@@ -9,6 +9,7 @@ from bgs_pipeline.market.coverage import covers_nothing, shortfall
 from bgs_pipeline.market.data import reads
 from bgs_pipeline.market.findings import KEY, Findings, Key, keyed
 from bgs_pipeline.market.hourly import History
+from bgs_pipeline.market.sums import total
 from bgs_pipeline.settings import Settings
 
 RESULT = "load_shape_multipliers"
@@ -43,12 +44,12 @@ def pooled(cells: pl.DataFrame, by: list[str]) -> pl.DataFrame:
     zonal, hub = pl.col("zonal_lmp"), pl.col("hub_lmp")
     return (
         cells.group_by(*by, "month", "period", maintain_order=True)
-        .agg(pl.col("hours", "weight", "weighted", "zone", "hub").sum(), pl.col("at_hub").first())
+        .agg(*map(total, ("hours", "weight", "weighted", "zone", "hub")), pl.col("at_hub").first())
         .with_columns(
             weighted_lmp=pl.col("weighted") / pl.col("weight"),
             zonal_lmp=pl.col("zone") / pl.col("hours"),
             hub_lmp=pl.col("hub") / pl.col("hours"),
-            load_share=pl.col("weight") / pl.col("weight").sum().over(by),
+            load_share=pl.col("weight") / total("weight").over(by),
         )
         .with_columns(
             shape=formulas.shape(pl.col("weighted_lmp"), zonal),

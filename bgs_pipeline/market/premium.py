@@ -9,6 +9,7 @@ from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import conversions, curves, formulas, multipliers
 from bgs_pipeline.market.data import NEARBY_TRADES, MarketData, trade_date
 from bgs_pipeline.market.findings import KEY, Findings, Key, keyed
+from bgs_pipeline.market.sums import mean, total
 from bgs_pipeline.settings import Settings
 
 RESULT = "premium"
@@ -52,13 +53,13 @@ def contract_curves(data: MarketData, settings: Settings, keys: list[Key], findi
 def expected_lmp(prices: pl.DataFrame, shaped: pl.DataFrame, by: list[str]) -> pl.DataFrame:
     """For each trade date of `prices` and each group of multipliers in `shaped`."""
     curve_cells = [*KEY, "trade_date", "month", "period"]
-    yearly = prices.group_by(curve_cells, maintain_order=True).agg(pl.col("usd_per_mwh").mean())
+    yearly = prices.group_by(curve_cells, maintain_order=True).agg(mean("usd_per_mwh"))
     part = formulas.shaped_price(pl.col("usd_per_mwh"), pl.col("multiplier"), pl.col("load_share"))
     shaped = shaped.select(*by, "month", "period", "multiplier", "load_share")
     return (
         yearly.join(shaped, on=[*KEY, "month", "period"], maintain_order="left_right")
         .group_by(*by, "trade_date", maintain_order=True)
-        .agg(expected_lmp=part.sum())
+        .agg(expected_lmp=total(part))
     )
 
 

@@ -132,7 +132,7 @@ class RecordReader:
         rows = distinct.drop(ROW, "table").sort(key)
         if rows.is_empty():
             return
-        texts = [name for name in key if self.spec.column(name).type == "text"]
+        texts = self.spec.series
         self.report.rows = rows.height
         self.report.series = [" ".join(names) for names in rows.select(texts).unique(maintain_order=True).iter_rows()]
         self.report.cover(rows[when].min(), rows[when].max())

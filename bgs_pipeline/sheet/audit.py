@@ -86,7 +86,9 @@ def audit(printed: list[Printed]) -> Audit:
         else:
             findings.append(Finding(row.figure, row.value, tolerance[row], "starts"))
     starts = {finding.figure for finding in findings if finding.status == "starts"}
-    findings = [replace(each, inherits_from=tuple(filter(starts.__contains__, each.inherits_from))) for each in findings]
+    findings = [
+        replace(each, inherits_from=tuple(filter(starts.__contains__, each.inherits_from))) for each in findings
+    ]
     return Audit(findings, list(_explanations(findings, order)))
 
 

@@ -34,8 +34,8 @@ class Table:
 
     @property
     def series(self) -> list[str]:
-        """The key without its time: what names one series of the table."""
-        return [name for name in self.key if name != self.time]
+        """The key without its times: what names one series of the table."""
+        return [name for name in self.key if self.column(name).type == "text"]
 
     @property
     def values(self) -> list[str]:

@@ -39,8 +39,7 @@ class Notice:
 
 
 def _coverage(snapshot: Snapshot, table: Table) -> list[Coverage]:
-    name = table.key[-1]
-    series = [column for column in table.key if table.column(column).type == "text"]
+    name, series = table.key[-1], table.series
     when, step = pl.col(name), {"load": "1h", "lmp": "1h", "pla": "1d"}.get(table.name)
     stored = frames.scan(table.name, snapshot.paths(table.name))
     summary = frames.collect(stored.group_by(series).agg(first=when.min(), last=when.max(), rows=pl.len())).sort(series)

@@ -6,6 +6,7 @@ from bgs_pipeline.readers.grid import Table
 from bgs_pipeline.readers.layouts import cme, data_miner, eia, five_peaks, nyiso, plain_records, spreadsheet
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Plan
+from bgs_pipeline.tables import INPUTS
 
 _PUBLISHED: tuple[Callable[[Table, Request], Plan | None], ...] = (
     data_miner.plan,
@@ -21,4 +22,7 @@ def plan_for(table: Table, request: Request) -> Plan:
     for layout in () if request.options.columns else _PUBLISHED:
         if plan := layout(table, request):
             return plan
+    canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
+    if canonical and request.kind not in canonical and not request.options.columns:
+        request.expect(table, canonical[0], f"the canonical layout of {canonical[0]}")
     return spreadsheet.plan(table, request) if request.is_hourly else plain_records.plan(table, request)

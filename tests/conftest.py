@@ -1,0 +1,76 @@
+import shutil
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from bgs_pipeline import cli
+from bgs_pipeline.workflows import inbox
+from support import data
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def lake(tmp_path, monkeypatch):
+    """Every test has its own folder, and a lake in it that is not made yet."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BGS_LAKE", str(tmp_path / "lake"))
+    for name in ("PJM_API_KEY", "DAGSTER_HOME", "BGS_TRACEBACK"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(inbox, "QUIET_SECONDS", 0.05)
+    return tmp_path / "lake"
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def bgs(monkeypatch, capsys):
+    """Runs the command line in this process. An exception that would be a traceback fails the test."""
+
+    def run(*arguments, code=0):
+        capsys.readouterr()
+        monkeypatch.setattr(sys, "argv", ["bgs", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exited:
+            cli.main()
+        outcome = Outcome(exited.value.code, *capsys.readouterr())
+        assert code is None or outcome.code == code, outcome
+        return outcome
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def _small_lake(tmp_path_factory):
+    return data.fill(tmp_path_factory.mktemp("small") / "lake", data.small_market(), data.SMALL_SETTINGS)
+
+
+@pytest.fixture
+def small_lake(_small_lake, lake):
+    """The hand-checkable market, ingested and not yet run."""
+    return shutil.copytree(_small_lake, lake)
+
+
+@pytest.fixture(scope="session")
+def _demo_lake(tmp_path_factory):
+    from bgs_pipeline import demo
+    from bgs_pipeline.orchestrator import launch
+
+    root = tmp_path_factory.mktemp("demo") / "lake"
+    demo.fill(root, lambda text: None)
+    launch.run(root, demo.YEARS)
+    return root
+
+
+@pytest.fixture
+def demo_lake(_demo_lake, lake):
+    return shutil.copytree(_demo_lake, lake)

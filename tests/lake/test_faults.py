@@ -1,0 +1,177 @@
+"""Crashes, full disks and processes at once."""
+
+import errno
+import itertools
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from bgs_pipeline.tables import YEARLY
+from support import PROJECT, spawn, table, write
+from support.data import SMALL_SETTINGS, load_csv
+
+INGEST = ("ingest", "load", "two_years.csv")
+RUN = ("backfill", 2020, 2021)
+
+
+def state(lake):
+    """What a reader sees, which must be the same through the catalog as through the product."""
+    names = ["load", "load_superseded", *YEARLY]
+    with duckdb.connect(lake / "bgs.duckdb", read_only=True) as connection:
+        counts = [connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in names]
+    tables = [table(name, lake) for name in names]
+    assert counts == [rows.height for rows in tables]
+    return [rows.hash_rows().sum() for rows in tables], table("sources", lake)["source_id"].to_list()
+
+
+@pytest.fixture
+def before_and_after(bgs, small_lake, tmp_path):
+    """For a command: the lake's state before and after it, and a way back to before."""
+
+    def prepare(command):
+        write("two_years.csv", load_csv(date(2019, 12, 31), 7) + load_csv(date(2020, 1, 1), 8).partition("\n")[2])
+        if command == RUN:
+            bgs(*RUN)
+            write(small_lake / "bgs.toml", SMALL_SETTINGS + "reserve_margin = 0")
+            bgs(*INGEST)
+        saved, old = shutil.copytree(small_lake, tmp_path / "saved"), state(small_lake)
+        bgs(*command)
+        new = state(small_lake)
+        assert old != new
+
+        def restore():
+            shutil.rmtree(small_lake)
+            shutil.copytree(saved, small_lake)
+
+        return old, new, restore
+
+    return prepare
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
+def test_killed_at_every_step_of_writing(bgs, lake, before_and_after, command):
+    old, new, restore = before_and_after(command)
+    seen = []
+    for point in itertools.count(1):
+        restore()
+        killed = subprocess.run(
+            [sys.executable, PROJECT / "tests/support/killed.py", str(point), *map(str, command)], capture_output=True
+        )
+        if killed.returncode == 0:
+            break
+        assert killed.returncode == -9, killed.stderr
+        seen.append([old, new].index(state(lake)))
+        bgs(*command)
+        assert state(lake) == new
+    assert len(seen) > 15 and seen == sorted(seen) and set(seen) == {0, 1}
+
+
+@pytest.mark.slow
+def test_a_first_run_killed_at_any_moment(bgs, small_lake, tmp_path):
+    """This reaches into Dagster's own writes too, and the making of its history."""
+    saved, old, started = shutil.copytree(small_lake, tmp_path / "saved"), state(small_lake), time.monotonic()
+    assert spawn(*RUN).wait() == 0
+    new, duration = state(small_lake), time.monotonic() - started
+    for tenth in range(3, 10):
+        shutil.rmtree(small_lake)
+        shutil.copytree(saved, small_lake)
+        with spawn(*RUN) as process:
+            time.sleep(duration * tenth / 10)
+            process.kill()
+        assert state(small_lake) in (old, new)
+        bgs(*RUN)
+        assert state(small_lake) == new
+
+
+@pytest.mark.parametrize("command", [INGEST, pytest.param(RUN, marks=pytest.mark.slow)], ids=["ingest", "run"])
+def test_the_disk_fills_at_every_step_of_writing(bgs, lake, before_and_after, monkeypatch, command):
+    old, new, restore = before_and_after(command)
+    sync = os.fsync
+    for point in itertools.count(1):
+        steps = itertools.count(1)
+
+        def full(descriptor, steps=steps, point=point):
+            if next(steps) >= point:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            sync(descriptor)
+
+        restore()
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "fsync", full)
+            outcome = bgs(*command, code=None)
+        if outcome.code == 0:
+            break
+        assert "No space left on device" in outcome.err
+        assert state(lake) == old  # as the message says
+    assert point > 8 and state(lake) == new
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
+def test_writes_that_really_fail(bgs, lake, before_and_after, command):
+    """A cap on file size makes the system refuse writes, also those of Polars and SQLite."""
+    old, new, restore = before_and_after(command)
+    for size in (0, 3_000, 20_000, 150_000):
+        restore()
+        process = spawn(*command, preexec_fn=lambda size=size: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+        _, err = process.communicate()
+        assert "Traceback" not in err and (process.returncode == 0 or "error: " in err), err
+        assert size or process.returncode == 1
+        assert state(lake) in (old, new)
+        bgs(*command)
+        assert state(lake) == new
+
+
+def test_two_ingests_and_a_run_at_once_while_a_notebook_has_the_catalog_open(small_lake):
+    days = [date(2019, 3, day) for day in range(1, 9)]
+    files = {
+        utility: [write(f"{utility}{day}.csv", load_csv(day, 5, utility)) for day in days]
+        for utility in ("ACE", "RECO")
+    }
+    base, counts, done = table("load").height, [], threading.Event()
+    with duckdb.connect(small_lake / "bgs.duckdb") as notebook:
+
+        def watch():
+            while not done.wait(0.02):
+                counts.append(
+                    notebook.execute(
+                        "SELECT (SELECT count(*) FROM load), (SELECT count(*) FROM load_shape_multipliers)"
+                    ).fetchone()
+                )
+
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        processes = [*(spawn("ingest", "load", *paths) for paths in files.values()), spawn(*RUN)]
+        outcomes = [(process.communicate(timeout=300), process.returncode) for process in processes]
+        alive = watcher.is_alive()
+        done.set()
+        watcher.join()
+        assert [code for _, code in outcomes] == [0, 0, 0], outcomes
+        assert notebook.execute("SELECT (SELECT count(*) FROM load), (SELECT count(*) FROM premium)").fetchone() == (
+            base + 16 * 24,
+            2,
+        )
+    assert alive and len(set(counts)) > 2
+    assert all((rows - base) % 24 == 0 and multipliers in (0, 48) for rows, multipliers in counts)
+
+
+@pytest.mark.slow
+def test_two_runs_and_a_backfill_at_once_match_a_serial_run(bgs, small_lake, tmp_path, monkeypatch):
+    serial = shutil.copytree(small_lake, tmp_path / "serial")
+    processes = [spawn("run", "--year", 2020), spawn("run", "--year", 2021), spawn(*RUN)]
+    outcomes = [(process.communicate(timeout=300), process.returncode) for process in processes]
+    assert [code for _, code in outcomes] == [0, 0, 0], outcomes
+    monkeypatch.setenv("BGS_LAKE", str(serial))
+    bgs(*RUN)
+    assert state(small_lake) == state(serial)
+    assert not list(Path(small_lake, ".scratch").iterdir())

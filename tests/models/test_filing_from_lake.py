@@ -1,0 +1,59 @@
+from datetime import date
+
+import polars as pl
+import pytest
+from pytest import approx
+
+from bgs_pipeline.api import BgsError, Case
+from support import table, write
+from support.data import EASTERN_DAY, fill, small_market
+
+CASE = """
+extends = "example-filing"
+utility = "PSE&G"
+delivery_year = 2020
+remove = ["classes.commercial", "classes.lighting"]
+lake = { groups = { residential = "fp" } }
+
+[markets.PJM]
+forward_peak = "lake"
+off_peak_ratio = "lake"
+basis_peak = "lake"
+basis_off_peak = "lake"
+
+[classes.residential]
+usage = "lake"
+peak_share = "lake"
+capacity_mw = "lake"
+transmission_mw = "lake"
+"""
+
+
+def test_inputs_come_from_hourly_data_and_give_bid_factors(bgs, small_lake):
+    case = Case(write(small_lake / "cases" / "next.toml", CASE))
+    # January 2019 has 22 peak days: 352 hours at a mean 200 MW, and 392 at 100 MW.
+    assert case["classes.residential.usage[jan]"] == approx(70_400 + 39_200)
+    assert case["classes.residential.peak_share[jan]"] == approx(70_400 / 109_600)
+    assert (case["classes.residential.capacity_mw"], case["classes.residential.transmission_mw"]) == (400, 360)
+    assert (case["price[jul,peak]"], case["price[jul,off_peak]"]) == approx((40 * 1.25, 16 * 1.25))
+    assert "from the lake: load of PSEG fp, 2019-01 to 2019-12" in case.explain("usage[residential,winter,all]")
+    bgs("run")
+    stored = table("bid_factors").filter(case_name="next", season="winter")
+    assert stored["bid_factor"].to_list() == [case["bid_factor[less_transmission,residential,winter,all]"]]
+
+
+def test_a_month_without_its_last_72_hours_feeds_no_bid_factor(bgs, lake):
+    market = small_market()
+    fill(lake, market | {"load": market["load"].filter(~EASTERN_DAY.is_between(date(2019, 4, 28), date(2019, 4, 30)))})
+    with pytest.raises(BgsError, match=r"classes.residential.usage: .*72 hours missing.*Incomplete.*2019-04"):
+        Case(write(lake / "cases" / "next.toml", CASE))
+    assert "waiting for data" in bgs("run").err
+    assert table("bid_factors").filter(pl.col("case_name") == "next").is_empty()
+
+
+def test_a_few_missing_hours_do_not_shrink_the_usage_and_are_reported(bgs, lake):
+    market = small_market()
+    fill(lake, market | {"load": market["load"].filter(EASTERN_DAY != date(2019, 1, 5))})
+    outcome = bgs("calc", write("next.toml", CASE), "--inputs", "--format", "csv")
+    assert "classes.residential.usage[jan],109600.0," in outcome.out
+    assert "warning: load of PSEG fp: 24 hours missing" in outcome.err

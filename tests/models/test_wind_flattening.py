@@ -1,0 +1,100 @@
+import csv
+import gzip
+from collections import defaultdict
+from datetime import date, datetime
+from statistics import fmean
+
+import pytest
+from pytest import approx
+
+from bgs_pipeline.api import BgsError, Case
+from bgs_pipeline.calendar import BPA_HEAVY_LOAD, frames
+from support import shared, write
+
+BILL = {
+    "composite": 1_956_023,
+    "non_slice": -505_537,
+    "load_shaping_hlh": 136_631,
+    "load_shaping_llh": -71_179,
+    "demand": 80_990,
+    "flattening_energy": 8_420,
+    "flattening_capacity": 15_309,
+    "resource_shaping": 349,
+    "shaping_adjustment_hlh": -707,
+    "shaping_adjustment_llh": 9_085,
+}
+
+
+def test_the_printed_figures_and_every_line_of_the_bill():
+    case = Case("bpa-2009")
+    dollars = {
+        "capacity_charge": 15_309,
+        "shaping_charge[annual]": 4_191,
+        "shaping_charge[monthly]": 349,
+        "shaping_cost[oct,hlh]": 11_645,
+    }
+    kwh = {"system_shaped_load[apr,hlh]": 28_195_560, "load_shaping_kwh[apr,llh]": -1_754_906, "demand_kw[apr]": 10_930}
+    assert {figure: round(case[figure]) for figure in dollars | kwh} == dollars | kwh
+    assert [round(case[figure], 2) for figure in ("energy_rate", "expected_capacity_cost", "expected_cost")] == [
+        6.01,
+        12.05,
+        18.34,
+    ]
+    assert {line: case[f"bill_line[apr,{line}]"] for line in BILL} == BILL
+    assert case["bill_total[apr]"] == 1_629_384
+
+
+def test_the_monthly_method_prices_each_months_heavy_load_amount():
+    printed_amw = [1.222, 1.133, 1.865, 2.178, 2.145, 2.663, 2.236, 1.445, 2.110, 1.101, 1.546, 0.773]
+    assert Case("bpa-2009", {"capacity_method": "monthly"})["capacity_charge"] == approx(
+        fmean(printed_amw) * 8820, abs=0.0005 * 8820
+    )
+
+
+def from_series(files, extra=""):
+    listed = ", ".join(f"'{file}'" for file in files)
+    return write(
+        "wind.toml",
+        f'extends = "bpa-2009"\nremove = ["bills"]\nfirst_month = "2014-01"\n[series]\nfiles = [{listed}]\n{extra}',
+    )
+
+
+def flat(mw, days=365):
+    hours = frames.hours(date(2014, 1, 1), date(2014, 12, 31), BPA_HEAVY_LOAD)["hour_start"].head(days * 24)
+    return from_series(
+        [write("flat.csv", "hour_start,mwh\n" + "".join(f"{hour.isoformat()},{mw}\n" for hour in hours))]
+    )
+
+
+@pytest.mark.parametrize("method", ["annual", "monthly"])
+@pytest.mark.parametrize(("mw", "whole"), [(5, True), (1.7, False)])
+def test_a_flat_series_costs_nothing_to_flatten(method, mw, whole):
+    case = Case(flat(mw), {"capacity_method": method, "whole_mw_minimums": whole})
+    assert case["flat_block"] == approx(mw)
+    assert [case[f] for f in ("capacity_charge", "energy_rate", "shaping_charge[annual]", "expected_cost")] == approx(
+        [0] * 4, abs=1e-7
+    )
+
+
+def test_the_contract_rounds_minimums_down_to_whole_megawatts():
+    assert Case(flat(1.7))["capacity_charge"] == approx(0.7 * 8820)
+
+
+def test_a_series_that_stops_early_is_refused():
+    with pytest.raises(BgsError, match=r"Incomplete.*2014-12"):
+        Case(flat(5, days=350))
+
+
+def test_bpas_measured_five_minute_series():
+    files = [shared(f"data/real/bpa_wind_5min_2014_h{half}.csv.gz") for half in (1, 2)]
+    case = Case(from_series(files, "scale = 0.001"))
+    readings = defaultdict(list)
+    with gzip.open(files[0], "rt") as file:
+        for row in csv.reader(file):
+            if row[0].startswith("04/"):
+                readings[datetime.strptime(row[0], "%m/%d/%y %H:%M").replace(minute=0)].append(float(row[2]) / 1000)
+    heavy = [fmean(mw) for hour, mw in readings.items() if hour.weekday() < 6 and 6 <= hour.hour <= 21]
+    assert case["hours[apr,hlh]"] == len(heavy) == 416
+    assert case["planned_amw[apr,hlh]"] == approx(fmean(heavy))
+    assert case["hours.hlh.above_plan_mwh[apr]"] == approx(sum(max(mw - fmean(heavy), 0) for mw in heavy))
+    assert case["hours.hlh.minimum_mw[apr]"] == approx(min(heavy))

@@ -1,0 +1,67 @@
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from bgs_pipeline.casebook.files import BUILT_IN
+from support import program, table, write
+from support.data import SMALL_SETTINGS, fill, small_market
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def test_the_report_shows_the_results_and_marks_them(bgs, demo_lake):
+    bgs("report", "--out", "report.html")
+    page = Path("report.html").read_text()
+    assert all(f"<b>{value:.2f}</b>" in page for value in table("premium")["premium"])
+    for text in (
+        "Generated data.",
+        ">provisional<",
+        "PSEG 2026: from price to premium",
+        "RECO 2026: multipliers",
+        "generated-demo-load.parquet",
+        "pseg-2022",
+    ):
+        assert text in page
+    assert "Out of date" not in page
+    write(demo_lake / "bgs.toml", "[premium]\nancillary = 7")
+    bgs("report", "--out", "report.html", "--year", 2020)
+    assert "premium.ancillary changed" in Path("report.html").read_text()
+
+
+def test_an_empty_lake_and_a_bad_request(bgs):
+    bgs("report")
+    assert "There is no premium yet" in Path("bgs-report.html").read_text()
+    assert "no results for 2031" in bgs("report", "--year", 2031, code=1).err
+    assert "should end in .html" in bgs("report", "--out", "report.pdf", code=1).err
+
+
+@pytest.mark.slow
+def test_a_browser_opens_it_offline_and_users_text_is_only_text(bgs, lake):
+    from playwright.sync_api import sync_playwright
+
+    market = {
+        name: rows.with_columns(utility=pl.lit(MARKUP)) if "utility" in rows else rows
+        for name, rows in small_market().items()
+    }
+    fill(lake, market, f'{SMALL_SETTINGS}[utilities."{MARKUP}"]\nzone = "PSEG"')
+    write(
+        lake / "cases" / "odd.toml",
+        (BUILT_IN / "example-filing.toml").read_text().replace("classes.lighting", f'classes."{MARKUP}"'),
+    )
+    bgs("run")
+    bgs("report")
+    events, requests = [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
+        page = browser.new_context(offline=True).new_page()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda happened: events.append(happened))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(Path("bgs-report.html").resolve().as_uri())
+        assert page.locator("svg").count() == 3 and page.locator("img, script").count() == 0
+        assert (
+            page.locator("th", has_text=MARKUP).count() >= 3 and page.locator("svg text", has_text=MARKUP).count() >= 3
+        )
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not events and len(requests) == 1

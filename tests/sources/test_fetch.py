@@ -1,0 +1,171 @@
+import json
+import time
+from datetime import date, timedelta
+
+import pytest
+
+from bgs_pipeline.calendar import frames, today
+from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.orchestrator import launch
+from bgs_pipeline.sources import client
+from support import hourly, table, write
+from support.services import KEY, Service, value_at
+
+
+@pytest.fixture
+def service(monkeypatch):
+    monkeypatch.setenv("PJM_API_KEY", KEY)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr(client, "FIRST_WAIT_SECONDS", 0.01)
+    running = Service()
+    yield running
+    running.close()
+
+
+@pytest.fixture
+def fetch(bgs, service):
+    def run(source, start, end, *more, code=0, pace=60_000):
+        return bgs(
+            "fetch",
+            source,
+            "--start",
+            start,
+            "--end",
+            end,
+            "--base-url",
+            service.url,
+            "--requests-per-minute",
+            pace,
+            *more,
+            code=code,
+        )
+
+    return run
+
+
+def expected(first, last, times=1):
+    return {hour: value_at(hour) * times for hour in frames.hours(first, last)["hour_start"]}
+
+
+def test_archived_requests_are_split_at_the_utc_new_year_and_paged(fetch, service):
+    service.page_rows = 100
+    first, last = date(2022, 12, 30), date(2023, 1, 2)
+    fetch("pjm-rt", first, last)
+    assert set(table("lmp")["location"]) == {"PSEG", "JCPL", "AECO", "RECO", "WESTERN HUB"}
+    for location in ("PSEG", "WESTERN HUB"):
+        assert (
+            hourly("lmp", location=location, market="rt") == expected(first, last) and len(expected(first, last)) == 96
+        )
+
+
+def test_a_range_across_the_archives_edge(fetch):
+    first, last = (today() - timedelta(days=days) for days in (733, 729))
+    fetch("pjm-da", first, last, "--only", "DOM")
+    assert hourly("lmp", market="da") == expected(first, last)
+
+
+def test_metered_load_sums_areas_and_keeps_to_the_pace(fetch, service):
+    service.shortest_interval, service.page_rows, day = 0.1, 60, date(2024, 11, 3)
+    fetch("pjm-load", day, day, pace=200)
+    assert len(service.requests) == 3
+    assert hourly(utility="ACE") == expected(day, day, 2) and "DOM" not in table("load")["utility"]
+
+
+def reply(**content):
+    return 200, json.dumps(content).encode(), {}
+
+
+def rows(*numbers):
+    return [
+        {"datetime_beginning_utc": f"2024-07-01T0{4 + n}:00:00", "zone": "PS", "load_area": "PS", "mw": n + 1}
+        for n in numbers
+    ]
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ([reply(errors=[{"message": "Bad dates"}])], 'PJM says: [{"message": "Bad dates"}]'),
+        ([(200, b"The service is down for maintenance", {})], "not data: The service is down"),
+        ([(200, b"<html>Sign in</html>", {})], "web page"),
+        ([(200, b"", {})], "the reply is empty"),
+        ([reply(items=[], totalRows=0)], "has no rows"),
+        ([(200, b'{"items": [{"mw": 1', {})], "cut off"),
+        ([(200, b'{"items": [', {"Content-Length": 500})] * 5, "cut-off"),
+        ([(429, b"", {})] * 9, "answered 429, 5 times in a row"),
+        ([(429, b"", {"Retry-After": 86400})], "a wait of 86,400 seconds"),
+        ([(302, b"", {"Location": "/elsewhere"})], "answered 302"),
+        (
+            [reply(items=rows(*page), totalRows=5) for page in ((0, 1), (1, 2), (3,))],
+            "received 4 distinct rows, but PJM declared 5",
+        ),
+        (
+            [reply(items=rows(*page), totalRows=5) for page in ((0, 1), (2, 3), ())],
+            "received 4 distinct rows, but PJM declared 5",
+        ),
+    ],
+)
+def test_a_bad_reply_fails_with_the_feed_and_dates_and_stores_nothing(fetch, service, lake, script, message):
+    before, service.script = open_lake(lake), list(script)
+    err = fetch("pjm-load", "2024-07-01", "2024-07-01", "--only", "PSEG", code=1).err
+    assert "error: pjm-load, 2024-07-01 to 2024-07-01: " in err and message in err
+    assert open_lake(lake) == before and len(service.requests) <= client.ATTEMPTS
+
+
+def test_five_rows_in_pages_of_two(fetch, service):
+    service.script = [reply(items=rows(*page), totalRows=5) for page in ((0, 1), (2, 3), (4,))]
+    fetch("pjm-load", "2024-07-01", "2024-07-01", "--only", "PSEG")
+    assert list(hourly().values()) == [1, 2, 3, 4, 5]
+    assert [query["startRow"] for _, query in service.requests] == ["1", "3", "5"]
+
+
+def test_retry_after_is_honoured(fetch, service, monkeypatch):
+    waits, service.script = [], [(429, b"", {"Retry-After": 120}), (503, b"", {})]
+    monkeypatch.setattr(time, "sleep", waits.append)
+    fetch("pjm-load", "2024-07-01", "2024-07-01")
+    assert 120 in waits and len(hourly(utility="PSEG")) == 24
+
+
+def test_an_interrupted_fetch_resumes(fetch, service):
+    service.script = [None, (400, b"no", {})]
+    fetch("pjm-load", "2024-06-29", "2024-07-02", code=1)
+    assert len(hourly(utility="PSEG")) == 48
+    fetch("pjm-load", "2024-06-29", "2024-07-02")
+    assert hourly(utility="PSEG") == expected(date(2024, 6, 29), date(2024, 7, 2)) and len(service.requests) == 3
+    fetch("pjm-load", "2024-06-29", "2024-07-02", "--refresh")
+    assert len(service.requests) == 5 and table("load_superseded").is_empty()
+
+
+def test_nyiso_tells_the_repeated_hour_by_row_order(fetch, service):
+    service.script = [(200, b"PK\x03\x04cut", {})]
+    assert "damaged" in fetch("nyiso-da", "2024-11-01", "2024-11-30", code=1).err
+    fetch("nyiso-da", "2024-11-01", "2024-11-30")
+    assert hourly("lmp", location="HUD VL", market="da") == expected(date(2024, 11, 1), date(2024, 11, 30))
+
+
+def test_eia_stamps_the_hours_end(fetch, service):
+    service.script = [(200, service.eia("pjm_load_act_hr_2023.csv")[1][:-3], {})]
+    assert "cut off" in fetch("eia-load", "2023-01-01", "2023-12-31", code=1).err
+    for source in ("eia-load", "eia-rt"):
+        fetch(source, "2023-01-01", "2023-12-31")
+    year = expected(date(2023, 1, 1), date(2023, 12, 31))
+    assert hourly(utility="PSEG") == hourly("lmp", location="PSEG") == hourly("lmp", location="WESTERN HUB") == year
+
+
+def test_the_nightly_job_fetches_and_the_key_is_written_nowhere(bgs, service, lake, monkeypatch):
+    start = today() - timedelta(days=2)
+    feed = f'[[fetch]]\nsource = "pjm-load"\nstart = {start}\nbase_url = "{service.url}"\nrequests_per_minute = 60000\n'
+    write(lake / "bgs.toml", feed)
+    monkeypatch.setenv("PJM_API_KEY", "wrong-secret")  # which the mock echoes
+    err = bgs("nightly", code=1).err
+    assert "401: invalid key [key]" in err and "wrong-secret" not in err
+    assert table("figures").height  # the failed download did not stop the rest
+    monkeypatch.setenv("PJM_API_KEY", KEY)
+    bgs("nightly")
+    assert hourly(utility="PSEG") == expected(start, start + timedelta(days=1))
+    with launch.history(lake) as instance:
+        assert [run.is_success for run in instance.get_runs() if run.job_name == "nightly"] == [True, False]
+    stored = b"".join(path.read_bytes() for path in lake.rglob("*") if path.is_file())
+    assert b"wrong-secret" not in stored and KEY.encode() not in stored
+    monkeypatch.delenv("PJM_API_KEY")
+    assert "Set the environment variable PJM_API_KEY" in bgs("fetch", code=1).err
