@@ -17,6 +17,7 @@ from .resources import INBOX_TAKEN, Lake, plain_errors
 
 NAMES = status.NEEDED
 HOURLY = ("load", "lmp")
+_GROUPS = {"futures": "input_futures", "auctions": "input_rates", "transmission": "input_rates"}
 _CHECKED = "checked_through_commit"
 
 
@@ -38,7 +39,7 @@ def _check_new_parts(snapshot: Snapshot, name: str, since: int) -> dg.AssetCheck
 
 
 @dg.multi_asset(
-    specs=[table_spec(INPUTS[name], "inputs", set()) for name in NAMES],
+    specs=[table_spec(INPUTS[name], _GROUPS.get(name, "input_history"), set()) for name in NAMES],
     check_specs=[
         *map(schema_check, NAMES),
         *(dg.AssetCheckSpec("fresh", asset=name, description=status.FRESHNESS) for name in HOURLY),

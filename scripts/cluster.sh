@@ -41,7 +41,7 @@ telemetry:
   enabled: false
 storage:
   postgres:
-    postgres_url: postgresql://dagster@127.0.0.1:$postgres_port/postgres
+    postgres_url: postgresql+psycopg2://dagster@127.0.0.1:$postgres_port/postgres
 YAML
 export BGS_DAGSTER_HOME="$work/dagster" BGS_BROKER="redis://127.0.0.1:$redis_port/0"
 

@@ -61,11 +61,17 @@ class Draft:
     def set(self, key: Key, value: object, origin: Origin) -> None:
         node: Any = self.document
         for depth, part in enumerate(key):
-            fits = isinstance(node, dict) if isinstance(part, str) else isinstance(node, list) and part < len(node)
+            fits = isinstance(node, dict) if isinstance(part, str) else isinstance(node, list) and part <= len(node)
             if not fits:
                 raise BgsError(f"{self.source}: cannot set {dotted(key)}: {dotted(key[:depth])} has no such part.")
+            if isinstance(node, list) and part == len(node):
+                node.append(None)
             if depth < len(key) - 1:
-                node = node.setdefault(part, {}) if isinstance(part, str) else node[part]
+                node = (
+                    node[part]
+                    if isinstance(part, int)
+                    else node.setdefault(part, [] if isinstance(key[depth + 1], int) else {})
+                )
         if isinstance(self.get(key), dict | list):
             self.origins = {at: was for at, was in self.origins.items() if at[: len(key)] != key}
         node[key[-1]] = value

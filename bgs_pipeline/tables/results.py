@@ -59,7 +59,7 @@ CONVERTED_RATES = Table(
         ),
         _figure(
             "converted_transmission",
-            "That cost / D, $/MWh.",
+            "Daily transmission cost / D, $/MWh.",
             f"transmission.usd_per_mw_year pla.transmission_mw {_LDN}",
             True,
         ),

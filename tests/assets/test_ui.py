@@ -61,10 +61,10 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
             assert re.findall(rf"(\w+):{port:04X} \w+:0000 0A", sockets.read_text()) == ["0100007F"]
         (from_the_command_line,) = instance.get_runs()
         browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
-        page = browser.new_page(viewport={"width": 1700, "height": 1000}, base_url=f"http://127.0.0.1:{port}")
+        page = browser.new_page(viewport={"width": 1900, "height": 1500}, base_url=f"http://127.0.0.1:{port}")
         page.route(lambda url: not url.startswith(("http://127.0.0.1", "blob:", "data:")), lambda route: route.abort())
-        page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
+        page.set_default_timeout(25_000)
+        expect.set_options(timeout=25_000)
         try:
             page.goto("/runs")
             expect(page.get_by_text(from_the_command_line.run_id[:8]).first).to_be_visible()
@@ -72,21 +72,24 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
             page.goto("/assets/premium?view=lineage&lineageScope=upstream&lineageDepth=3")
             expect(page.get_by_text("load", exact=True)).to_be_visible()
             if folder := os.environ.get("BGS_SCREENSHOTS"):
-                page.wait_for_timeout(4000)
-                page.screenshot(path=Path(folder) / "lineage.png")
-            for step in ("load_shape_multipliers", "load"):
-                page.get_by_text(step, exact=True).first.click()
+                page.wait_for_timeout(3000)
+                expect(page.get_by_text("Loading")).to_have_count(0)
+                page.screenshot(
+                    path=Path(folder) / "lineage.png", clip={"x": 660, "y": 360, "width": 830, "height": 1140}
+                )
+            for step, shown in (("load_shape_multipliers", "^load_.*multipliers$"), ("load", "^load$")):
+                page.get_by_text(re.compile(shown)).first.click()
                 expect(page).to_have_url(re.compile(rf"/assets/{step}\?"))
             page.goto("/assets/load")
             expect(page.get_by_text("Energy in the hour.")).to_be_visible()
 
             page.goto("/assets/premium")
-            page.get_by_role("button", name=re.compile("^Materialize")).first.click()
+            page.get_by_role("button", name=re.compile("Materialize")).first.click()
             page.get_by_role("dialog").get_by_placeholder(re.compile("Select a partition|ex: ")).first.fill(
                 "[2020...2021]"
             )
             page.keyboard.press("Enter")
-            page.get_by_role("dialog").get_by_role("button", name=re.compile("^Launch")).click()
+            page.get_by_role("dialog").get_by_role("button", name=re.compile("Launch")).click()
             eventually(lambda: any(run.is_success for run in instance.get_runs() if run != from_the_command_line))
         except BaseException:
             page.screenshot(path="failure.png")

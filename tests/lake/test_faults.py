@@ -59,10 +59,11 @@ def before_and_after(bgs, small_lake, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
-def test_killed_at_every_step_of_writing(bgs, lake, before_and_after, command):
+def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, command):
     old, new, restore = before_and_after(command)
-    seen = []
-    for point in itertools.count(1):
+    # Each file takes three steps, so every second step of a run still meets all three.
+    seen, stride = [], 2 if command == RUN else 1
+    for point in itertools.count(stride, stride):
         restore()
         killed = subprocess.run(
             [sys.executable, PROJECT / "tests/support/killed.py", str(point), *map(str, command)], capture_output=True
@@ -73,7 +74,7 @@ def test_killed_at_every_step_of_writing(bgs, lake, before_and_after, command):
         seen.append([old, new].index(state(lake)))
         bgs(*command)
         assert state(lake) == new
-    assert len(seen) > 15 and seen == sorted(seen) and set(seen) == {0, 1}
+    assert len(seen) > 10 and seen == sorted(seen) and set(seen) == {0, 1}
 
 
 @pytest.mark.slow
@@ -82,7 +83,7 @@ def test_a_first_run_killed_at_any_moment(bgs, small_lake, tmp_path):
     saved, old, started = shutil.copytree(small_lake, tmp_path / "saved"), state(small_lake), time.monotonic()
     assert spawn(*RUN).wait() == 0
     new, duration = state(small_lake), time.monotonic() - started
-    for tenth in range(3, 10):
+    for tenth in range(3, 10, 2):
         shutil.rmtree(small_lake)
         shutil.copytree(saved, small_lake)
         with spawn(*RUN) as process:

@@ -77,9 +77,9 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
 
 @pytest.mark.slow
 def test_libreoffice_rounds_ties_as_we_do(tmp_path):
-    ties = {"a": ("true_up", 0.3125, 3, 0.313), "b": ("true_up", -2.5, 0, -3), "c": ("true_up", 2.675, 2, 2.68)}
+    ties = {(0.3125, 3): 0.313, (-2.5, 0): -3, (2.675, 2): 2.68}
     book = openpyxl.Workbook()
-    for _, value, places, _ in ties.values():
+    for value, places in ties:
         book.active.append([f"=ROUND({value},{places})"])
     Path("in").mkdir()
     book.save("in/ties.xlsx")
@@ -87,9 +87,9 @@ def test_libreoffice_rounds_ties_as_we_do(tmp_path):
     Case("pseg-2022", alone).export("case.xlsx")
     edited("case.xlsx", "in/case.xlsx", {})
     recalculate(tmp_path)
-    assert [row[0] for row in openpyxl.load_workbook("out/ties.xlsx", data_only=True).active.values] == [
-        tie[3] for tie in ties.values()
-    ]
+    assert [row[0] for row in openpyxl.load_workbook("out/ties.xlsx", data_only=True).active.values] == list(
+        ties.values()
+    )
     assert shown("out/case.xlsx")["average_price"] == Case("pseg-2022", alone)["average_price"] == 57.313
 
 

@@ -1,0 +1,57 @@
+"""Whether two sides gave the same answer: `python -m benchmarks.checks CHECK ARGUMENTS...`."""
+
+import json
+import sys
+from pathlib import Path
+
+import polars as pl
+from polars.testing import assert_frame_equal
+
+from bgs_pipeline.api import Lake
+from bgs_pipeline.calendar.frames import INSTANT
+
+
+def _close(ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
+    assert ours.height
+    assert_frame_equal(ours.select(theirs.columns), theirs, check_dtypes=False, rel_tol=1e-9, abs_tol=1e-9)
+
+
+def same_load(lake: str, *files: str) -> None:
+    key = ["utility", "customer_group", "hour_start"]
+    ours = Lake(lake).table("load").sort(key)
+    for file in files:
+        _close(
+            ours,
+            pl.read_parquet(file)
+            .cast({"hour_start": INSTANT, "utility": pl.String, "customer_group": pl.String})
+            .sort(key),
+        )
+
+
+def same_sum(lake: str, file: str) -> None:
+    theirs = pl.scan_csv(file).select(n=pl.len(), mwh=pl.col("mwh").sum()).collect()
+    _close(Lake(lake).query("SELECT count(*) AS n, sum(mwh) AS mwh FROM load"), theirs)
+
+
+def same_results(ours: str, theirs: str) -> None:
+    for name, key in {"multipliers": ["month", "period"], "premium": []}.items():
+        _close(
+            *(
+                pl.read_parquet(f"{side}-{name}.parquet").sort("utility", "delivery_year", *key)
+                for side in (ours, theirs)
+            )
+        )
+
+
+def same_year(ours: str, theirs: str, year: str) -> None:
+    mine, other = (Lake(lake).table("premium").filter(delivery_year=int(year)) for lake in (ours, theirs))
+    _close(mine.join(other, on="utility", how="semi"), other)
+
+
+def same_scenarios(table: str, answers: str) -> None:
+    theirs = pl.DataFrame(json.loads(Path(answers).read_text()))
+    _close(pl.read_csv(table).head(theirs.height), theirs)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])

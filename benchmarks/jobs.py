@@ -1,0 +1,147 @@
+"""The comparisons. Each stops the benchmark if its two sides give different answers."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measure import Bench, Comparison, Measured, bgs, once, python
+
+SERIES = 52
+"""Of twenty years each: 9.1 million rows."""
+FIRST, LAST = 2006, 2025
+SCENARIOS, SPREADSHEET_SCENARIOS = 100_000, 300
+UNO_PYTHON = "/usr/bin/python3"
+"""The Python that has LibreOffice's bridge: Debian's, with python3-uno."""
+
+
+def _agree(check: str, *arguments: object) -> None:
+    once(python("-m", "benchmarks.checks", check, *arguments))
+
+
+def _fresh(bench: Bench, name: str, template: Path | None = None) -> Path:
+    lake = bench.work / name
+    shutil.rmtree(lake, ignore_errors=True)
+    if template:
+        shutil.copytree(template, lake, ignore=shutil.ignore_patterns("originals"))
+    else:
+        once(bgs("init"), lake)
+    return lake
+
+
+def _ingest(bench: Bench, file: Path) -> Measured:
+    return once(bgs("ingest", "load", file), _fresh(bench, "ingested"))
+
+
+def _timed_inside(command: list[str]) -> Measured:
+    """For a program that prints its own time, start-up left out."""
+    measured = once(command)
+    return replace(measured, seconds=json.loads(measured.output)["seconds"])
+
+
+def ingest(bench: Bench) -> Iterator[Comparison]:
+    file = bench.made("load.csv", "load_file", SERIES)
+    outputs = {name: bench.work / f"{name}.parquet" for name in ("pandas", "polars")}
+    peers = [partial(once, python("-m", f"benchmarks.peers.ingest_{name}", file, out)) for name, out in outputs.items()]
+    ours, pandas, polars = bench.in_turns(partial(_ingest, bench, file), *peers)
+    _agree("same_load", bench.work / "ingested", *outputs.values())
+    yield Comparison("`bgs ingest`, 9.1 million rows", ours, "pandas", pandas, faster=4)
+    yield Comparison("the same", ours, "bare Polars, no checks", polars, at_most=2)
+
+
+def premium(bench: Bench) -> Iterator[Comparison]:
+    lake = bench.made("lake-20", "lake", FIRST, LAST, 1)
+    modules = {"ours": "benchmarks.premium", "pandas": "benchmarks.peers.premium_pandas"}
+    runs = [
+        partial(_timed_inside, python("-m", module, lake, FIRST, LAST, bench.work / name))
+        for name, module in modules.items()
+    ]
+    ours, pandas = bench.in_turns(*runs)
+    _agree("same_results", bench.work / "ours", bench.work / "pandas")
+    yield Comparison("Multipliers and premium, 20 years x 4 utilities", ours, "pandas", pandas, faster=10)
+
+
+def _run(bench: Bench, name: str, template: Path, *arguments: object) -> Measured:
+    return once(bgs(*arguments), _fresh(bench, name, template))
+
+
+def backfill(bench: Bench) -> Iterator[Comparison]:
+    lake = bench.made("lake-20", "lake", FIRST, LAST, 1)
+    many, one = bench.in_turns(
+        partial(_run, bench, "many", lake, "backfill", FIRST, LAST),
+        partial(_run, bench, "one", lake, "run", "--year", 2020),
+    )
+    _agree("same_year", bench.work / "many", bench.work / "one", 2020)
+    yield Comparison("`bgs backfill`, 20 years", many, "`bgs run`, one year", one, at_most=3)
+
+
+def nightly(bench: Bench) -> Iterator[Comparison]:
+    day = bench.made("day.csv", "next_day", LAST)
+
+    def night(name: str, template: Path) -> Measured:
+        lake = _fresh(bench, name, template)
+        steps = [once(bgs("ingest", "load", day), lake), once(bgs("nightly"), lake)]
+        return Measured(sum(step.seconds for step in steps), max(step.megabytes or 0 for step in steps))
+
+    long, short = bench.made("lake-20", "lake", FIRST, LAST, 1), bench.made("lake-4", "lake", LAST - 3, LAST, 1)
+    twenty, four = bench.in_turns(partial(night, "long", long), partial(night, "short", short))
+    _agree("same_year", bench.work / "long", bench.work / "short", LAST)
+    yield Comparison("A new day, then `bgs nightly`, 20-year lake", twenty, "4-year lake", four, at_most=1.3)
+
+
+def sweep(bench: Bench) -> Iterator[Comparison]:
+    book, table, answers = (bench.work / name for name in ("pseg.xlsx", "sweep.csv", "libreoffice.json"))
+    draws = [
+        "markets.PJM.forward_peak*=uniform(0.7,1.3)",
+        "markets.PJM.capacity=uniform(50,300)",
+        "contracts.2022.price=uniform(45,90)",
+    ]
+    figures = ["average_price", "retail_rate[RS,summer,block_1]", "retail_rate[GLP,winter,all]"]
+    options = [
+        part
+        for flag, values in (("--draw", draws), ("--figure", figures))
+        for value in values
+        for part in (flag, value)
+    ]
+    once(bgs("export", "pseg-2022", book))
+    script = Path(__file__).parent / "peers" / "sweep_libreoffice.py"
+    ours, theirs = bench.in_turns(
+        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", SCENARIOS, "--out", table)),
+        partial(
+            _timed_inside, [UNO_PYTHON, *map(str, (script, book, table, len(draws), SPREADSHEET_SCENARIOS, answers))]
+        ),
+    )
+    _agree("same_scenarios", table, answers)
+    each = replace(ours, seconds=ours.seconds / SCENARIOS)
+    peer = Measured(theirs.seconds / SPREADSHEET_SCENARIOS, json.loads(theirs.output)["megabytes"])
+    yield Comparison("`bgs sweep`, 100,000 scenarios, each", each, "LibreOffice, each", peer, faster=1000)
+
+
+def startup(bench: Bench) -> Iterator[Comparison]:
+    commands = {"calc": ["pseg-2022"], "explain": ["pseg-2022", "average_price"], "--help": []}
+    runs = [partial(once, bgs(name, *arguments)) for name, arguments in commands.items()]
+    peer, *ours = bench.in_turns(partial(once, python("-c", "import polars")), *runs, times=5)
+    for name, measured in zip(commands, ours, strict=True):
+        yield Comparison(f"`bgs {name}`", measured, "`import polars`", peer, at_most=2)
+
+
+def tenfold(bench: Bench) -> Iterator[Comparison]:
+    usual, large = bench.made("load.csv", "load_file", SERIES), bench.made("load-10.csv", "load_file", 10 * SERIES)
+    small, big = bench.in_turns(partial(_ingest, bench, usual), partial(_ingest, bench, large))
+    _agree("same_sum", bench.work / "ingested", large)
+    job = f"`bgs ingest`, 91 million rows ({large.stat().st_size / 1e9:.1f} GB)"
+    yield Comparison(job, big, "a tenth of it", small, at_most=12, most_megabytes=2000)
+    lakes = {
+        "one": bench.made("lake-20", "lake", FIRST, LAST, 1),
+        "many": bench.made("lake-20x10", "lake", FIRST, LAST, 10),
+    }
+    small, big = bench.in_turns(
+        *(partial(_run, bench, name, lake, "backfill", FIRST, LAST) for name, lake in lakes.items())
+    )
+    _agree("same_year", bench.work / "many", bench.work / "one", 2020)
+    yield Comparison("`bgs backfill`, 40 utilities", big, "4 utilities", small, at_most=12)
+
+
+JOBS = {job.__name__: job for job in (ingest, premium, backfill, nightly, sweep, startup, tenfold)}
