@@ -19,9 +19,9 @@ nux:
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
-run_coordinator:
-  module: dagster.core.run_coordinator
-  class: DefaultRunCoordinator
+concurrency:
+  runs:
+    max_concurrent_runs: -1  # the lake's own lock makes writers take turns; a killed run must not hold a slot
 """
 
 

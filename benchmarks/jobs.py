@@ -107,7 +107,8 @@ def sweep(bench: Bench) -> Iterator[Comparison]:
     ]
     once(bgs("export", "pseg-2022", book))
     script = Path(__file__).parent / "peers" / "sweep_libreoffice.py"
-    ours, theirs = bench.in_turns(
+    start_up, ours, theirs = bench.in_turns(
+        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", 1, "--out", table)),
         partial(once, bgs("sweep", "pseg-2022", *options, "--draws", SCENARIOS, "--out", table)),
         partial(
             _timed_inside, [UNO_PYTHON, *map(str, (script, book, table, len(draws), SPREADSHEET_SCENARIOS, answers))]
@@ -116,7 +117,11 @@ def sweep(bench: Bench) -> Iterator[Comparison]:
     _agree("same_scenarios", table, answers)
     each = replace(ours, seconds=ours.seconds / SCENARIOS)
     peer = Measured(theirs.seconds / SPREADSHEET_SCENARIOS, json.loads(theirs.output)["megabytes"])
-    yield Comparison("`bgs sweep`, 100,000 scenarios, each", each, "LibreOffice, each", peer, faster=1000)
+    warm = replace(ours, seconds=(ours.seconds - start_up.seconds) / SCENARIOS)
+    yield Comparison(
+        "`bgs sweep`, 100,000 scenarios: each, start-up left out", warm, "LibreOffice, each", peer, faster=1000
+    )
+    yield Comparison("the same, with our start-up counted", each, "LibreOffice, each", peer, faster=1000)
 
 
 def startup(bench: Bench) -> Iterator[Comparison]:

@@ -44,6 +44,15 @@ def test_the_frames_and_the_plain_rules_count_the_same_hours(window):
     assert all(window.hours(Month(year, month), period) == hours for year, month, period, hours in counts.iter_rows())
 
 
+@pytest.mark.parametrize("first_hour", [1, 2, 3, 8])
+def test_a_window_on_every_day_follows_the_wall_clock_through_its_changes(first_hour):
+    window = calendar.PeakWindow(calendar.EASTERN, first_hour, 21, weekdays=7, holidays_off=False)
+    hours = frames.hours(date(2005, 1, 1), date(2008, 12, 31), window)
+    wall = hours["hour_start"].dt.convert_time_zone(calendar.EASTERN)
+    assert hours["date"].equals(wall.dt.date())
+    assert (hours["period"] == "peak").equals(wall.dt.hour().is_between(first_hour, 21))
+
+
 def test_auctions_and_delivery_years():
     assert [calendar.auction_tuesday(year).day for year in (2015, 2021, 2022, 2023)] == [3, 9, 8, 7]
     assert (Month(2023, 5).delivery_year, Month(2023, 6).delivery_year) == (2022, 2023)

@@ -67,5 +67,6 @@ def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
     ],
 )
 def test_quick_commands_leave_heavy_imports_alone(arguments, heavy):
-    script = "import json, sys; from bgs_pipeline.cli import bgs; bgs(standalone_mode=False); print(json.dumps(list(sys.modules)))"
+    script = "import json, sys; from bgs_pipeline.cli import bgs; bgs(standalone_mode=False); "
+    script += "print(json.dumps(list(sys.modules)))"
     assert set(heavy).isdisjoint(json.loads(run(sys.executable, "-c", script, *arguments).splitlines()[-1]))

@@ -4,4 +4,6 @@ import sys
 
 import polars as pl
 
-pl.read_csv(sys.argv[1], schema_overrides={"hour_start": pl.Datetime("us", "UTC")}).write_parquet(sys.argv[2])
+load = pl.read_csv(sys.argv[1])
+load = load.with_columns(pl.col("hour_start").str.to_datetime("%Y-%m-%dT%H:%M:%SZ", time_zone="UTC"))
+load.write_parquet(sys.argv[2])

@@ -153,6 +153,10 @@ def contract_months(year: int) -> list[Month]:
     return delivery_months(year, CONTRACT_YEARS)
 
 
+def contract_span(year: int) -> tuple[Month, Month]:
+    return Month(year, 6), Month(year + CONTRACT_YEARS, 5)
+
+
 def auction_tuesday(year: int) -> date:
     """The Tuesday after the first Sunday of February."""
     return _first_weekday_from(date(year, 2, 1), _SUNDAY) + 2 * DAY

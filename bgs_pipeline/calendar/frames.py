@@ -4,8 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline import limits
-from bgs_pipeline.calendar import DAY, EASTERN, PJM_PEAK, PeakWindow, midnight, nerc_holidays
+from bgs_pipeline.calendar import DAY, EASTERN, PJM_PEAK, PeakWindow, nerc_holidays
 
 INSTANT = pl.Datetime("us", "UTC")
 HOUR_US = 3_600_000_000
@@ -16,32 +15,31 @@ def wall_clock(instant: pl.Expr, zone: str = EASTERN) -> pl.Expr:
     return instant.dt.convert_time_zone(zone).dt.replace_time_zone(None)
 
 
-def period(wall: pl.Expr, window: PeakWindow = PJM_PEAK) -> pl.Expr:
-    """`peak` or `off_peak`, for an hour's start on the window's own clock."""
-    peak = wall.dt.hour().is_between(window.first_hour, window.last_hour) & (wall.dt.weekday() <= window.weekdays)
-    if window.holidays_off:
-        years = range(limits.FIRST_YEAR, limits.LAST_YEAR + 1)
-        peak &= ~wall.dt.date().is_in([day for year in years for day in nerc_holidays(year)])
-    return pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off_peak"))
-
-
 def hours(first: date, last: date, window: PeakWindow = PJM_PEAK) -> pl.DataFrame:
     """Every hour of the local days `first` through `last`: hour_start, date, year, month, period."""
-    starts = pl.datetime_range(
-        midnight(first, window.zone), midnight(last + DAY, window.zone), "1h", closed="left", eager=True
+    # Time zones are slow, so they are applied to days, not hours.
+    dates = pl.date_range(first, last + DAY, eager=True)
+    midnights = dates.cast(pl.Datetime("us")).dt.replace_time_zone(window.zone).cast(pl.Int64) // HOUR_US
+    day = pl.col("date")
+    holidays = [each for year in range(first.year, last.year + 1) for each in nerc_holidays(year)]
+    days = pl.DataFrame({"date": dates, "midnight": midnights, "length": midnights.diff().shift(-1)}).head(-1)
+    days = days.with_columns(
+        year=day.dt.year(),
+        month=day.dt.month(),
+        peak_day=(day.dt.weekday() <= window.weekdays) & ~(day.is_in(holidays) & window.holidays_off),
     )
-    wall = pl.col("wall")
-    return (
-        starts.cast(INSTANT)
-        .to_frame("hour_start")
-        .with_columns(wall=wall_clock(pl.col("hour_start"), window.zone))
-        .select(
-            "hour_start",
-            date=wall.dt.date(),
-            year=wall.dt.year(),
-            month=wall.dt.month(),
-            period=period(wall, window),
-        )
+    numbers = pl.int_range(midnights[0], midnights[-1], eager=True)
+    every = days[numbers.is_in(midnights.implode()).cum_sum() - 1].with_columns(number=numbers)
+    # Clocks change at 02:00: from there on a short day is an hour ahead of its count, and a long day behind.
+    elapsed = pl.col("number") - pl.col("midnight")
+    clock = elapsed + (24 - pl.col("length")) * (elapsed >= 2)
+    peak = pl.col("peak_day") & clock.is_between(window.first_hour, window.last_hour)
+    return every.select(
+        (pl.col("number") * HOUR_US).cast(INSTANT).alias("hour_start"),
+        "date",
+        "year",
+        "month",
+        period=pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off_peak")),
     )
 
 

@@ -58,12 +58,12 @@ def ingest(
 
     KIND is load, pla, lmp, futures, auctions, transmission or peaks.
     """
+    from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.lake.transaction import StorageError
     from bgs_pipeline.settings import ReadOptions
     from bgs_pipeline.validation import validate
     from bgs_pipeline.workflows import ingest as ingesting
-    from bgs_pipeline.workflows.status import holds_generated_data
 
     if not all("=" in column for column in columns):
         raise BgsError("--column: write it as FIELD=HEADER, such as mwh=Usage.")
@@ -145,12 +145,12 @@ def fetch(source: str | None, refresh: bool, **given: Any) -> None:
 @format_option
 def status(files: bool, form: str) -> None:
     """What the lake covers, what is missing, and what is stale and why."""
-    from bgs_pipeline.lake import frames
+    from bgs_pipeline.lake import frames, ledger
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.workflows import status as lake_status
 
     snapshot = open_lake(lake_root())
-    if lake_status.holds_generated_data(snapshot):
+    if ledger.holds_generated_data(snapshot):
         mark_generated(form)
     if files:
         columns = ["source_id", "source_file", "kind", "rows", "first_day", "last_day", "generated", "withdrawn"]
@@ -184,8 +184,8 @@ def status(files: bool, form: str) -> None:
 def query(sql: str, form: str) -> None:
     """Read-only SQL (DuckDB) on the lake. Try "SHOW TABLES"."""
     from bgs_pipeline.lake import query as lake_query
+    from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake
-    from bgs_pipeline.workflows.status import holds_generated_data
 
     snapshot = open_lake(lake_root())
     rows = lake_query.run(snapshot, sql)

@@ -12,6 +12,10 @@ def active_sources(snapshot: Snapshot) -> pl.DataFrame:
     return frames.peek(snapshot, "sources").filter(~pl.col("withdrawn")).sort("generation")
 
 
+def holds_generated_data(snapshot: Snapshot) -> bool:
+    return bool(active_sources(snapshot)["generated"].any())
+
+
 def covering(sources: pl.DataFrame, reads: Mapping[str, Span]) -> pl.DataFrame:
     overlaps = [
         (pl.col("kind") == table) & (pl.col("first_day") <= last.last_day) & (pl.col("last_day") >= first.first_day)

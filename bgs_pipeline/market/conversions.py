@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEARS, DAY, Month, contract_months
+from bgs_pipeline.calendar import CONTRACT_YEARS, DAY, Month, contract_span
 from bgs_pipeline.market import formulas
 from bgs_pipeline.market.coverage import shortfall
 from bgs_pipeline.market.data import MarketData, reads
@@ -87,7 +87,7 @@ def _contract_days(
     spans = []
     for key in keys:
         utility, year = key
-        first, last = Month(year, 6).first_day, contract_months(year)[-1].last_day
+        first, last = Month(year, 6).first_day, contract_span(year)[-1].last_day
         days = pla_days[utility]
         known = days[bisect_right(days, reads(settings.premium, year)["pla"][1].last_day) - 1]
         if last >= today:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from bgs_pipeline import limits
-from bgs_pipeline.calendar import Month, auction_tuesday, contract_months
+from bgs_pipeline.calendar import Month, auction_tuesday, contract_span
 from bgs_pipeline.settings import PremiumSettings
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def trade_date(settings: PremiumSettings, year: int) -> date:
 
 def reads(settings: PremiumSettings, year: int) -> dict[str, Span]:
     """By input table, the first and last month on which a delivery year's results depend."""
-    history, contract, day = settings.history_years(year), contract_months(year), trade_date(settings, year)
+    history, contract, day = settings.history_years(year), contract_span(year), trade_date(settings, year)
     last = max(Month(history[-1], 12), contract[-1])
     # One year more than the load years, which may slide back by up to that much.
     loads = (min(Month(history[0], 1), Month(year - settings.load_years - 1, 6)), last)

@@ -38,8 +38,15 @@ class History:
 
 def on_every_hour(hours: pl.DataFrame, rows: pl.DataFrame, column: str) -> pl.Series:
     """One series' values, in the order of `hours` (which has no gaps), with nulls where it has none."""
-    start = hours["hour_start"].cast(pl.Int64)[0]
-    position = (rows["hour_start"].cast(pl.Int64) - start) // calendar.HOUR_US
+    start, times = hours["hour_start"].to_physical()[0], rows["hour_start"].to_physical()
+    if len(times) and times.is_sorted() and times[-1] - times[0] == (len(times) - 1) * calendar.HOUR_US:
+        # An unbroken series only needs moving into place.
+        late = (times[0] - start) // calendar.HOUR_US
+        values = pl.concat(
+            [pl.Series([], dtype=pl.Float64).extend_constant(None, max(late, 0)), rows[column].slice(max(-late, 0))]
+        )
+        return values.head(hours.height).extend_constant(None, max(hours.height - len(values), 0)).rechunk()
+    position = (times - start) // calendar.HOUR_US
     inside = position.is_between(0, hours.height - 1)
     blank = pl.repeat(None, hours.height, dtype=pl.Float64, eager=True)
     return blank.scatter(position.filter(inside), rows[column].filter(inside))

@@ -64,7 +64,7 @@ class Dates:
 
     def stamps(self, cells: pl.Series, months: bool = False) -> pl.DataFrame:
         """For each distinct cell: text, wall (null if unreadable), offset, timed, and is_24 for `24:00`."""
-        distinct = cells.drop_nulls().unique().to_frame("text")
+        distinct = cells.drop_nulls().unique(maintain_order=True).to_frame("text")
         text = pl.col("text")
         if isinstance(cells.dtype, pl.Datetime):
             aware = cells.dtype.time_zone is not None

@@ -7,6 +7,7 @@ import polars as pl
 
 from bgs_pipeline.calendar.frames import INSTANT
 from bgs_pipeline.errors import counted
+from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.clock_changes import Cell, ClockChanges
 from bgs_pipeline.readers.grid import ROW, Table
 from bgs_pipeline.readers.headers import missing_column
@@ -51,7 +52,7 @@ class HourlyReader:
         first_origin = len(self.origins)
         self.origins += [(table, value.column) for value in plan.values]
         unsettled = []
-        for raw in table.chunks():
+        for raw in ahead(table.chunks()):
             chunk = plan.prepare(hours.read(raw))
             if chunk.is_empty():
                 continue

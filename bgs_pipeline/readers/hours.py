@@ -77,6 +77,11 @@ class Hours:
         if self._known is None:
             return pl.repeat(None, len(cells), dtype=pl.UInt32, eager=True)
         known = self._known.select("text").with_row_index("stamp")
+        # A long file tends to repeat its times in the same order for each series. Checking that beats a join.
+        if len(cells) and cells[0] is not None and (start := known["text"].index_of(cells[0])) is not None:
+            guess = pl.int_range(start, start + len(cells), dtype=pl.UInt32, eager=True) % known.height
+            if cells.equals(known["text"].gather(guess)):
+                return guess
         return cells.to_frame().join(known, on="text", how="left", maintain_order="left")["stamp"]
 
     def _runs_backwards(self, chunk: pl.DataFrame) -> bool:

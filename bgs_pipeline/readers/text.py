@@ -86,7 +86,7 @@ def grids(member: Member, scratch: Path) -> list[Grid]:
     return found
 
 
-def _cut(data: bytes, before: int) -> int:
+def _cut(data: bytearray, before: int) -> int:
     """The end of the last whole row before a position. A line break inside quotes ends no row."""
     cut = last = data.rfind(b"\n", 0, before) + 1
     if data.find(b'"', 0, cut) < 0:
@@ -107,10 +107,11 @@ def _body(
     row, position, size = header + 2, offsets[header], path.stat().st_size
     # A header of our own, one column wider than the file's, brings out rows that have too many cells.
     names = separator.join(map(str, range(width + 1))).encode() + b"\n"
+    data = bytearray(min(size, CHUNK_BYTES))  # reused, as fresh memory costs more than the read
     with path.open("rb") as file:
         while position < size:
             file.seek(position)
-            data = file.read(CHUNK_BYTES)
+            del data[file.readinto(data) :]
             cut = len(data) if position + len(data) >= size else _cut(data, len(data))
             while cut > limits.LINE_BYTES // 8 and cut * width > _CHUNK_CELLS and _is_sparse(data, cut, width):
                 cut = _cut(data, cut // 2)
@@ -118,7 +119,6 @@ def _body(
                 raise _too_long(label, row)
             position += cut
             chunk = _parse(label, b"".join([names, memoryview(data)[:cut]]), separator, width + 1, row)
-            del data
             spare = chunk[str(width)]
             if spare.null_count() < len(spare) and (filled := (spare.str.strip_chars() != "").arg_true()).len():
                 hint = "Put quotes around a number or name that has the separator in it."
@@ -129,7 +129,7 @@ def _body(
             yield chunk.drop(spare.name)
 
 
-def _is_sparse(data: bytes, cut: int, width: int) -> bool:
+def _is_sparse(data: bytearray, cut: int, width: int) -> bool:
     """Whether so many lines are short or blank that their cells would not fit in memory at once."""
     return data.count(b"\n", 0, cut) * width > _CHUNK_CELLS
 

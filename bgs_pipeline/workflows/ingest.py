@@ -21,6 +21,7 @@ from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
 from bgs_pipeline.readers import Reading, suspects
+from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.unpack import check_file
 from bgs_pipeline.settings import FileMapping, ReadOptions, Settings
@@ -81,7 +82,7 @@ def _copy(path: Path, target: Path | None) -> str:
     """The file's SHA-256, taken while it is copied."""
     digest = hashlib.sha256()
     with path.open("rb") as source, target.open("wb") if target else tempfile.TemporaryFile() as out:
-        while block := source.read(4 * limits.MB):
+        while block := source.read(limits.MB):
             digest.update(block)
             if target:
                 out.write(block)
@@ -134,6 +135,7 @@ def ingest(
     with _workspace(root, dry_run) as scratch, ThreadPoolExecutor(1) as pool:
         original = scratch / "original"
         hashing = pool.submit(_copy, path, None if dry_run else original)
+        pool.submit(schemas.schema, kind)  # importing pandera takes half a second, which reading can hide
         reading = Reading(path, label, kind, ReadOptions.model_validate(said), settings, scratch)
         sha256, after = hashing.result(), path.stat()
         if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
@@ -158,7 +160,7 @@ def ingest(
 
 def _store(change: Transaction, reading: Reading, done: Ingested, name: str, only_news: bool) -> None:
     table = INPUTS[done.kind]
-    for rows in reading.batches():
+    for rows in ahead(reading.batches()):
         if done.preview is None:
             done.preview = rows.head(_PREVIEW_ROWS).select(column for column in table.names if column in rows.columns)
         named = rows.with_columns(source_file=pl.lit(name), source_id=pl.lit(done.source_id))

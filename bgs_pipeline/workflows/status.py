@@ -7,7 +7,7 @@ import polars as pl
 
 from bgs_pipeline.calendar import DAY, HOUR, eastern, hour_range, midnight, ranges, today
 from bgs_pipeline.errors import counted, listed
-from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import INPUTS, Table
@@ -109,7 +109,3 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     if current := sorted(set(map(int, provenance.records(snapshot, "year"))) - stale.keys()):
         found.append(Notice("current", "delivery years", ", ".join(ranges(current))))
     return found
-
-
-def holds_generated_data(snapshot: Snapshot) -> bool:
-    return bool(ledger.active_sources(snapshot)["generated"].any())

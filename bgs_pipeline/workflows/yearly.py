@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import schemas
-from bgs_pipeline.calendar import Month, contract_months, midnight, today
+from bgs_pipeline.calendar import Month, contract_span, midnight, today
 from bgs_pipeline.errors import counted
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import open_lake, read_settings
@@ -32,7 +32,7 @@ def settings_used(settings: Settings, year: int | None, on: date) -> dict[str, o
     used = {f"premium.{key}": value for key, value in premium.items()}
     if year is not None:
         used["premium.trade_dates"] = premium["trade_dates"].get(str(year))
-        used["whether the contract has ended"] = contract_months(year)[-1].last_day < on
+        used["whether the contract has ended"] = contract_span(year)[-1].last_day < on
     changed = {name: utility for name, utility in settings.utilities.items() if utility != UtilitySettings()}
     return used | {f"utilities.{name}": utility.model_dump() for name, utility in changed.items()}
 

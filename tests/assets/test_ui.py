@@ -85,9 +85,7 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
 
             page.goto("/assets/premium")
             page.get_by_role("button", name=re.compile("Materialize")).first.click()
-            page.get_by_role("dialog").get_by_placeholder(re.compile("Select a partition|ex: ")).first.fill(
-                "[2020...2021]"
-            )
+            page.get_by_role("dialog").get_by_placeholder(re.compile("^ex: ")).fill("[2020...2021]")
             page.keyboard.press("Enter")
             page.get_by_role("dialog").get_by_role("button", name=re.compile("Launch")).click()
             eventually(lambda: any(run.is_success for run in instance.get_runs() if run != from_the_command_line))

@@ -10,7 +10,8 @@ from support import PROJECT, shared, table, write
 INDEPENDENT = """
 WITH hours AS (
     SELECT strptime(datetime_beginning_ept, '%m/%d/%Y %H:%M') AS wall, mw::DOUBLE AS mw, rt_lmp::DOUBLE AS lmp
-    FROM (SELECT DISTINCT datetime_beginning_utc, datetime_beginning_ept, mw FROM read_csv($load, all_varchar = true)) AS load
+    FROM (SELECT DISTINCT datetime_beginning_utc, datetime_beginning_ept, mw
+          FROM read_csv($load, all_varchar = true)) AS load
     JOIN read_csv($lmp, all_varchar = true) AS prices
         ON strptime(load.datetime_beginning_utc, '%m/%d/%Y %H:%M') = left(prices.datetime_beginning_utc, 19)::TIMESTAMP
 ), periods AS (

@@ -92,7 +92,8 @@ def test_hourly_bills_are_right_on_both_clock_change_days(lake, month, count):
 
 
 def test_a_time_of_use_bill_from_hourly_load_follows_the_billing_peak(small_lake):
-    hourly = '{ first = "2023-01", last = "2023-01", utility = "PSEG", group = "fp", billing_peak = { first_hour = 15, last_hour = 16 } }'
+    hourly = '{ first = "2023-01", last = "2023-01", utility = "PSEG", group = "fp", '
+    hourly += "billing_peak = { first_hour = 15, last_hour = 16 } }"
     case = Case(write("bill.toml", f'kind = "bill"\nfiling = "pseg-2022"\nrate_class = "RLM"\nhourly = {hourly}'))
     assert case["months.2023-01.peak_kwh"] == approx(21 * 2 * 300_000)
     assert case.generated

@@ -69,7 +69,8 @@ def test_zeros_and_spikes_are_flagged_and_kept_and_negative_prices_are_data(bgs)
     assert "zero load, 1 hour: PSEG fp 2024-07-01 01:00 EDT" in out
     assert "a spike, far above the hours around it, 1 hour: PSEG fp 2024-07-01 03:00 EDT" in out
     assert list(hourly().values()) == [5000, 0, 5100, 510000, 5200] and table("flags").height == 2
-    prices = "hour_start,location,usd_per_mwh\n2024-07-01 00:00,PSEG,-15\n2024-07-01 01:00,PSEG,3700\n2024-07-01 02:00,PSEG,(12.5)\n"
+    prices = "hour_start,location,usd_per_mwh\n2024-07-01 00:00,PSEG,-15\n"
+    prices += "2024-07-01 01:00,PSEG,3700\n2024-07-01 02:00,PSEG,(12.5)\n"
     assert "warning" not in bgs("ingest", "lmp", write("b.csv", prices)).out
     assert list(hourly("lmp").values()) == [-15, 3700, -12.5]
 

@@ -167,7 +167,8 @@ def test_a_dry_run_shows_the_reading_and_a_saved_mapping_covers_an_unknown_layou
     ]
     out = bgs("ingest", "load", "room_1.csv", "--dry-run", *flags).out
     assert "would store 1 row" in out and "2024-07-01 13:00 EDT" in out and "2.5" in out and not lake.exists()
-    mapping = 'match = "room_*"\nkind = "load"\nutility = "RECO"\ngroup = "fp"\nhours = "ending"\nunit = "kwh"\ncolumns = { time = "Wann", value = "Menge" }'
+    mapping = 'match = "room_*"\nkind = "load"\nutility = "RECO"\ngroup = "fp"\nhours = "ending"\nunit = "kwh"\n'
+    mapping += 'columns = { time = "Wann", value = "Menge" }'
     write(lake / "bgs.toml", f"[mappings.room]\n{mapping}")
     Path(lake / "inbox").mkdir()
     Path("room_1.csv").rename(lake / "inbox" / "room_1.csv")
