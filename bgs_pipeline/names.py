@@ -1,6 +1,7 @@
 """The spellings of utilities, price locations and other labels, and the one that the lake stores."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 WESTERN_HUB = "WESTERN HUB"
@@ -9,7 +10,7 @@ ZONE_G = "HUD VL"
 
 def fold(text: str) -> str:
     """Letters and digits alone, in lower case, so that `PSE&G` and `pseg` compare equal."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def _index(spellings: Mapping[str, str]) -> dict[str, str]:
@@ -88,4 +89,4 @@ def is_in_nyiso(location: str) -> bool:
 
 def canonical(column: str, text: str) -> str:
     """The stored spelling of a name. One that the product does not know stays as typed."""
-    return known(column, text) or " ".join(text.split())
+    return known(column, text) or " ".join(unicodedata.normalize("NFC", text).split())

@@ -89,7 +89,11 @@ def from_file(sheet: Sheet, path: Path, decimal: str | None = None) -> pl.DataFr
             if len(set(table.headers)) < len(table.headers):
                 raise table.unclear("two columns have the same key. Remove one.")
             keys = [at for at, header in enumerate(table.headers) if header and fold(header) != NAME]
-            named = [pl.col(str(at)).cast(pl.String) for at, header in enumerate(table.headers) if fold(header) == NAME]
+            named = [
+                pl.col(str(at)).cast(pl.String).str.strip_chars().replace("", None)
+                for at, header in enumerate(table.headers)
+                if fold(header) == NAME
+            ]
             if not keys:
                 raise table.unclear("there is no column of inputs. Head each with an input's key.")
             numbers = Numbers(table, options, [])

@@ -115,6 +115,7 @@ class Dates:
 
     def _settle_order(self, texts: list[str]) -> None:
         matches = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
+        matches = sorted((match for match in matches if int(match[1]) != int(match[3])), key=lambda match: match[0])
         if self._order or not matches:
             return
         day_first = sum(int(match[1]) > 12 for match in matches)
@@ -129,8 +130,7 @@ class Dates:
             raise self._table.unclear(f"dates such as {example} could put the day or month first. Give --date-order.")
         else:
             self._order = "mdy"
-            if doubtful := [match[0] for match in matches if int(match[1]) != int(match[3])]:
-                self._notes.append(f"Read {min(doubtful)} as a US date, month first; --date-order dmy says otherwise.")
+            self._notes.append(f"Read {matches[0][0]} as a US date, month first; --date-order dmy says otherwise.")
 
     def _day(self, text: str) -> date | None:
         if match := _YEAR_FIRST.fullmatch(text):

@@ -110,6 +110,11 @@ class Hours:
             self._refuse(
                 chunk, self._clock.column, stamps.filter("is_24")["text"], "ends an hour. Give --hours ending."
             )
+        # A slot has no minutes, so an offset such as +05:30 gives up its half hour.
+        spare = pl.col("offset") % 60
+        stamps = stamps.with_columns(
+            wall=wall - pl.duration(minutes=spare.fill_null(0)), offset=pl.col("offset") - spare
+        )
         start = wall - timedelta(hours=1) if self.marks == "ending" else wall
         slots = stamps.with_columns(day=start.dt.date(), number=start.dt.hour() + 1, repeat=False)
         return _with_start(slots, self._clock.zone)

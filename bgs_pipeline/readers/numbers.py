@@ -69,6 +69,7 @@ class Numbers:
         as_comma = bare.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
         text = pl.when(pl.col("true")).then(bare).otherwise(as_comma if mark == "comma" else as_point)
         cells = cells.with_columns(number=text.cast(pl.Float64, strict=False))
+        self._refuse(cells.filter(pl.col("number").is_null(), ~pl.col("blank")), "is not written in the digits 0 to 9.")
         self._refuse(cells.filter(pl.col("number").is_infinite()), "is too large to be a number.")
         return cells["number"]
 

@@ -33,6 +33,12 @@ def load(*values):
         ("load", load(1) + "2024-03-10 02:00,PSEG,fp,2\n", "the clocks go forward"),
         ("load", load(1) + "2024-07-01 01:00,,fp,2\n", "row 3, column 'utility': the utility is blank"),
         ("load", "hour_start,mwh\n2024-07-01 00:00,1\n", "--utility"),
+        (
+            "load",
+            LOAD.replace("mwh", "mwh,unit") + "2024-07-01 00:00,PS,fp,2,kWh\n",
+            "row 2, column 'unit': 'kWh' is not",
+        ),
+        ("auctions", "utility,delivery_year,product,price\nPSEG,2024,fp,\uff19\uff10\n", "row 2, column 'price'"),
         ("load", LOAD, "has no rows"),
         ("load", "", "is empty"),
         ("load", "<html><body>Sign in</body></html>", "web page"),

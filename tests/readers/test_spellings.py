@@ -26,6 +26,7 @@ STAMPS = {
     "iso": lambda local: f"{local:%Y-%m-%d %H:%M:%S}",
     "offset": lambda local: local.isoformat(),
     "utc": lambda local: f"{local.astimezone(ZoneInfo('UTC')):%Y-%m-%dT%H:%M}Z",
+    "half-hour offset": lambda local: local.astimezone(ZoneInfo("Asia/Kolkata")).isoformat(),
     "named zone": lambda local: f"{local:%Y-%m-%d %H:%M %Z}",
     "us": lambda local: f"{local.month}/{local.day}/{local.year} {local:%I:%M %p}",
     "month name": lambda local: f"{local:%d-%b-%y %H:%M}",

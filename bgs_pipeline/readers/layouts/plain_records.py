@@ -1,10 +1,12 @@
 """PLAs, futures, auctions and transmission rates, a column per field."""
 
+from functools import partial
+
 from bgs_pipeline.readers.grid import Table
 from bgs_pipeline.readers.headers import find_column, missing_column
 from bgs_pipeline.readers.labels import FLAGS
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor
+from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.tables import INPUTS
 
@@ -20,4 +22,7 @@ def plan(table: Table, request: Request) -> RecordPlan:
     converted = spec.values if request.kind in ("pla", "futures") else []
     if request.options.unit and not converted:
         raise table.unclear(f"--unit does not apply to {request.kind} data.")
-    return RecordPlan("canonical", columns, {field: divisor(table, request, columns[field]) for field in converted})
+    divisors = {field: divisor(table, request, columns[field]) for field in converted}
+    if not divisors:
+        return RecordPlan("canonical", columns)
+    return RecordPlan("canonical", columns, divisors, partial(in_one_unit, table, request, set(divisors.values())))

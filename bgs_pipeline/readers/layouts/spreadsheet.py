@@ -5,6 +5,7 @@ or a column per class, utility or location.
 """
 
 import re
+from functools import partial
 
 from bgs_pipeline import names
 from bgs_pipeline.errors import listed
@@ -12,7 +13,7 @@ from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.grid import Table
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor
+from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
 from bgs_pipeline.tables import INPUTS
 
@@ -47,7 +48,14 @@ def plan(table: Table, request: Request) -> HourlyPlan:
         layout += ", a column per series" if len(values) > 1 else ""
         canonical = names.fold(table.headers[clock.column]) == "hourstart" and len(values) == 1
         layout = "canonical" if canonical else layout
-    return HourlyPlan(layout, clock, values, named, defaults)
+    return HourlyPlan(
+        layout,
+        clock,
+        values,
+        named,
+        defaults,
+        partial(in_one_unit, table, request, {value.divisor for value in values}),
+    )
 
 
 def _values(table: Table, request: Request, clock: Clock, named: dict[str, int]) -> list[Value]:

@@ -1,9 +1,25 @@
 """The unit of a column of values: from its header, the title, or --unit. Never assumed for energy."""
 
+import polars as pl
+
 from bgs_pipeline.names import fold
 from bgs_pipeline.readers import headers
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.grid import ROW, Table
 from bgs_pipeline.readers.layouts.request import Request
+
+_UNIT_HEADERS = ("unit", "units", "uom")
+
+
+def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.DataFrame) -> pl.DataFrame:
+    """The rows, if a column of units agrees in every one of them with how the values are read."""
+    units = headers.PRICE_UNITS if request.kind in ("lmp", "futures") else headers.ENERGY_UNITS
+    for at in (at for at, header in enumerate(table.headers) if fold(header) in _UNIT_HEADERS):
+        for row, text in chunk.select(ROW, str(at)).unique(str(at), keep="first", maintain_order=True).iter_rows():
+            if (unit := headers.split_unit(str(text))[1]) and {units.get(unit)} != divisors:
+                raise table.error(
+                    row, at, f"{text!r:.60} is not the unit of the other rows or the header. Use one unit."
+                )
+    return chunk
 
 
 def divisor(table: Table, request: Request, column: int | None) -> float:
@@ -23,10 +39,7 @@ def divisor(table: Table, request: Request, column: int | None) -> float:
         return units[unit]
     around = [table.titles, table.grid.sheet or "", *(table.headers if column is None else [])]
     around += [
-        cell
-        for at, header in enumerate(table.headers)
-        if fold(header) in ("unit", "units", "uom")
-        for cell in table.sample(at)
+        cell for at, header in enumerate(table.headers) if fold(header) in _UNIT_HEADERS for cell in table.sample(at)
     ]
     said = {units[unit] for unit in headers.units_in(" ; ".join(around)) if unit in units}
     if len(said) == 1:
