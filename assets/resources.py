@@ -2,24 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 
 import dagster as dg
 
-from bgs_pipeline.calendar import EASTERN
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
-DELIVERY_YEARS = dg.TimeWindowPartitionsDefinition(
-    cron_schedule="0 0 1 6 *",
-    start=datetime(FIRST_YEAR, 6, 1),
-    end=datetime(LAST_YEAR + 1, 6, 1),
-    end_offset=LAST_YEAR - FIRST_YEAR,  # a year is priced before it starts
-    fmt="%Y",
-    timezone=EASTERN,
-)
+# Not time windows: with those, Dagster logs every year of a backfill against each unpartitioned asset too,
+# which doubles its time.
+DELIVERY_YEARS = dg.StaticPartitionsDefinition([str(year) for year in range(FIRST_YEAR, LAST_YEAR + 1)])
 INBOX_TAKEN = "bgs/inbox_taken"
 """Tags a run whose years were chosen after the inbox was taken in. Later files wait for the next one."""
 

@@ -86,6 +86,8 @@ def nightly(bench: Bench) -> Iterator[Comparison]:
         return Measured(sum(step.seconds for step in steps), max(step.megabytes or 0 for step in steps))
 
     long, short = bench.made("lake-20", "lake", FIRST, LAST, 1), bench.made("lake-4", "lake", LAST - 3, LAST, 1)
+    for lake in (long, short):
+        once(bgs("nightly"), lake)  # a lake kept from before a change of code is stale throughout
     twenty, four = bench.in_turns(partial(night, "long", long), partial(night, "short", short))
     _agree("same_year", bench.work / "long", bench.work / "short", LAST)
     yield Comparison("A new day, then `bgs nightly`, 20-year lake", twenty, "4-year lake", four, at_most=1.3)

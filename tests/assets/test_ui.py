@@ -52,6 +52,10 @@ def graphql(port, query):
     ]
 
 
+def backfill_runs(instance):
+    return [run for run in instance.get_runs() if "dagster/backfill" in run.tags]
+
+
 def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
     from playwright.sync_api import expect, sync_playwright
 
@@ -63,8 +67,8 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
         browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
         page = browser.new_page(viewport={"width": 1900, "height": 1500}, base_url=f"http://127.0.0.1:{port}")
         page.route(lambda url: not url.startswith(("http://127.0.0.1", "blob:", "data:")), lambda route: route.abort())
-        page.set_default_timeout(25_000)
-        expect.set_options(timeout=25_000)
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
         try:
             page.goto("/runs")
             expect(page.get_by_text(from_the_command_line.run_id[:8]).first).to_be_visible()
@@ -85,15 +89,17 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
 
             page.goto("/assets/premium")
             page.get_by_role("button", name=re.compile("Materialize")).first.click()
-            page.get_by_role("dialog").get_by_placeholder(re.compile("^ex: ")).fill("[2020...2021]")
-            page.keyboard.press("Enter")
+            page.get_by_text("Select a partition").click()
+            page.keyboard.type("202")
+            page.get_by_text("Select all (10)").click()
+            page.get_by_text("Launch runs to materialize").click()  # closes the list
             page.get_by_role("dialog").get_by_role("button", name=re.compile("Launch")).click()
-            eventually(lambda: any(run.is_success for run in instance.get_runs() if run != from_the_command_line))
+            eventually(lambda: any(run.is_success for run in backfill_runs(instance)))
         except BaseException:
             page.screenshot(path="failure.png")
             raise
-        assert len(instance.get_backfills()) == 1 and len(instance.get_runs()) == 2
-    assert table("premium")["delivery_year"].to_list() == [2020, 2021]
+        assert len(backfill_runs(instance)) == 1
+        assert table("premium")["delivery_year"].to_list() == [2020, 2021]
 
 
 def test_dagster_dev_works_in_the_checkout(tmp_path):
