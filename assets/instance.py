@@ -48,7 +48,7 @@ def _open(folder: Path) -> dg.DagsterInstance:
     try:
         return dg.DagsterInstance.from_config(str(folder))
     except Exception as error:  # its YAML, SQLite and Postgres each fail in their own way
-        cause = " ".join(str(error).split())[:400]
+        cause = " ".join(str(error).partition("[SQL:")[0].split())[:400]
         raise BgsError(
             f"Dagster's run history cannot be opened: {cause}. Check {folder / 'dagster.yaml'} and its disk."
         ) from None

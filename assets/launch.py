@@ -31,6 +31,8 @@ def history(root: Path) -> Iterator[dg.DagsterInstance]:
     try:
         with open_instance(root) as instance:
             yield instance
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
     except SQLAlchemyError as error:
         cause = str(error).splitlines()[0]
         raise BgsError(
@@ -38,14 +40,16 @@ def history(root: Path) -> Iterator[dg.DagsterInstance]:
         ) from None
 
 
+def _cause(error: Any) -> str:
+    if error.cls_name == dg.DagsterExecutionInterruptedError.__name__:
+        return "the run was interrupted. The lake is whole; `bgs status` shows what is left to do."
+    return str((error.cause or error).message).strip().removeprefix(f"{dg.Failure.__module__}.Failure: ")
+
+
 def check(result: Any) -> None:
     if not result.success:
-        errors = [event.step_failure_data.error for event in result.all_events if event.is_step_failure]
-        texts = [
-            (error.cause or error).message.strip().removeprefix(f"{dg.Failure.__module__}.Failure: ")
-            for error in errors
-        ]
-        raise BgsError("\n".join(dict.fromkeys(texts)) or f"run {result.run_id} failed. `bgs ui` shows its log.")
+        causes = [_cause(event.step_failure_data.error) for event in result.all_events if event.is_step_failure]
+        raise BgsError("\n".join(dict.fromkeys(causes)) or f"run {result.run_id} failed. `bgs ui` shows its log.")
 
 
 def _execute(root: Path, instance: dg.DagsterInstance, name: str, tags: Mapping[str, str]) -> None:

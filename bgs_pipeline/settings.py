@@ -1,14 +1,13 @@
 """A lake's `bgs.toml`."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from bgs_pipeline import limits, names
-from bgs_pipeline.validation import Strict, Year, YearSpan, read_toml, validate
+from bgs_pipeline import names
+from bgs_pipeline.validation import Day, Strict, Year, YearSpan, read_toml, validate
 
 Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]
@@ -58,7 +57,7 @@ class PremiumSettings(Strict):
     history: YearSpan | None = None
     load_years: Annotated[int, Field(strict=True, ge=1, le=20)] = 4
     market: Market = "rt"
-    trade_dates: dict[Year, date] = Field(default_factory=dict)
+    trade_dates: dict[Year, Day] = Field(default_factory=dict)
 
     @field_validator("reserve_margin")
     @classmethod
@@ -115,8 +114,8 @@ class FileMapping(ReadOptions):
 
 class Download(Strict):
     source: Feed
-    start: date
-    end: date | None = None
+    start: Day
+    end: Day | None = None
     only: list[str] = Field(default_factory=list)
     group: Annotated[str, Field(min_length=1)] | None = None
     zeros: Literal["keep", "missing"] | None = None
@@ -134,8 +133,6 @@ class Download(Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.start.year <= limits.FIRST_YEAR:
-            raise ValueError(f"the start, {self.start}, is before any market opened")
         if self.only and self.data != "load" and self.publisher != "pjm":
             raise ValueError(f"only: {self.source} files are stored whole; leave it out")
         if self.end and self.end < self.start:

@@ -5,6 +5,7 @@ import re
 import tomllib
 import typing
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -33,6 +34,7 @@ def _ordered(years: tuple[int, int]) -> tuple[int, int]:
 
 
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR + 10, le=limits.LAST_YEAR - 10)]
+Day = Annotated[date, Field(ge=date(limits.FIRST_YEAR + 10, 1, 1), le=date(limits.LAST_YEAR - 10, 12, 31))]
 YearSpan = Annotated[tuple[Year, Year], AfterValidator(_ordered)]
 
 

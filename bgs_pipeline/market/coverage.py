@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from bgs_pipeline.calendar import DAY, EASTERN, Month, hour_range, midnight, ranges
+from bgs_pipeline.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
 from bgs_pipeline.errors import counted, listed
 
 MOST_MISSING = 0.05
@@ -63,22 +63,33 @@ def _text(series: str, runs: list[Run], zone: str) -> str:
 class Shortfall:
     missing: list[str]
     """The missing hours of each series that lacks any."""
-    incomplete: list[Month]
-    """The months that lack too many."""
+    incomplete: list[str]
+    """The months that lack too many, by the series at fault; empty if there are none."""
 
-    @property
-    def reasons(self) -> list[str]:
-        months = listed(ranges(self.incomplete))
-        return [f"{text}; incomplete (over {MOST_MISSING:.0%} missing): {months}" for text in self.missing]
+
+def _too_short(runs: Iterable[Run], zone: str) -> set[Month]:
+    return {month for month, hours in _by_month(runs, zone).items() if hours > MOST_MISSING * month.hours(zone)}
+
+
+def _incomplete(lacking: dict[str, list[Run]], months: set[Month], zone: str) -> Iterator[str]:
+    """A month is put down to the series that lack too much of it alone, or else to all that lack any of it."""
+    alone = {name: _too_short(runs, zone) for name, runs in lacking.items()}
+    jointly = months.difference(*alone.values())
+    for name, runs in lacking.items():
+        if own := sorted(alone[name] | (jointly & _by_month(runs, zone).keys())):
+            spans = [(first.first_day, (last + 1).first_day) for first, last in consecutive(own)]
+            inside = [run for span in spans for run in _clipped(runs, *(_hour_number(day, zone) for day in span))]
+            rule = f"over {MOST_MISSING:.0%} missing" + ("" if jointly.isdisjoint(own) else ", with other series")
+            yield f"{_text(name, inside, zone)}; incomplete ({rule}): {listed(ranges(own))}"
 
 
 def shortfall(series: Mapping[str, list[Run]], first: date, last: date, zone: str = EASTERN) -> Shortfall:
     """What the named series lack between two days. An hour counts as missing if any of them lacks it."""
     start, end = _hour_number(first, zone), _hour_number(last + DAY, zone)
     lacking = {name: inside for name, runs in series.items() if (inside := _clipped(runs, start, end))}
-    hours = _by_month((run for runs in lacking.values() for run in runs), zone)
-    incomplete = sorted(month for month, count in hours.items() if count > MOST_MISSING * month.hours())
-    return Shortfall([_text(name, runs, zone) for name, runs in lacking.items()], incomplete)
+    months = _too_short((run for runs in lacking.values() for run in runs), zone)
+    missing = [_text(name, runs, zone) for name, runs in lacking.items()]
+    return Shortfall(missing, list(_incomplete(lacking, months, zone)) if months else [])
 
 
 def covers_nothing(runs: list[Run], first: date, last: date) -> bool:

@@ -34,7 +34,7 @@ class Findings:
 
     def allows(self, key: Key, result: str, lack: Shortfall) -> bool:
         """Record missing hours, and say whether they are few enough to go on."""
-        for text in lack.reasons if lack.incomplete else (f"left out: {text}" for text in lack.missing):
+        for text in lack.incomplete or (f"left out: {text}" for text in lack.missing):
             self.gap(key, result, text, blocking=bool(lack.incomplete))
         return not lack.incomplete
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import PJM_PEAK, Month, PeakWindow, ranges
+from bgs_pipeline.calendar import PJM_PEAK, Month, PeakWindow
 from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.errors import MissingDataError, listed
-from bgs_pipeline.market.coverage import MOST_MISSING, missing_runs, shortfall
+from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.market.coverage import missing_runs, shortfall
 from bgs_pipeline.market.hourly import on_every_hour
 
 
@@ -46,11 +46,7 @@ def align(
     if whole and lack.missing:
         raise MissingDataError(f"{'; '.join(lack.missing)}. Every hour is needed; add them, or choose other months.")
     if lack.incomplete:
-        months = listed(ranges(lack.incomplete))
-        raise MissingDataError(
-            f"{'; '.join(lack.missing)}. Incomplete (over {MOST_MISSING:.0%} missing): {months}. "
-            "Add the hours, or choose other months."
-        )
+        raise MissingDataError(f"{'; '.join(lack.incomplete)}. Add the hours, or choose other months.")
     return Aligned(hours, f"{' and '.join(runs)}, {first} to {last}", lack.missing)
 
 

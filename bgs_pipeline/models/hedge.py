@@ -1,6 +1,5 @@
 """Hedge sizing: the NYMEX Zone G peak and off-peak contracts that cover a monthly load, and their cost."""
 
-from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -11,7 +10,7 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
-from bgs_pipeline.validation import Strict
+from bgs_pipeline.validation import Day, Strict
 
 _ROUNDING = {"nearest": rounded, "up": rounded_up, "down": rounded_down}
 
@@ -75,7 +74,7 @@ class _Load(MonthSpan):
 
 
 class _Lake(Strict):
-    trade_date: date | None = None
+    trade_date: Day | None = None
     location: Name = names.ZONE_G
     load: _Load | None = None
 

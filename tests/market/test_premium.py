@@ -175,7 +175,9 @@ def test_one_hour_more_gives_no_figure(name):
 def test_hours_that_different_series_lack_add_up():
     lmp = MARKET["lmp"].filter((EASTERN_DAY != date(2019, 9, 20)) | (pl.col("location") == "PSEG"))
     assert compute(lmp=lmp)["premium"].height == 1
-    assert compute(lmp=lmp, load=without_hours(MARKET["load"], 24))["premium"].is_empty()
+    jointly = compute(lmp=lmp, load=without_hours(MARKET["load"], 24))
+    assert jointly["premium"].is_empty() and blocking(jointly).count("with other series") == 2
+    assert "lmp" not in blocking(compute(lmp=lmp, load=without_hours(MARKET["load"], 72)))
 
 
 def test_a_month_of_zero_load_is_no_number():

@@ -45,10 +45,16 @@ def test_inputs_come_from_hourly_data_and_give_bid_factors(bgs, small_lake):
 def test_a_month_without_its_last_72_hours_feeds_no_bid_factor(bgs, lake):
     market = small_market()
     fill(lake, market | {"load": market["load"].filter(~EASTERN_DAY.is_between(date(2019, 4, 28), date(2019, 4, 30)))})
-    with pytest.raises(BgsError, match=r"classes.residential.usage: .*72 hours missing.*Incomplete.*2019-04"):
+    with pytest.raises(BgsError, match=r"classes.residential.usage: .*72 hours missing.*incomplete.*2019-04"):
         Case(write(lake / "cases" / "next.toml", CASE))
     assert "waiting for data" in bgs("run").err
     assert table("bid_factors").filter(pl.col("case_name") == "next").is_empty()
+
+
+@pytest.mark.parametrize(("key", "value"), [("seasons.summer_months", []), ("lake.trade_date", date(1, 1, 1))])
+def test_what_steers_the_gathering_is_validated_first(small_lake, key, value):
+    with pytest.raises(BgsError, match=key):
+        Case(write("next.toml", CASE), {key: value})
 
 
 def test_a_few_missing_hours_do_not_shrink_the_usage_and_are_reported(bgs, lake):

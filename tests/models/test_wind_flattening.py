@@ -81,7 +81,7 @@ def test_the_contract_rounds_minimums_down_to_whole_megawatts():
 
 
 def test_a_series_that_stops_early_is_refused():
-    with pytest.raises(BgsError, match=r"Incomplete.*2014-12"):
+    with pytest.raises(BgsError, match=r"incomplete.*2014-12"):
         Case(flat(5, days=350))
 
 

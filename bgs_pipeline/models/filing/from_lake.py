@@ -1,16 +1,16 @@
 """The inputs of a filing that a case marks with "lake"."""
 
-from datetime import date
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
 from bgs_pipeline import names
-from bgs_pipeline.calendar import SUMMER_MONTHS, Month, auction_tuesday, delivery_months
+from bgs_pipeline.calendar import Month, auction_tuesday, delivery_months
 from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.filing.case import Seasons
 from bgs_pipeline.models.kind import Data, Partial
-from bgs_pipeline.validation import Strict, Year, YearSpan, dotted, validate
+from bgs_pipeline.validation import Day, Strict, Year, YearSpan, dotted, validate
 
 if TYPE_CHECKING:
     from bgs_pipeline.market.filing_inputs import Derived
@@ -28,20 +28,16 @@ class _Places(Strict):
 
 class _Options(Strict):
     history: YearSpan | None = None
-    trade_date: date | None = None
-    obligations_on: date | None = None
+    trade_date: Day | None = None
+    obligations_on: Day | None = None
     groups: dict[str, str] = Field(default_factory=dict)
     markets: dict[str, _Places] = Field(default_factory=dict)
-
-
-class _Seasons(Partial):
-    summer_months: list[int] = Field(default=list(SUMMER_MONTHS))
 
 
 class _Request(Partial):
     utility: str
     delivery_year: Year
-    seasons: _Seasons
+    seasons: Seasons
     lake: _Options = Field(default_factory=_Options)
 
 
