@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import subprocess
 import tempfile
 import zipfile
 from datetime import date, datetime, timedelta
@@ -19,7 +20,7 @@ from bgs_pipeline.calendar import frames
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.readers import Reading
 from bgs_pipeline.settings import ReadOptions, Settings
-from support import hourly, table, write
+from support import hourly, program, table, write
 
 EASTERN = ZoneInfo("America/New_York")
 STAMPS = {
@@ -175,3 +176,17 @@ def test_a_dry_run_shows_the_reading_and_a_saved_mapping_covers_an_unknown_layou
     Path("room_1.csv").rename(lake / "inbox" / "room_1.csv")
     bgs("run")
     assert list(hourly(utility="RECO").values()) == [2.5]
+
+
+@pytest.mark.slow
+def test_an_old_xls_workbook(bgs, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["hour_start", "location", "usd_per_mwh"])
+    for hour in range(24):
+        book.active.append([datetime(2024, 7, 1, hour), "PSEG", hour + 0.125])
+    book.save("prices.xlsx")
+    office = [program("soffice", "libreoffice"), f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"]
+    subprocess.run([*office, "--headless", "--convert-to", "xls", "prices.xlsx"], check=True, capture_output=True)
+    bgs("ingest", "lmp", "prices.xls")
+    hours = frames.hours(date(2024, 7, 1), date(2024, 7, 1))["hour_start"]
+    assert hourly("lmp") == {hour: number + 0.125 for number, hour in enumerate(hours)}
