@@ -135,8 +135,9 @@ def ingest(
     with _workspace(root, dry_run) as scratch, ThreadPoolExecutor(1) as pool:
         original = scratch / "original"
         hashing = pool.submit(_copy, path, None if dry_run else original)
-        pool.submit(schemas.schema, kind)  # importing pandera takes half a second, which reading can hide
+        importing = pool.submit(schemas.schema, kind)  # importing pandera takes half a second, which reading can hide
         reading = Reading(path, label, kind, ReadOptions.model_validate(said), settings, scratch)
+        importing.result()
         sha256, after = hashing.result(), path.stat()
         if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
             raise BgsError(f"{label}: changed while it was being read. Ingest it when it is complete.")
