@@ -71,10 +71,11 @@ def read_workbook(path: Path) -> Draft:
         BgsError(f"{path}: its hidden sheet {CASE_SHEET} was changed. Export the case again."),
     )
     try:
-        document = json.loads("".join(str(piece)[1:-1] for (piece,) in pieces if piece), parse_float=Written.parse)
+        saved = json.loads("".join(str(piece)[1:-1] for (piece,) in pieces if piece), parse_float=Written.parse)
         cells = list(_cells(path, formulas))
-        draft.merge(document, Origin(f"workbook {path.name}"))
-    except (ValueError, TypeError, AttributeError):
+        draft.merge(saved["case"], Origin(f"workbook {path.name}"))
+        draft.warnings += map(str, saved["warnings"])
+    except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
     for figure, page, cell, key in cells:
         where, value = f"{path}, sheet {page!r}, cell {cell} ({figure})", values[page][cell].value

@@ -167,7 +167,8 @@ class _Writer:
         page.autofilter(_TOP, 0, _TOP + len(self._places), 4)
 
     def _hidden_case(self) -> None:
-        page, text = self._book.add_worksheet(CASE_SHEET), to_json(self._case.draft.document)
+        page = self._book.add_worksheet(CASE_SHEET)
+        text = to_json({"case": self._case.draft.document, "warnings": self._case.warnings})
         page.hide()
         page.write_string(0, 0, MARK)
         for row, start in enumerate(range(0, len(text), _PIECE), 1):

@@ -138,6 +138,13 @@ def test_a_bad_edit_is_named(bgs, figure, value, message):
     assert message in bgs("calc", edited("case.xlsx", "edited.xlsx", {figure: value}), code=1).err
 
 
+def test_a_provisional_premium_stays_marked_when_it_is_read_back(bgs, demo_lake):
+    bgs("export", "premium:PSEG:2026", "premium.xlsx")
+    outcome = bgs("calc", "premium.xlsx")
+    assert "provisional" in outcome.err and "GENERATED" in outcome.out
+    assert "provisional" in openpyxl.load_workbook("premium.xlsx")["Premium"]["A2"].value
+
+
 def test_other_workbooks_are_refused(bgs):
     openpyxl.Workbook().save("other.xlsx")
     assert "not made by `bgs export`" in bgs("calc", "other.xlsx", code=1).err
