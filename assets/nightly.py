@@ -46,7 +46,7 @@ def take_in(context: dg.OpExecutionContext, config: InboxFiles, lake: Lake) -> l
     lines = []
     with plain_errors():
         for taken in inbox.take_in(lake.root, config.names):
-            lines.append("\n".join(taken.lines) if taken.accepted else f"set aside: {taken.lines[0]}")
+            lines.append(taken.summary)
             (context.log.info if taken.accepted else context.log.warning)(lines[-1])
     return lines
 

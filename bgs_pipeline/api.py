@@ -96,7 +96,7 @@ class Lake:
 
         chosen = sorted(set(years)) or yearly.known_years(open_lake(self.root), read_settings(self.root))
         launch.run(self.root, chosen)
-        return self.table("premium").filter(pl.col("delivery_year").is_in(pl.Series(chosen, dtype=pl.Int64).implode()))
+        return self.table("premium").filter(pl.col("delivery_year").is_in(chosen))
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in TABLES:

@@ -1,5 +1,6 @@
 """A lake's `bgs.toml`."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -7,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from bgs_pipeline import names
+from bgs_pipeline.calendar import auction_tuesday
 from bgs_pipeline.validation import Day, Strict, Year, YearSpan, read_toml, validate
 
 Market = Literal["rt", "da"]
@@ -65,6 +67,9 @@ class PremiumSettings(Strict):
         if not -1 < margin < 1:
             raise ValueError(f"{margin:g} is not a fraction between -1 and 1; write 16% as 0.16")
         return margin
+
+    def trade_date(self, delivery_year: int) -> date:
+        return self.trade_dates.get(delivery_year) or auction_tuesday(delivery_year)
 
     def history_years(self, delivery_year: int) -> range:
         first, last = self.history or (delivery_year - 5, delivery_year - 1)

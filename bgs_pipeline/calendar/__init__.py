@@ -4,7 +4,7 @@ This module is plain Python, so that rate sheets start quickly. `calendar.frames
 Polars expressions.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
@@ -77,6 +77,8 @@ class Month:
         return (midnight((self + 1).first_day, zone) - midnight(self.first_day, zone)) // HOUR
 
 
+Span = tuple[Month, Month]
+"""A first and a last month."""
 Step = TypeVar("Step", Month, int)
 
 
@@ -143,6 +145,10 @@ PJM_PEAK = PeakWindow(EASTERN, 7, 22, weekdays=5)
 BPA_HEAVY_LOAD = PeakWindow(PACIFIC, 6, 21, weekdays=6)
 
 
+def season_of(month: int, summer_months: Collection[int]) -> str:
+    return "summer" if month in summer_months else "winter"
+
+
 def delivery_months(year: int, years: int = 1) -> list[Month]:
     """The months of `years` delivery years, from June of `year`."""
     return Month(year, 6).through(Month(year + years, 5))
@@ -153,7 +159,7 @@ def contract_months(year: int) -> list[Month]:
     return delivery_months(year, CONTRACT_YEARS)
 
 
-def contract_span(year: int) -> tuple[Month, Month]:
+def contract_span(year: int) -> Span:
     return Month(year, 6), Month(year + CONTRACT_YEARS, 5)
 
 

@@ -67,7 +67,7 @@ def _run(years: list[int] | None, strict: bool) -> None:
     root, started = lake_root(), time.monotonic()
     settings = read_settings(root)
     for taken in inbox.take_in(root):
-        tell("\n".join(taken.lines) if taken.accepted else f"set aside: {taken.lines[0]}")
+        tell(taken.summary)
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     tell(f"Running {', '.join(ranges(years)) or 'the cases'} through Dagster ...")
     from bgs_pipeline.orchestrator import launch

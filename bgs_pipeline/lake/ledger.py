@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from bgs_pipeline.calendar import Span
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.snapshot import Snapshot, Span
+from bgs_pipeline.lake.snapshot import Snapshot
 
 
 def active_sources(snapshot: Snapshot) -> pl.DataFrame:

@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bgs_pipeline.calendar import Month
+from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.tables import TABLES
 
@@ -14,7 +14,6 @@ WHOLE = "all"
 """The name of the only part of a table that is not split by year."""
 SCHEMA_PART = "0000.00000000.parquet"
 """An empty first file in every table's folder, from which DuckDB takes the columns."""
-Span = tuple[Month, Month]
 
 
 def generation_of(file_name: str) -> int:

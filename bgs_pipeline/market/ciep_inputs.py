@@ -33,13 +33,14 @@ def supply_months(
     prices = dict(
         tables["auctions"].filter(utility=utility, product="ciep").select("delivery_year", "price").iter_rows()
     )
-    mw, rate = pl.col("transmission_mw"), pl.col("usd_per_mw_year")
     by_day = days.group_by("year", "month").agg(
         capacity_mw_days=pl.col("capacity_mw").sum(),
-        transmission_mw_days=mw.sum(),
-        yearly_rate=pl.when(mw.sum() > 0).then((mw * rate).sum() / mw.sum()).otherwise(rate.mean()),
+        transmission_mw_days=pl.col("transmission_mw").sum(),
+        yearly_rate=monthly.weighted_mean("usd_per_mw_year", by="transmission_mw"),
     )
-    by_hour = aligned.hours.group_by("year", "month").agg(pl.col("mwh").sum(), lmp=monthly.weighted_lmp())
+    by_hour = aligned.hours.group_by("year", "month").agg(
+        pl.col("mwh").sum(), lmp=monthly.weighted_mean("lmp", by="mwh")
+    )
     months = {}
     for row in by_day.join(by_hour, on=["year", "month"]).sort("year", "month").iter_rows(named=True):
         month = Month(row.pop("year"), row.pop("month"))

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from bgs_pipeline.calendar import PERIODS, Month, ranges
+from bgs_pipeline.calendar import PERIODS, Month, Span, ranges
 from bgs_pipeline.errors import MissingDataError, listed
 
 LOOK_BACK = timedelta(days=7)
@@ -23,6 +23,15 @@ class Curve:
     def origin(self) -> str:
         instead = "" if self.trade_date == self.wanted else f" (there are none of {self.wanted})"
         return f"futures of {self.location} traded on {self.trade_date}{instead}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return [] if self.trade_date == self.wanted else [f"took the {self.origin}"]
+
+
+def months_to_read(wanted: date) -> Span:
+    """The months of trades among which `choose_date` may find its day."""
+    return Month.of(wanted) + -1, Month.of(wanted)
 
 
 def choose_date(traded: Sequence[date], location: str, wanted: date) -> date:

@@ -15,7 +15,7 @@ def bill_months(hours: pl.DataFrame, by_period: bool) -> dict[str, dict[str, flo
     if by_period:
         sums["peak_kwh"] = kwh.filter(period="peak").sum()
     if "lmp" in hours.columns:
-        sums["lmp"] = monthly.weighted_lmp()
+        sums["lmp"] = monthly.weighted_mean("lmp", by="mwh")
     months = hours.group_by("year", "month", maintain_order=True).agg(**sums)
     return {str(Month(row.pop("year"), row.pop("month"))): row for row in months.iter_rows(named=True)}
 

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from bgs_pipeline import limits
-from bgs_pipeline.calendar import Month, auction_tuesday, contract_span
+from bgs_pipeline.calendar import Month, Span, contract_span
 from bgs_pipeline.settings import PremiumSettings
 
 if TYPE_CHECKING:
     import polars as pl
 
-Span = tuple[Month, Month]
 NEARBY_TRADES = timedelta(days=14)
 """How far from the chosen trade date the premium's range looks for other curves."""
 
@@ -27,13 +26,9 @@ class MarketData:
     transmission: "pl.DataFrame"
 
 
-def trade_date(settings: PremiumSettings, year: int) -> date:
-    return settings.trade_dates.get(year) or auction_tuesday(year)
-
-
 def reads(settings: PremiumSettings, year: int) -> dict[str, Span]:
     """By input table, the first and last month on which a delivery year's results depend."""
-    history, contract, day = settings.history_years(year), contract_span(year), trade_date(settings, year)
+    history, contract, day = settings.history_years(year), contract_span(year), settings.trade_date(year)
     last = max(Month(history[-1], 12), contract[-1])
     # One year more than the load years, which may slide back by up to that much.
     loads = (min(Month(history[0], 1), Month(year - settings.load_years - 1, 6)), last)

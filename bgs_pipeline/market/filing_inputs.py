@@ -7,7 +7,7 @@ from statistics import fmean
 
 import polars as pl
 
-from bgs_pipeline.calendar import SEASONS, Month
+from bgs_pipeline.calendar import SEASONS, Month, season_of
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import curves, monthly
 
@@ -17,10 +17,6 @@ class Derived:
     value: object
     origin: str
     warnings: list[str] = field(default_factory=list)
-
-
-def _season(month: int, summer: Sequence[int]) -> str:
-    return "summer" if month in summer else "winter"
 
 
 def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> dict[str, Derived]:
@@ -36,7 +32,7 @@ def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last:
         )
         .sort("month")
     )
-    warnings = [f"{text}; each counts as the mean of its month and period" for text in aligned.missing]
+    warnings = monthly.energy_warnings(aligned)
     return {key: Derived(months[key].to_list(), aligned.about, warnings) for key in ("usage", "peak_share")}
 
 
@@ -71,14 +67,13 @@ def forward(
     """A delivery year's forward prices, January to December, or each season's mean off-peak / mean peak price."""
     periods = ("peak", "off_peak") if key == "off_peak_ratio" else (key.removeprefix("forward_"),)
     curve = curves.curve(futures, hub, day, months, periods)
-    warnings = [] if curve.trade_date == day else [f"took the {curve.origin}"]
     if key != "off_peak_ratio":
         in_order = sorted(months, key=lambda month: month.month)
-        return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, warnings)
+        return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, curve.warnings)
 
     def mean(season: str, period: str) -> float:
-        return fmean(curve.prices[month, period] for month in months if _season(month.month, summer) == season)
+        return fmean(curve.prices[month, period] for month in months if season_of(month.month, summer) == season)
 
     if any(mean(season, "peak") == 0 for season in SEASONS):
         raise MissingDataError(f"the peak {curve.origin} average zero. Use forward_off_peak.")
-    return Derived({s: mean(s, "off_peak") / mean(s, "peak") for s in SEASONS}, curve.origin, warnings)
+    return Derived({s: mean(s, "off_peak") / mean(s, "peak") for s in SEASONS}, curve.origin, curve.warnings)

@@ -5,9 +5,10 @@ from functools import cache
 
 import polars as pl
 
+from bgs_pipeline.calendar import Span
 from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.market.coverage import Run, missing_runs
-from bgs_pipeline.market.data import MarketData, Span
+from bgs_pipeline.market.data import MarketData
 from bgs_pipeline.market.sums import total
 from bgs_pipeline.settings import Settings
 

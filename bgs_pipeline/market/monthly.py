@@ -50,14 +50,18 @@ def align(
     return Aligned(hours, f"{' and '.join(runs)}, {first} to {last}", lack.missing)
 
 
-def energy(hours: pl.DataFrame, column: str = "mwh") -> pl.DataFrame:
+def energy(hours: pl.DataFrame) -> pl.DataFrame:
     """By year, month and period: mwh. A missing hour counts as the mean of its month and period."""
-    value = pl.col(column)
+    value = pl.col("mwh")
     filled = value.fill_null(value.mean()).sum()
     return hours.group_by("year", "month", "period", maintain_order=True).agg(mwh=filled)
 
 
-def weighted_lmp() -> pl.Expr:
-    """The mean of `lmp` by `mwh`; the plain mean where there is no load, which then costs nothing either way."""
-    mwh, lmp = pl.col("mwh"), pl.col("lmp")
-    return pl.when(mwh.sum() != 0).then((mwh * lmp).sum() / mwh.sum()).otherwise(lmp.mean())
+def energy_warnings(aligned: Aligned) -> list[str]:
+    return [f"{text}; each counts as the mean of its month and period" for text in aligned.missing]
+
+
+def weighted_mean(values: str, by: str) -> pl.Expr:
+    """The plain mean where the weights sum to zero, as the cost is then nothing either way."""
+    value, weight = pl.col(values), pl.col(by)
+    return pl.when(weight.sum() != 0).then((weight * value).sum() / weight.sum()).otherwise(value.mean())

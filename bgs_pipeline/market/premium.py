@@ -7,7 +7,7 @@ import polars as pl
 from bgs_pipeline.calendar import CONTRACT_YEARS, PERIODS, contract_months
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import conversions, curves, formulas, multipliers
-from bgs_pipeline.market.data import NEARBY_TRADES, MarketData, trade_date
+from bgs_pipeline.market.data import NEARBY_TRADES, MarketData
 from bgs_pipeline.market.findings import KEY, Findings, Key, keyed
 from bgs_pipeline.market.sums import mean, total
 from bgs_pipeline.settings import Settings
@@ -21,7 +21,7 @@ def contract_curves(data: MarketData, settings: Settings, keys: list[Key], findi
     traded = dict(data.futures.group_by("location").agg(pl.col("trade_date").unique().sort()).iter_rows())
     rows: list[tuple[object, ...]] = []
     for key in keys:
-        location, wanted = settings.futures_location(key[0]), trade_date(settings.premium, key[1])
+        location, wanted = settings.futures_location(key[0]), settings.premium.trade_date(key[1])
         days = traded.get(location, [])
         nearby = days[bisect_left(days, wanted - NEARBY_TRADES) : bisect_right(days, wanted + NEARBY_TRADES)]
         try:

@@ -6,7 +6,7 @@ import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEARS, PERIODS
 from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.market import years
+from bgs_pipeline.market import monthly, years
 from bgs_pipeline.market.data import MarketData
 from bgs_pipeline.market.filing_inputs import Derived
 from bgs_pipeline.settings import Settings
@@ -59,11 +59,10 @@ def premium_inputs(data: MarketData, settings: Settings, utility: str, year: int
         ),
     }
     if converted.contract_days.height:
-        rate, plaxn = pl.col("usd_per_mw_year"), pl.col("plaxn")
         # Weighted by the rate, so that a change in mid-month leaves the month's dollars exact.
-        ratio = pl.when(rate.sum() > 0).then((plaxn * rate).sum() / rate.sum()).otherwise(plaxn.mean())
+        ratio = monthly.weighted_mean("plaxn", by="usd_per_mw_year")
         transmission = {
-            name: _by_month(days, rate=rate.mean(), pla_ratio=ratio, days=pl.len())
+            name: _by_month(days, rate=pl.col("usd_per_mw_year").mean(), pla_ratio=ratio, days=pl.len())
             for name, days in _contract_years(converted.contract_days, "date", year).items()
         }
         inputs["transmission"] = Derived(transmission, f"transmission and pla of {utility} fp")

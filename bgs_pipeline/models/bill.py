@@ -7,11 +7,11 @@ from pydantic import Field, StrictBool, model_validator
 from bgs_pipeline import names
 from bgs_pipeline.calendar import EASTERN, PJM_PEAK, Month, PeakWindow
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.models.charges import Rates, Usage, per_kw_month
+from bgs_pipeline.models.charges import Rates, Usage, ciep_capacity_charge, per_kw_month
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
-from bgs_pipeline.models.units import KILO, SalesTax, per_month
+from bgs_pipeline.models.units import KILO, SalesTax
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, rounded, total
 from bgs_pipeline.validation import Strict, dotted
 
@@ -63,7 +63,7 @@ def _ciep_lines(ciep: Ciep, usage: Usage, lmp: Input | None) -> dict[str, Expr]:
     lines = {
         "energy": usage.kwh / KILO * lmp * ciep.loss_factor,
         "ancillary": usage.kwh / KILO * ciep.ancillary * ciep.loss_factor,
-        "capacity": rounded(per_month(ciep.price) / KILO, 4) * usage.needs("capacity_kw", why),
+        "capacity": ciep_capacity_charge(ciep.price) * usage.needs("capacity_kw", why),
         "transmission": per_kw_month(ciep.transmission_rate) * usage.needs("transmission_kw", why),
         "standby_fee": usage.kwh * ciep.standby_fee,
     }

@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from bgs_pipeline.calendar import season_of
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.models import filing
 from bgs_pipeline.models.filing.case import Filing, RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
-from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh
+from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh, per_month
 from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, least, rounded, total
 from bgs_pipeline.validation import dotted
 
@@ -46,6 +47,10 @@ def per_kw_month(usd_per_mw_year: Expr) -> Expr:
     return rounded(usd_per_mw_year / MONTHS_IN_YEAR / KILO, 4)
 
 
+def ciep_capacity_charge(usd_per_mw_day: Expr) -> Expr:
+    return rounded(per_month(usd_per_mw_day) / KILO, 4)
+
+
 class Rates:
     """A filing, computed as a part of another sheet."""
 
@@ -71,7 +76,7 @@ class Rates:
         return self.case.classes[name]
 
     def season(self, month: int) -> str:
-        return "summer" if month in self.case.seasons.summer_months else "winter"
+        return season_of(month, self.case.seasons.summer_months)
 
     def _kwh_by_rate(self, name: str, usage: Usage) -> dict[str, Expr]:
         c = self.rate_class(name)

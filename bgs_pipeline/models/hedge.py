@@ -97,7 +97,7 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
         # The same mean MW, over the hours that the period has in the hedged month.
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
         draft.fill(("months", str(then + back), f"{period}_mwh"), scaled, Origin(f"the lake: {aligned.about}"))
-    draft.warnings += [f"{text}; each counts as the mean of its month and period" for text in aligned.missing]
+    draft.warnings += monthly.energy_warnings(aligned)
 
 
 def gather(draft: Draft, data: Data) -> None:
@@ -112,12 +112,12 @@ def gather(draft: Draft, data: Data) -> None:
             months = sorted(map(Month.parse, given))
         except ValueError as error:
             raise BgsError(f"{draft.source}: months: {error}.") from None
-        futures = data.table("futures", Month.of(lake.trade_date) + -1, Month.of(lake.trade_date))
+        futures = data.table("futures", *curves.months_to_read(lake.trade_date))
         curve = curves.curve(futures, names.canonical("location", lake.location), lake.trade_date, months)
         for month in months:
             prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
             draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
-        draft.warnings += [] if curve.trade_date == curve.wanted else [f"took the {curve.origin}"]
+        draft.warnings += curve.warnings
 
 
 KIND = Kind(

@@ -3,12 +3,12 @@
 from typing import Annotated, Literal
 
 from bgs_pipeline.calendar import SEASONS
-from bgs_pipeline.models.charges import Rates
+from bgs_pipeline.models.charges import Rates, ciep_capacity_charge
 from bgs_pipeline.models.draft import Draft
 from bgs_pipeline.models.filing.case import Filing, RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
 from bgs_pipeline.models.kind import CaseModel, Data, Kind
-from bgs_pipeline.models.units import CENTS, KILO, per_month, with_tax
+from bgs_pipeline.models.units import CENTS, with_tax
 from bgs_pipeline.sheet import Expr, Family, Given, Input, Sheet, rounded
 
 _PERIODS = {"all": "all kWh", "peak": "on-peak", "off_peak": "off-peak"}
@@ -74,7 +74,7 @@ def build(sheet: Sheet, case: Tariff) -> None:
     if case.ciep_price is not None:
         sheet.table("BGS-CIEP capacity charge", "tariff", headline=True)
         ciep = sheet.family("ciep_capacity_charge", "Capacity", "$/kW-month")
-        ciep["all_year"] = rounded(per_month(case.ciep_price) / KILO, 4)
+        ciep["all_year"] = ciep_capacity_charge(case.ciep_price)
         ciep["all_year_with_tax"] = with_tax(ciep["all_year"], tax, 4)
 
 

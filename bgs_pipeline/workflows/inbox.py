@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import stat
 import time
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -27,9 +28,22 @@ _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepa
 
 @dataclass(frozen=True)
 class Taken:
-    name: str
     accepted: bool
     lines: list[str]
+
+    @property
+    def summary(self) -> str:
+        return "\n".join(self.lines) if self.accepted else f"set aside: {self.lines[0]}"
+
+
+def _state(path: Path) -> tuple[int, float] | None:
+    """A file's size and when it last changed; None if it is no file, or has just been moved away."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    # Copying tools may backdate a file's own time, but not the time of its last change.
+    return (status.st_size, max(status.st_mtime, status.st_ctime)) if stat.S_ISREG(status.st_mode) else None
 
 
 def waiting(root: Path) -> dict[str, tuple[int, float]]:
@@ -40,13 +54,8 @@ def waiting(root: Path) -> dict[str, tuple[int, float]]:
         hidden = any(part.startswith((".", "~$")) for part in parts) or path.name in ("Thumbs.db", "desktop.ini")
         if hidden or parts[0] in (DONE, REJECTED) or path.suffix.lower() in _UNFINISHED:
             continue
-        try:
-            if path.is_file():
-                status = path.stat()
-                # Copying tools may backdate a file's own time, but not the time of its last change.
-                found["/".join(parts)] = (status.st_size, max(status.st_mtime, status.st_ctime))
-        except OSError:
-            continue  # moved away this instant
+        if state := _state(path):
+            found["/".join(parts)] = state
     return found
 
 
@@ -90,19 +99,14 @@ def take_in(root: Path, only: Collection[str] | None = None) -> Iterator[Taken]:
         for name in sorted((name for name in seen if still.get(name) == seen[name]), key=lambda n: (seen[n][1], n)):
             path = inbox / name
             try:
-                taken = Taken(name, True, ingest(root, _kind(path, name, settings, root), path, label=name).lines())
+                taken = Taken(True, ingest(root, _kind(path, name, settings, root), path, label=name).lines())
             except StorageError:
                 raise  # no fault of the file's, so it stays for the next try
             except BgsError as error:
-                taken = Taken(name, False, [str(error)])
-            if _unchanged(path, seen[name]):
+                taken = Taken(False, [str(error)])
+            if _state(path) == seen[name]:
                 _move(path, inbox / (DONE if taken.accepted else REJECTED), None if taken.accepted else taken.lines[0])
                 yield taken
-
-
-def _unchanged(path: Path, state: tuple[int, float]) -> bool:
-    status = path.stat() if path.exists() else None
-    return status is not None and (status.st_size, max(status.st_mtime, status.st_ctime)) == state
 
 
 def rejected(root: Path) -> dict[str, str]:

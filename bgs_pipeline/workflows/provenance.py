@@ -11,10 +11,10 @@ from typing import Any
 import polars as pl
 
 import bgs_pipeline
-from bgs_pipeline.calendar import Month, ranges
+from bgs_pipeline.calendar import Month, Span, ranges
 from bgs_pipeline.errors import listed
 from bgs_pipeline.lake import frames, ledger
-from bgs_pipeline.lake.snapshot import Snapshot, Span
+from bgs_pipeline.lake.snapshot import Snapshot
 
 Record = dict[str, Any]
 _CALCULATIONS = ("calendar", "cases", "market", "models", "sheet")

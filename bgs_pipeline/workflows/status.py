@@ -72,11 +72,8 @@ def old_series(snapshot: Snapshot, name: str) -> list[str]:
 
 def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Notice]:
     gaps = frames.peek(snapshot, "gaps")
-    gaps = (
-        gaps
-        if years is None
-        else gaps.filter(pl.col("delivery_year").is_in(pl.Series(years, dtype=pl.Int64).implode()))
-    )
+    if years is not None:
+        gaps = gaps.filter(pl.col("delivery_year").is_in(years))
     return [
         Notice("missing" if blocking else "left out", f"{utility} {year} {result}", text.removeprefix("left out: "))
         for utility, year, result, blocking, text in gaps.iter_rows()

@@ -7,11 +7,11 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import schemas
-from bgs_pipeline.calendar import Month, contract_span, midnight, today
+from bgs_pipeline.calendar import Month, Span, contract_span, midnight, today
 from bgs_pipeline.errors import counted
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import open_lake, read_settings
-from bgs_pipeline.lake.snapshot import Snapshot, Span
+from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.market import years as market
 from bgs_pipeline.market.data import MarketData, joined, reads
@@ -92,9 +92,7 @@ def compute(snapshot: Snapshot, settings: Settings, years: Sequence[int], on: da
                 for year in years
                 if generated.height and ledger.covering(generated, {t: spans[year][t] for t in inputs}).height
             ]
-            frame = frame.with_columns(
-                generated=pl.col("delivery_year").is_in(pl.Series(marked, dtype=pl.Int64).implode())
-            )
+            frame = frame.with_columns(generated=pl.col("delivery_year").is_in(marked))
             tables[name] = frame.select(YEARLY[name].names).cast(pl.Schema(schemas.dtypes(YEARLY[name])))
     return tables | {"provenance": schemas.from_rows(TABLES["provenance"], made)}
 

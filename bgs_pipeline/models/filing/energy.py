@@ -1,6 +1,6 @@
 """Steps 1 to 4: market prices, and what energy costs each class at the meter."""
 
-from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS
+from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS, season_of
 from bgs_pipeline.models.filing.case import Filing, Market
 from bgs_pipeline.sheet import Expr, Input, Sheet, if_less, total
 
@@ -24,7 +24,7 @@ def prices(sheet: Sheet, case: Filing) -> None:
     sheet.table("Forward prices at the bulk system", "step 1")
     price = sheet.family("price", "Energy price", "$/MWh", across=1)
     for month, name in enumerate(MONTHS):
-        season = "summer" if month in case.seasons.months("summer") else "winter"
+        season = season_of(month + 1, case.seasons.summer_months)
         for period in PERIODS:
             price[name, period] = total(m.weight * _forward(m, month, season, period) for m in markets)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from bgs_pipeline import names
-from bgs_pipeline.calendar import Month, auction_tuesday, delivery_months
+from bgs_pipeline.calendar import Month, delivery_months
 from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.filing.case import Seasons
@@ -76,7 +76,7 @@ def _class_input(request: _Request, data: Data, name: str, key: str) -> "Derived
 
 
 def _market_input(request: _Request, data: Data, name: str, key: str) -> "Derived":
-    from bgs_pipeline.market import filing_inputs
+    from bgs_pipeline.market import curves, filing_inputs
 
     settings, utility, year = data.settings(), names.canonical("utility", request.utility), request.delivery_year
     places, summer = request.lake.markets.get(name, _Places()), request.seasons.summer_months
@@ -86,6 +86,6 @@ def _market_input(request: _Request, data: Data, name: str, key: str) -> "Derive
         first, last = _history(request)
         lmp = data.table("lmp", first, last)
         return filing_inputs.basis(lmp, zone, hub, settings.premium.market, first, last, summer)[key]
-    day = request.lake.trade_date or settings.premium.trade_dates.get(year) or auction_tuesday(year)
-    futures = data.table("futures", Month.of(day) + -1, Month.of(day))
+    day = request.lake.trade_date or settings.premium.trade_date(year)
+    futures = data.table("futures", *curves.months_to_read(day))
     return filing_inputs.forward(futures, hub, day, delivery_months(year), summer, key)
