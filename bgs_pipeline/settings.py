@@ -13,7 +13,7 @@ from bgs_pipeline.validation import Day, Strict, Year, YearSpan, read_toml, vali
 
 Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]
-InputKind = Literal["load", "pla", "lmp", "futures", "auctions", "transmission", "peaks"]
+InputKind = Literal["load", "pla", "lmp", "futures", "auctions", "transmission", "peaks", "capacity", "adders"]
 Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load", "eia-rt", "eia-da"]
 BUILT_IN_UTILITIES = ("PSEG", "JCPL", "ACE", "RECO")
 

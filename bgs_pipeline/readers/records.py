@@ -105,6 +105,7 @@ class RecordReader:
             return
         key, when = list(self.spec.key), self.spec.key[-1]
         frame = self._without_blanks(pl.concat(self._frames))
+        frame = frame.with_columns(pl.lit(None, pl.String).alias(name) for name in self.spec.remarks)
         distinct = frame.unique([*key, *self.spec.values], keep="first", maintain_order=True)
         if distinct.height < frame.height:
             self.report.notes.append(

@@ -20,6 +20,7 @@ DELIVERY_YEAR = Column(
 )
 SOURCE_FILE = Column("source_file", "text", "The name of the file that the row came from.")
 SOURCE_ID = Column("source_id", "text", "That file's entry in `sources`.")
+SOURCE = Column("source", "text", "Who published the figure, if the file says so.", nullable=True)
 
 LOAD = Table(
     "load",
@@ -66,6 +67,7 @@ FUTURES = Table(
         Column("contract_month", "date", "The first day of the month of delivery."),
         PERIOD,
         Column("usd_per_mwh", "float", "The settlement price."),
+        Column("strip", "text", "The longer contract whose price was spread over this month, if any.", nullable=True),
         SOURCE_FILE,
         SOURCE_ID,
     ),
@@ -81,6 +83,7 @@ AUCTIONS = Table(
         Column("product", "text", "`fp` (also called RSCP) or `ciep`.", one_of=("fp", "ciep")),
         Column("price", "float", "$/MWh for `fp`, $/MW-day for `ciep`.", at_least=0),
         Column("tranches", "float", "Tranches bought.", nullable=True, at_least=0),
+        SOURCE,
         SOURCE_FILE,
         SOURCE_ID,
     ),
@@ -93,6 +96,7 @@ TRANSMISSION = Table(
         UTILITY,
         Column("effective_date", "date", "The first day of the rate."),
         Column("usd_per_mw_year", "float", "The tariffed rate.", at_least=0),
+        SOURCE,
         SOURCE_FILE,
         SOURCE_ID,
     ),
@@ -100,12 +104,49 @@ TRANSMISSION = Table(
 )
 PEAKS = Table(
     "peaks",
-    "Zonal load at PJM's five summer coincident peaks. These are not daily allocations, and no result reads them.",
+    "Zonal load at PJM's five summer coincident peaks. They can stand in for the daily allocations.",
     (HOUR_START, UTILITY, Column("mw", "float", "Unrestricted load.", at_least=0), SOURCE_FILE, SOURCE_ID),
     key=("utility", "hour_start"),
 )
 
-INPUTS = {table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS)}
+CAPACITY = Table(
+    "capacity",
+    "Zonal capacity prices, and the proxy prices written into an auction's contracts.",
+    (
+        LOCATION,
+        DELIVERY_YEAR,
+        Column("usd_per_mw_day", "float", "The price of capacity in that delivery year.", at_least=0),
+        Column(
+            "proxy_for_auction",
+            "int",
+            "Blank for the zone's own price; for a proxy price, the year of the auction whose contracts name it.",
+            nullable=True,
+            at_least=limits.FIRST_YEAR,
+            at_most=limits.LAST_YEAR,
+        ),
+        SOURCE,
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("location", "proxy_for_auction", "delivery_year"),
+)
+
+ADDERS = Table(
+    "adders",
+    "A supplier's costs per MWh besides energy, capacity and transmission.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        Column("component", "text", "`ancillary`, `renewable`, or any other name, such as `arr_credit`."),
+        Column("usd_per_mwh", "float", "The cost; a credit is negative."),
+        SOURCE,
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("utility", "component", "delivery_year"),
+)
+
+INPUTS = {table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS, CAPACITY, ADDERS)}
 SUPERSEDED = {
     name: replace(
         table,

@@ -5,6 +5,9 @@ from bgs_pipeline.tables.results import GENERATED
 from bgs_pipeline.tables.spec import Column, Table
 
 KIND = Column("kind", "text", "The input table.")
+WHOLE_ZONE_LAYOUTS = ("PJM Data Miner metered load", "EIA hourly load")
+"""The layouts whose load is known to be a whole zone's. Stored as `fp`, such load is a stand-in."""
+
 SOURCES = Table(
     "sources",
     "Every file that was ingested.",

@@ -17,6 +17,8 @@ class Column:
     one_of: tuple[str, ...] = ()
     lineage: tuple[str, ...] = ()
     """The `table.column`s that this one is computed from."""
+    before: str | float | bool | None = None
+    """What a row holds here that was stored before the column was added."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,12 @@ class Table:
     @property
     def values(self) -> list[str]:
         """The measurements of an input table."""
-        return [name for name in self.names if name not in self.key and not name.startswith("source_")]
+        return [column.name for column in self.columns if column.type == "float"]
+
+    @property
+    def remarks(self) -> list[str]:
+        """The optional words that go with an input table's measurements."""
+        return [column.name for column in self.columns if column.type == "text" and column.nullable]
 
     def column(self, name: str) -> Column:
         return self.columns[self.names.index(name)]

@@ -14,7 +14,7 @@ from bgs_pipeline.tables import INPUTS, Table
 from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 
 Name = TypeVar("Name", int, str)
-NEEDED = [name for name in INPUTS if name != "peaks"]
+NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders")]
 _FRESH_DAYS = 10
 FRESHNESS = f"Every series has an hour in the last {_FRESH_DAYS} days."
 
