@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.tables import TABLES, Table
@@ -69,15 +70,22 @@ def _rules(table: Table) -> Iterator[Rule]:
     if "capacity_mw" in table.names:
         divisor = (pl.col("capacity_mw") > 0) | (pl.col("customer_group") != "fp")
         yield Rule("capacity_mw", "must be above 0 for fp, whose load is divided by it", divisor)
+    if "proxy_for_auction" in table.names:
+        contracted = (pl.col("delivery_year") - pl.col("proxy_for_auction")).is_between(0, CONTRACT_YEARS - 1)
+        cause = "the auction of that year has no contract in this row's delivery year"
+        fix = (
+            f"give the delivery year or one of the {CONTRACT_YEARS - 1} before it, or a blank for the zone's own price"
+        )
+        yield Rule("proxy_for_auction", f"{cause}: {fix}", contracted)
 
 
 def _is_unique(frame: pl.DataFrame, key: Sequence[str]) -> bool:
     """Whether the key is unique. Stored series are runs in time order, which one pass proves without hashing."""
     *series, last = key
     if series and frame.height > 10_000:
-        starts = frame.select(pl.any_horizontal(pl.col(name) != pl.col(name).shift() for name in series)).to_series()
-        starts = starts.fill_null(True)
-        if (starts | (frame[last] > frame[last].shift())).all():
+        starts = frame.select(pl.any_horizontal(pl.col(series).ne_missing(pl.col(series).shift()))).to_series()
+        starts = starts.scatter(0, True)
+        if (starts | (frame[last] > frame[last].shift())).all(ignore_nulls=False):
             heads = frame.select(series).filter(starts)
             if heads.n_unique() == heads.height:
                 return True

@@ -19,7 +19,7 @@ class Merged:
     rows: int = 0
     restated: int = 0
     revised: int = 0
-    """Restated rows whose value changed."""
+    """Restated rows whose value or remark changed."""
     days: list[date] = field(default_factory=list)
 
 
@@ -27,27 +27,36 @@ def part_of(table: Table, day: date) -> str:
     return str(day.year) if table.time else WHOLE
 
 
+def _matching(rows: pl.DataFrame, others: pl.DataFrame, on: list[str]) -> pl.DataFrame:
+    """The rows that `others` has too. A blank matches a blank, as a key may have one."""
+    return rows.join(others, on=on, how="semi", nulls_equal=True)
+
+
+def _without(rows: pl.DataFrame, others: pl.DataFrame, on: list[str]) -> pl.DataFrame:
+    return rows.join(others, on=on, how="anti", nulls_equal=True)
+
+
 def merge(change: Transaction, table: Table, rows: pl.DataFrame, merged: Merged, only_news: bool) -> pl.DataFrame:
     """Store rows that lie in one calendar year, and return those that were there for the same months.
 
     The new rows win; the ones they restate move to the superseded table. With `only_news`, a row that
-    repeats a stored value is dropped instead.
+    repeats a stored one, remarks and all, is dropped instead.
     """
     days = frames.days(table, rows).sort()
     part, these_months = part_of(table, days[0]), frames.within(table, (Month.of(days[0]), Month.of(days[-1])))
     old = frames.collect(change.scan(table.name, part).filter(these_months))
     key, stored, news = list(table.key), rows, rows
     if old.height:
-        news = rows.join(old, on=[*key, *table.values], how="anti", nulls_equal=True)
+        news = _without(rows, old, [*key, *table.values, *table.remarks])
         rows = news if only_news else rows
         if rows.is_empty():
             return old
-        restated = old.join(rows, on=key, how="semi")
+        restated = _matching(old, rows, key)
         merged.restated += restated.height
-        merged.revised += news.join(old, on=key, how="semi").height
+        merged.revised += _matching(news, old, key).height
         if restated.height:
             change.write(SUPERSEDED[table.name].name, restated, part, keep=pl.lit(True))
-        stored = pl.concat([old.join(rows, on=key, how="anti"), rows.select(table.names)]).sort(key)
+        stored = pl.concat([_without(old, rows, key), rows.select(table.names)]).sort(key)
     change.write(table.name, stored, part, keep=~these_months)
     change.mark_changed(table.name, frames.months(frames.days(table, news) if old.height else days))
     merged.rows += rows.height
@@ -64,10 +73,10 @@ def withdraw(change: Transaction, table: Table, source_id: str, first: date, las
     for part in {part_of(table, date(year, 1, 1)) for year in range(first.year, last.year + 1)}:
         earlier = frames.collect(change.scan(earlier_table, part).filter(~its))
         vacated = frames.collect(change.scan(table.name, part).filter(its).select(key))
-        candidates = earlier.join(vacated, on=key, how="semi").join(order, on="source_id")
+        candidates = _matching(earlier, vacated, key).join(order, on="source_id")
         back = candidates.sort("generation").unique(key, keep="last").sort(key)
         change.write(table.name, back, part, keep=~its)
-        change.write(earlier_table, earlier.join(back, on=["source_id", *key], how="anti"), part)
+        change.write(earlier_table, _without(earlier, back, ["source_id", *key]), part)
         restored += back.height
     change.mark_changed(table.name, Month.of(first).through(Month.of(last)))
     return restored
