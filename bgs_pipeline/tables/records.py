@@ -5,7 +5,7 @@ from bgs_pipeline.tables.results import GENERATED
 from bgs_pipeline.tables.spec import Column, Table
 
 KIND = Column("kind", "text", "The input table.")
-WHOLE_ZONE_LAYOUTS = ("PJM Data Miner metered load", "EIA hourly load")
+WHOLE_ZONE_LAYOUTS = ("PJM Data Miner metered load", "EIA hourly load", "EIA-930 cleaned demand")
 """The layouts whose load is known to be a whole zone's. Stored as `fp`, such load is a stand-in."""
 
 SOURCES = Table(

@@ -3,7 +3,17 @@
 from collections.abc import Callable
 
 from bgs_pipeline.readers.grid import Table
-from bgs_pipeline.readers.layouts import cme, data_miner, eia, five_peaks, nyiso, plain_records, spreadsheet
+from bgs_pipeline.readers.layouts import (
+    cme,
+    data_miner,
+    eia,
+    eia_cleaned,
+    five_peaks,
+    ice,
+    nyiso,
+    plain_records,
+    spreadsheet,
+)
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Plan
 from bgs_pipeline.tables import INPUTS
@@ -13,13 +23,14 @@ _PUBLISHED: tuple[Callable[[Table, Request], Plan | None], ...] = (
     eia.plan,
     nyiso.plan,
     cme.plan,
+    ice.plan,
     five_peaks.plan,
 )
 
 
 def plan_for(table: Table, request: Request) -> Plan:
-    """A publisher's layout if the table has one. Columns that the user has mapped come before any."""
-    for layout in () if request.options.columns else _PUBLISHED:
+    """A publisher's layout if the table has one. Columns that the user has mapped come before most."""
+    for layout in (eia_cleaned.plan, *(() if request.options.columns else _PUBLISHED)):
         if plan := layout(table, request):
             return plan
     canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
