@@ -74,6 +74,7 @@ _KNOWN = {
     "customer_group": _GROUPS,
     "product": _GROUPS,
     "market": _index({"rt": "real time", "da": "day ahead|dam"}),
+    "component": {},
     "period": _index({"peak": "on peak|on|pk", "off_peak": "off|op"}),
 }
 

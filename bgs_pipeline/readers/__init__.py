@@ -34,6 +34,7 @@ class Reading:
         notes, spec = self.report.notes, self._spec
         request = Request(kind, options, settings, notes)
         fields = [*spec.key, *spec.values, *([*TIME_FIELDS, "time_zone", "value"] if request.is_hourly else [])]
+        fields += spec.remarks
         for field in options.columns.keys() - fields:
             known = ", ".join(dict.fromkeys(fields))
             raise BgsError(

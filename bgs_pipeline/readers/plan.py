@@ -51,6 +51,7 @@ class RecordPlan:
 
     layout: str
     columns: dict[str, int]
+    """Where each field stands. A table's remarks, such as `source`, and its other optional columns may be left out."""
     divisors: dict[str, float] = field(default_factory=dict)
     prepare: Callable[[pl.DataFrame], pl.DataFrame] = _as_it_is
 

@@ -1,4 +1,4 @@
-"""Carrying out a plan for a table that is not hourly: PLAs, futures, auctions, transmission rates."""
+"""Carrying out a plan for a table that is not hourly: PLAs, futures, auctions, rates, capacity prices, adders."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ import polars as pl
 
 from bgs_pipeline import schemas, tables
 from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.readers import components
 from bgs_pipeline.readers.dates import Dates
 from bgs_pipeline.readers.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
@@ -17,8 +18,12 @@ from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.rows import DataRows, name_of
 from bgs_pipeline.settings import ReadOptions
 
-_EXPECTED = {"contract_month": "a month, such as 2024-07", "delivery_year": "a year, such as 2024"}
-# Below these, a price is almost surely in another unit.
+_EXPECTED = {
+    "contract_month": "a month, such as 2024-07",
+    "delivery_year": "a year, such as 2024",
+    "proxy_for_auction": "the year of an auction, such as 2021. Leave it blank for the zone's own price",
+}
+# Beyond these, a price is almost surely in another unit.
 _IMPLAUSIBLE = {
     "auctions": (
         (pl.col("product") == "fp") & (pl.col("price") < 20),
@@ -27,6 +32,10 @@ _IMPLAUSIBLE = {
     "transmission": (
         pl.col("usd_per_mw_year").is_between(0, 1000, closed="right"),
         "under 1,000 $/MW-year; is it per day or kW?",
+    ),
+    "capacity": (
+        (pl.col("usd_per_mw_day") > 2000) | pl.col("usd_per_mw_day").is_between(0, 10, closed="none"),
+        "outside 10 to 2,000 $/MW-day; is it per year or kW?",
     ),
 }
 
@@ -54,10 +63,20 @@ class RecordReader:
             for name, values in zip(measured, numbers.read(chunk, value_columns), strict=True):
                 columns[name] = in_table_unit(values, plan.divisors.get(name, 1.0))
             absent = [pl.lit(None, pl.Float64).alias(name) for name in self.spec.values if name not in measured]
+            columns |= {name: self._remark(plan, chunk, name) for name in self.spec.remarks}
             frame = pl.DataFrame(columns).with_columns(*absent, table=len(self._tables))
-            self._frames.append(frame.drop_nulls(self.spec.key).select(ROW, "table", *self.spec.key, *self.spec.values))
+            taken = frame.drop_nulls(self.spec.series)
+            self._frames.append(taken.select(ROW, "table", *self.spec.key, *self.spec.values, *self.spec.remarks))
         rows.close()
         self._tables.append((table, plan))
+
+    @staticmethod
+    def _remark(plan: RecordPlan, chunk: pl.DataFrame, name: str) -> pl.Series:
+        """The words on one line; null where the cell is blank or the file has no such column."""
+        if name not in plan.columns:
+            return pl.repeat(None, chunk.height, dtype=pl.String, eager=True)
+        words = chunk[str(plan.columns[name])].cast(pl.String).str.replace_all(r"[\s\p{Cc}]+", " ").str.strip_chars()
+        return words.replace("", None)
 
     @staticmethod
     def _expected(name: str) -> str:
@@ -66,7 +85,7 @@ class RecordReader:
     @staticmethod
     def _times(dates: Dates, chunk: pl.DataFrame, name: str, column: int) -> pl.Series:
         cells = chunk[str(column)]
-        if name == "delivery_year":
+        if name in ("delivery_year", "proxy_for_auction"):
             year = cells.cast(pl.String).str.extract(r"^\s*(\d{4})(\.0+|\s*[-/]\s*(\d\d|\d{4}))?\s*$")
             return year.cast(pl.Int64)
         if isinstance(cells.dtype, pl.Datetime):
@@ -78,14 +97,18 @@ class RecordReader:
         return cells.to_frame("text").join(found, on="text", how="left", maintain_order="left")["day"]
 
     def _key(self, table: Table, plan: RecordPlan, dates: Dates, chunk: pl.DataFrame, name: str) -> pl.Series:
-        """One column of the key; null in the rows that a flag passes over."""
+        """One column of the key; null in the rows that a flag passes over, and where an optional one is blank."""
+        optional = self.spec.column(name).nullable
         if name not in plan.columns:
+            if optional:
+                return pl.repeat(None, chunk.height, dtype=schemas.dtypes(self.spec)[name], eager=True)
             return pl.repeat(self.labels.given[name], chunk.height, eager=True)
         column = plan.columns[name]
         cells = chunk[str(column)]
         if self.spec.column(name).type != "text":
             times = self._times(dates, chunk, name, column)
-            for index in times.is_null().arg_true().head(1):
+            blank = cells.cast(pl.String).str.strip_chars().fill_null("") == ""
+            for index in (times.is_null() & ~(blank & optional)).arg_true().head(1):
                 raise table.error(
                     chunk[ROW][index], column, f"{str(cells[index] or '')!r:.60} is not {self._expected(name)}."
                 )
@@ -93,6 +116,11 @@ class RecordReader:
         texts = chunk.select(ROW, text=cells.cast(pl.String).fill_null(""))
         distinct = texts.unique("text", keep="first", maintain_order=True)
         named = {text: name_of(table, name, text, row, column) for row, text in distinct.iter_rows()}
+        if name == "component":
+            for row, text in distinct.iter_rows():
+                named[text] = components.stored_name(named[text])
+                if doubt := components.doubt(named[text]):
+                    self.report.notes.append(f"{table.place(row, column)}: {doubt}")
         wanted = {text: stored if self.labels.wants(name, stored) else None for text, stored in named.items()}
         return texts["text"].replace_strict(wanted, return_dtype=pl.String)
 
@@ -105,15 +133,14 @@ class RecordReader:
             return
         key, when = list(self.spec.key), self.spec.key[-1]
         frame = self._without_blanks(pl.concat(self._frames))
-        frame = frame.with_columns(pl.lit(None, pl.String).alias(name) for name in self.spec.remarks)
         distinct = frame.unique([*key, *self.spec.values], keep="first", maintain_order=True)
         if distinct.height < frame.height:
             self.report.notes.append(
                 f"Dropped {counted(frame.height - distinct.height, 'duplicate')} with the same values."
             )
         for second in distinct.filter(~pl.struct(key).is_first_distinct()).head(1).iter_rows(named=True):
-            first = distinct.filter(**{name: second[name] for name in key}).row(0, named=True)
-            what = " ".join(str(second[name]) for name in key)
+            first = distinct.filter(pl.col(name).eq_missing(second[name]) for name in key).row(0, named=True)
+            what = " ".join(str(second[name]) for name in key if second[name] is not None)
             raise BgsError(
                 f"{self._place(second)}: a duplicate of {what} with another value than {self._place(first)}. Keep one."
             )

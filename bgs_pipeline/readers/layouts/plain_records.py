@@ -1,9 +1,10 @@
-"""PLAs, futures, auctions and transmission rates, a column per field."""
+"""PLAs, futures, auctions, transmission rates, capacity prices and adders, a column per field."""
 
 from functools import partial
 
+from bgs_pipeline.names import fold
 from bgs_pipeline.readers.grid import Table
-from bgs_pipeline.readers.headers import find_column, missing_column
+from bgs_pipeline.readers.headers import column_named, find_column, mapped, missing_column
 from bgs_pipeline.readers.labels import FLAGS
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
@@ -19,10 +20,26 @@ def plan(table: Table, request: Request) -> RecordPlan:
             columns[field] = at
         elif not spec.column(field).nullable and not (flag and getattr(request.options, flag.removeprefix("--"))):
             raise missing_column(table, field, flag)
-    converted = spec.values if request.kind in ("pla", "futures") else []
+    for field in spec.remarks:
+        at = mapped(table, request.options, field)
+        if (at := column_named(table, field) if at is None else at) is not None:
+            columns[field] = at
+    if "proxy_for_auction" in spec.key and "proxy_for_auction" not in columns:
+        _refuse_unread_proxies(table)
+    converted = spec.values if request.kind in ("pla", "futures", "adders") else []
     if request.options.unit and not converted:
         raise table.unclear(f"--unit does not apply to {request.kind} data.")
     divisors = {field: divisor(table, request, columns[field]) for field in converted}
     if not divisors:
         return RecordPlan("canonical", columns)
     return RecordPlan("canonical", columns, divisors, partial(in_one_unit, table, request, set(divisors.values())))
+
+
+def _refuse_unread_proxies(table: Table) -> None:
+    """Without their column, proxy prices would be stored as the zone's own."""
+    for header in table.headers:
+        if "prox" in fold(header):
+            raise table.unclear(
+                f"the column {header!r} seems to be about proxy prices. Give each proxy price a row of its own, "
+                "with its auction's year in a column headed proxy_for_auction."
+            )

@@ -12,7 +12,7 @@ _UNIT_HEADERS = ("unit", "units", "uom")
 
 def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.DataFrame) -> pl.DataFrame:
     """The rows, if a column of units agrees in every one of them with how the values are read."""
-    units = headers.PRICE_UNITS if request.kind in ("lmp", "futures") else headers.ENERGY_UNITS
+    units = headers.PRICE_UNITS if request.kind in ("lmp", "futures", "adders") else headers.ENERGY_UNITS
     for at in (at for at, header in enumerate(table.headers) if fold(header) in _UNIT_HEADERS):
         for row, text in chunk.select(ROW, str(at)).unique(str(at), keep="first", maintain_order=True).iter_rows():
             if (unit := headers.split_unit(str(text))[1]) and {units.get(unit)} != divisors:
@@ -24,7 +24,7 @@ def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.
 
 def divisor(table: Table, request: Request, column: int | None) -> float:
     """What brings the column to MWh, MW or $/MWh. `column` is None when the hours run across."""
-    is_price = request.kind in ("lmp", "futures")
+    is_price = request.kind in ("lmp", "futures", "adders")
     units = headers.PRICE_UNITS if is_price else headers.ENERGY_UNITS
     flags = "usd/mwh, usd/kwh or cents/kwh" if is_price else "mwh or kwh" if request.is_hourly else "mw or kw"
     given, row = request.options.unit, table.header_index + 1
