@@ -23,6 +23,7 @@ from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
 from bgs_pipeline.validation import validate
+from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
 from bgs_pipeline.workflows import yearly
 
@@ -89,6 +90,10 @@ class Lake:
         """Store a file, and return the report. The options are the flags of `bgs ingest`."""
         flags = validate(ReadOptions, options, "the options")
         return "\n".join(_ingest.ingest(self.root, kind, Path(path), flags, generated=generated).lines())
+
+    def add_facts(self) -> str:
+        """Store the published figures that ship with the product, as `bgs facts` does, and return the report."""
+        return "\n".join(line for added in _facts.add_facts(self.root) for line in added.lines())
 
     def run(self, *years: int) -> pl.DataFrame:
         """Materialize those delivery years, or all that there is data for, and return their premiums."""

@@ -34,6 +34,7 @@ def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
         (wanted,) = Path("dist").glob("*.whl")
         packed = set(zipfile.ZipFile(wanted).namelist())
         assert {str(path.relative_to(PROJECT)) for path in PROJECT.glob("bgs_pipeline/**/*.py")} <= packed
+        assert {f"bgs_pipeline/facts/{kind}.csv" for kind in ("auctions", "capacity", "adders")} <= packed
         assert {name.split("/")[0] for name in packed if "dist-info" not in name} == {"bgs_pipeline"}
     else:
         for arguments in (

@@ -123,6 +123,7 @@ def ingest(
     generated: bool = False,
     dry_run: bool = False,
     only_news: bool = False,
+    use_mappings: bool = True,
 ) -> Ingested:
     """Validate and store one file. `only_news` skips the rows that repeat what is stored."""
     label = label or str(path)
@@ -130,7 +131,8 @@ def ingest(
         raise BgsError(f"{kind!r} is not a kind of data.{suggest(kind, INPUTS)} The kinds are {', '.join(INPUTS)}.")
     check_file(path, label)
     settings = read_settings(root)
-    said = _said(mapping_for(settings, path.name, kind, mapping)) | _said(flags or ReadOptions())
+    saved = mapping_for(settings, path.name, kind, mapping) if use_mappings else FileMapping()
+    said = _said(saved) | _said(flags or ReadOptions())
     before = path.stat()
     with _workspace(root, dry_run) as scratch, ThreadPoolExecutor(1) as pool:
         original = scratch / "original"
