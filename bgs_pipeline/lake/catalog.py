@@ -1,16 +1,17 @@
 """`bgs.duckdb`: views that always show the latest commit.
 
-The file is written once. A view finds the current parts by their names each time it runs, so a
+Its views change only after a move or an upgrade. A view finds the current parts by their names each time it runs, so a
 notebook can keep the catalog open, see new data, and never block or be blocked by a writer.
 """
 
 import glob
 import hashlib
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 
 from bgs_pipeline.lake import disk
-from bgs_pipeline.tables import TABLES
+from bgs_pipeline.tables import TABLES, Table
 
 FILE = "bgs.duckdb"
 ROUND_MACRO = (
@@ -18,12 +19,34 @@ ROUND_MACRO = (
     "CAST(CAST(round(CAST(printf('%.15g', CAST(x AS DOUBLE)) AS DECIMAL(38, 20)), places) AS VARCHAR) AS DOUBLE)"
 )
 
+SQL_TYPES = {
+    "text": "VARCHAR",
+    "float": "DOUBLE",
+    "int": "BIGINT",
+    "bool": "BOOLEAN",
+    "date": "DATE",
+    "instant": "TIMESTAMPTZ",
+}
+_USERS_OWN = """
+    SELECT lower(table_name) FROM duckdb_tables() WHERE schema_name = 'main' AND NOT temporary
+    UNION SELECT lower(view_name) FROM duckdb_views()
+    WHERE schema_name = 'main' AND NOT temporary AND NOT contains(sql, 'current_part')"""
+
 
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def _statements(root: Path) -> list[str]:
+def reading_options(table: Table) -> str:
+    """Makes `read_parquet` give today's columns. A part that lacks one gets its `before` value."""
+    entries = []
+    for column in table.columns:
+        name, before = literal(column.name), "NULL" if column.before is None else literal(str(column.before))
+        entries.append(f"{name}: {{name: {name}, type: '{SQL_TYPES[column.type]}', default_value: {before}::VARCHAR}}")
+    return f"hive_partitioning = false, schema = MAP {{{', '.join(entries)}}}"
+
+
+def _statements(root: Path, taken: Container[str] = ()) -> list[str]:
     # DuckDB has no path relative to its database, but its temporary folder defaults to `<database>.tmp`.
     # That lets a moved or copied lake find its own files. An ATTACHed catalog falls back on the recorded path.
     temporary, suffix = "current_setting('temp_directory')", f"{FILE}.tmp"
@@ -32,6 +55,8 @@ def _statements(root: Path) -> list[str]:
     home = f"(CASE WHEN ends_with({temporary}, '{suffix}') THEN {beside} ELSE {recorded} END)"
     statements = [ROUND_MACRO]
     for name, table in TABLES.items():
+        if name in taken:
+            continue
         parts = f"{home} || 'tables/{name}/[0-9a]*.parquet'"
         columns = ", ".join(f'"{column}"' for column in table.names)
         # Commits are listed before parts, so every part that the head needs is already there.
@@ -42,7 +67,7 @@ def _statements(root: Path) -> list[str]:
                     glob({parts})
                 WHERE split_part(parse_filename(file), '.', 2) <= head
                 GROUP BY split_part(parse_filename(file), '.', 1)
-            ) JOIN read_parquet({parts}, filename = 'part', hive_partitioning = false) ON part = current_part""")
+            ) JOIN read_parquet({parts}, filename = 'part', {reading_options(table)}) ON part = current_part""")
         statements.append(f'COMMENT ON VIEW "{name}" IS {literal(table.description)}')
     return statements
 
@@ -68,11 +93,13 @@ def refresh(root: Path, scratch: Path) -> None:
             connection.execute("BEGIN")
             if not existing:  # so that the new file's views bind against the lake, not the scratch folder
                 connection.execute(f"SET temp_directory = {literal(str(scratch / 'spill'))}")
-            connection.execute(";".join([*_statements(root), "COMMIT"]))
+            taken = {name for (name,) in connection.execute(_USERS_OWN).fetchall()}
+            connection.execute(";".join([*_statements(root, taken), "COMMIT"]))
     except duckdb.Error as error:
         if existing:
             return  # someone has it open; its views still work, and the next command tries again
         raise OSError(str(error)) from None
     if not existing:
         disk.publish(path, root / FILE)
-    disk.write_whole(root / ".catalog", _signature(root))
+    if not taken & TABLES.keys():  # otherwise the view is added once the user frees its name
+        disk.write_whole(root / ".catalog", _signature(root))

@@ -1,6 +1,8 @@
 """A lake's tables as validated Polars frames."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
@@ -15,17 +17,37 @@ from bgs_pipeline.tables import TABLES, Table
 _DAMAGED = "Restore it from a backup, or ingest the files of originals/ into a new lake."
 
 
-def scan(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
-    if not paths:
-        return schemas.empty(TABLES[table]).lazy()
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise BgsError(f"a file of the lake is missing or damaged: {str(error).splitlines()[0]}. {_DAMAGED}") from None
+
+
+def _scan_files(paths: Iterable[Path]) -> pl.LazyFrame:
     return pl.scan_parquet([str(path) for path in paths], glob=False, hive_partitioning=False)
 
 
+def scan(table: str, paths: Sequence[Path]) -> pl.LazyFrame:
+    """Parts with today's columns. One that was stored before a column was added gets its `before` value."""
+    spec, runs = TABLES[table], []
+    if not paths:
+        return schemas.empty(spec).lazy()
+    with _reading():
+        for stored, alike in itertools.groupby(paths, lambda path: _scan_files([path]).collect_schema()):
+            added = {
+                name: pl.lit(spec.column(name).before, dtype)
+                for name, dtype in schemas.dtypes(spec).items()
+                if name not in stored
+            }
+            runs.append(_scan_files(alike).with_columns(**added).select(spec.names))
+    return pl.concat(runs)
+
+
 def collect(stored: pl.LazyFrame) -> pl.DataFrame:
-    try:
+    with _reading():
         return stored.collect()
-    except (OSError, pl.exceptions.PolarsError) as error:
-        raise BgsError(f"a file of the lake is missing or damaged: {str(error).splitlines()[0]}. {_DAMAGED}") from None
 
 
 def within(table: Table, span: Span) -> pl.Expr:

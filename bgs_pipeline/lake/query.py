@@ -10,9 +10,9 @@ import polars as pl
 
 from bgs_pipeline.calendar import EASTERN
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake.catalog import ROUND_MACRO, literal
-from bgs_pipeline.lake.snapshot import SCHEMA_PART, Snapshot
-from bgs_pipeline.tables import TABLES
+from bgs_pipeline.lake.catalog import ROUND_MACRO, SQL_TYPES, literal, reading_options
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.tables import TABLES, Table
 
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)  # PIVOT is a MULTI
 # A SELECT can still write: through a COPY in its WITH clause, or a function that runs other SQL or keeps a log.
@@ -38,17 +38,24 @@ def _frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
     return pl.DataFrame(relation.project(", ".join(columns)))
 
 
+def _rows(table: Table, listed: str) -> str:
+    if listed:
+        return f"FROM read_parquet([{listed}], {reading_options(table)})"
+    columns = ", ".join(f'NULL::{SQL_TYPES[column.type]} AS "{column.name}"' for column in table.columns)
+    return f"SELECT {columns} WHERE false"
+
+
 def run(snapshot: Snapshot, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
     """One query, in a database in memory that can reach the snapshot's files and no other."""
     try:
         with duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""}) as connection:
             _check_reading(connection, sql)
             allowed = []
-            for name in TABLES:
-                files = [str(path) for path in (snapshot.root / "tables" / name / SCHEMA_PART, *snapshot.paths(name))]
+            for name, table in TABLES.items():
+                files = [str(path) for path in snapshot.paths(name)]
                 listed = ", ".join(literal(glob.escape(file)) for file in files)
-                connection.execute(f'CREATE VIEW "{name}" AS FROM read_parquet([{listed}], hive_partitioning = false)')
-                allowed += [listed, *map(literal, files)]
+                connection.execute(f'CREATE VIEW "{name}" AS {_rows(table, listed)}')
+                allowed += [literal(form) for file in files for form in (glob.escape(file), file)]
             connection.execute(f"""
                 {ROUND_MACRO};
                 SET TimeZone = '{EASTERN}';

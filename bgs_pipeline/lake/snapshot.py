@@ -9,11 +9,14 @@ from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.tables import TABLES
 
-FORMAT = 1
+FORMAT = 2
 WHOLE = "all"
 """The name of the only part of a table that is not split by year."""
 SCHEMA_PART = "0000.00000000.parquet"
-"""An empty first file in every table's folder, from which DuckDB takes the columns."""
+"""An empty first file in every table's folder, as DuckDB refuses a pattern that matches no file.
+
+It is never rewritten: the views of a format 1 catalog demand its columns of every other part.
+"""
 
 
 def generation_of(file_name: str) -> int:
@@ -27,6 +30,20 @@ def numbered_files(folder: Path) -> list[str]:
     return sorted(name for name in names if name[0] != "." and name.count(".") and name.split(".")[-2].isdigit())
 
 
+def _described() -> dict[str, list[str]]:
+    return {name: sorted(table.names) for name, table in TABLES.items()}
+
+
+def _refuse_newer(root: Path, stored_format: int, columns: dict[str, list[str]]) -> None:
+    """Writing to a later release's lake would drop the columns that this one does not know."""
+    fix, known = "Upgrade bgs-pipeline to open it.", _described()
+    if stored_format > FORMAT:
+        raise BgsError(f"{root}: the lake has format {stored_format}. {fix}")
+    unknown = [f"{table}.{name}" for table in columns for name in columns[table] if name not in known.get(table, ())]
+    if unknown:
+        raise BgsError(f"{root}: the lake has the column {unknown[0]}, which this release does not know. {fix}")
+
+
 @dataclass(frozen=True)
 class Snapshot:
     root: Path
@@ -35,23 +52,43 @@ class Snapshot:
     """By table and part: the file's name and its row count."""
     changed: dict[str, dict[str, int]] = field(default_factory=dict)
     """By input table and month: the commit that last changed a value."""
+    format: int = field(default_factory=lambda: FORMAT)
+    columns: dict[str, list[str]] = field(default_factory=_described)
+    """By table: the columns known to the release that made the commit. A part may have fewer."""
 
     @classmethod
-    def latest(cls, root: Path) -> "Snapshot | None":
+    def stored(cls, root: Path) -> "Snapshot | None":
+        """The last commit as it stands, in whatever format. Readers want `latest`."""
         commits = numbered_files(root / "commits")
         if not commits:
             return None
         path = root / "commits" / commits[-1]
         try:
             record = json.loads(path.read_bytes())
-            if record["format"] > FORMAT:
-                raise BgsError(f"{root}: the lake has format {record['format']}. Upgrade bgs-pipeline to open it.")
-            return cls(root, generation_of(path.name), record["parts"], record["changed"])
+            stored_format = record["format"]
+            columns = record["columns"] if 1 < stored_format <= FORMAT else {}
+            _refuse_newer(root, stored_format, columns)
+            return cls(root, generation_of(path.name), record["parts"], record["changed"], stored_format, columns)
         except (ValueError, KeyError, TypeError):
             raise BgsError(f"{path}: this record of the lake is damaged. Restore it from a backup.") from None
 
+    @classmethod
+    def latest(cls, root: Path) -> "Snapshot | None":
+        """The last commit, as it reads once upgraded. Nothing is written to the lake."""
+        snapshot = cls.stored(root)
+        if snapshot is None or snapshot.format == FORMAT:
+            return snapshot
+        from bgs_pipeline.lake import migrations
+
+        return migrations.preview(snapshot)
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.format < FORMAT or self.columns != _described()
+
     def record(self) -> bytes:
-        return json.dumps({"format": FORMAT, "parts": self.parts, "changed": self.changed}, sort_keys=True).encode()
+        record = {"format": self.format, "columns": self.columns, "parts": self.parts, "changed": self.changed}
+        return json.dumps(record, sort_keys=True).encode()
 
     def path(self, table: str, part: str) -> Path | None:
         stored = self.parts.get(table, {}).get(part)

@@ -13,8 +13,8 @@ from filelock import FileLock
 
 from bgs_pipeline import schemas
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake import disk, frames
-from bgs_pipeline.lake.snapshot import WHOLE, Snapshot, generation_of, numbered_files
+from bgs_pipeline.lake import disk, frames, migrations
+from bgs_pipeline.lake.snapshot import SCHEMA_PART, WHOLE, Snapshot, generation_of, numbered_files
 from bgs_pipeline.tables import TABLES
 
 # A replaced file stays this long, for the queries and runs that began before it was replaced.
@@ -25,8 +25,8 @@ class StorageError(BgsError):
     """The lake could not be written. The input may be perfectly good."""
 
 
-def write_lock(root: Path) -> FileLock:
-    return FileLock(root / ".lock")
+def write_lock(root: Path, wait: bool = True) -> FileLock:
+    return FileLock(root / ".lock", blocking=wait)
 
 
 @contextmanager
@@ -84,7 +84,7 @@ class Transaction:
         self._kept.append((finished, self.base.root / relative))
 
     def commit(self) -> None:
-        if not self._staged:
+        if not self._staged and not self.base.is_outdated:
             return
         root, parts = self.base.root, copy.deepcopy(self.base.parts)
         for finished, target in self._kept:
@@ -125,15 +125,34 @@ def _remove_replaced(root: Path) -> None:
                     (folder / name).unlink()
 
 
+def add_table_folders(root: Path, scratch: Path) -> None:
+    for name, table in TABLES.items():
+        if not (root / "tables" / name / SCHEMA_PART).exists():
+            schemas.empty(table).write_parquet(scratch / name)
+            disk.publish(scratch / name, root / "tables" / name / SCHEMA_PART)
+
+
+def upgraded_head(root: Path, scratch: Path) -> Snapshot:
+    """The last commit, after one that upgrades the lake if an earlier release wrote it. Needs the write lock."""
+    head = Snapshot.stored(root)
+    if head is None:
+        raise BgsError(f"there is no lake at {root}. Run `bgs init`.")
+    _remove_uncommitted(head)
+    if not head.is_outdated:
+        return head
+    add_table_folders(root, scratch)
+    upgrade = Transaction(head, scratch)
+    for table, part, rows in migrations.rewritten(head):
+        upgrade.write(table, rows, part)
+    upgrade.commit()
+    return upgraded_head(root, scratch)
+
+
 @contextmanager
 def transaction(root: Path) -> Iterator[Transaction]:
     """Commits if the block ends well. Otherwise the lake is as it was."""
     with storing(root), write_lock(root), disk.scratch(root) as folder:
-        head = Snapshot.latest(root)
-        if head is None:
-            raise BgsError(f"there is no lake at {root}. Run `bgs init`.")
-        _remove_uncommitted(head)
-        change = Transaction(head, folder)
+        change = Transaction(upgraded_head(root, folder), folder)
         yield change
         change.commit()
         _remove_replaced(root)

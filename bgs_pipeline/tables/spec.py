@@ -1,6 +1,7 @@
 """How a table is described."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 ColumnType = Literal["text", "float", "int", "bool", "date", "instant"]
@@ -17,7 +18,7 @@ class Column:
     one_of: tuple[str, ...] = ()
     lineage: tuple[str, ...] = ()
     """The `table.column`s that this one is computed from."""
-    before: str | float | bool | None = None
+    before: str | float | bool | date | None = None
     """What a row holds here that was stored before the column was added."""
 
 
