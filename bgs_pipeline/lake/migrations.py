@@ -14,7 +14,7 @@ import polars as pl
 
 from bgs_pipeline import schemas
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake import frames
+from bgs_pipeline.lake import disk, frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import SUPERSEDED, TABLES
 
@@ -56,8 +56,8 @@ def rewritten(snapshot: Snapshot) -> Iterator[tuple[str, str, pl.DataFrame]]:
 
 
 @cache
-def _previews() -> tempfile.TemporaryDirectory[str]:
-    """Lasts as long as the process, and so as long as any snapshot."""
+def _copies(root: Path, generation: int, committed_ns: int) -> tempfile.TemporaryDirectory[str]:
+    """One folder for each commit that is previewed. It lasts as long as the process, and so as any snapshot."""
     return tempfile.TemporaryDirectory(prefix="bgs-")
 
 
@@ -65,7 +65,10 @@ def preview(snapshot: Snapshot) -> Snapshot:
     """For a reader that may not write: the snapshot, with migrated copies of its parts outside the lake."""
     parts = {table: dict(stored) for table, stored in snapshot.parts.items()}
     for table, part, rows in rewritten(snapshot):
-        copy = Path(tempfile.mkdtemp(dir=_previews().name), parts[table][part][0])
-        rows.write_parquet(copy, compression_level=1)
+        folder = _copies(snapshot.root, snapshot.generation, (snapshot.root / "commits").stat().st_mtime_ns)
+        copy = Path(folder.name, table, parts[table][part][0])
+        copy.parent.mkdir(exist_ok=True)
+        with disk.replacing(copy) as draft:
+            rows.write_parquet(draft, compression_level=1)
         parts[table][part] = (str(copy), rows.height)  # joined to the lake's folder, an absolute path stays itself
     return replace(snapshot, parts=parts)

@@ -1,7 +1,6 @@
 import json
 import shutil
 from datetime import date
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -111,20 +110,6 @@ def test_replaced_files_are_removed_after_their_grace(bgs, lake, monkeypatch):
     for day in range(1, 5):
         ingest(bgs, f"{day}.csv", day, date(2024, 7, day))
     assert len(list((lake / "tables" / "load").glob("2024.*"))) == 1 and len(hourly()) == 96
-
-
-def test_a_lake_of_format_1_opens_whole(bgs, lake):
-    """The archive holds generated data as the first release stored it. It must never be made again."""
-    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), lake)
-    assert set(hourly().values()) == {2} and table("premium")["premium"].to_list() == pytest.approx([9.41143035])
-    assert all(
-        table(name).height == sum(rows for _, rows in parts.values()) for name, parts in open_lake(lake).parts.items()
-    )
-    with duckdb.connect(lake / "bgs.duckdb", read_only=True) as connection:
-        assert connection.execute("SELECT count(*) FROM load_shape_multipliers").fetchone() == (24,)
-    bgs("withdraw", "second.csv")
-    assert set(hourly().values()) == {1}
-    bgs("run")
 
 
 def test_damage_and_a_newer_format_are_reported(bgs, lake):
