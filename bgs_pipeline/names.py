@@ -59,10 +59,10 @@ _LOCATIONS = _index(
     {
         **_PJM_ZONES,
         "AECO": _ATLANTIC,
-        WESTERN_HUB: "PJM West|PJM Western Hub|West Hub",
+        WESTERN_HUB: "PJM West|PJM Western Hub|West Hub|PJM WH|PJM West Hub|PJM W",
         "NEW JERSEY HUB": "NJ Hub",
         **{
-            code: f"Zone {letter}|NYISO Zone {letter}|{letter} - {name}|{name}"
+            code: f"Zone {letter}|NYISO Zone {letter}|NYISO {letter}|{letter} - {name}|{name}"
             for letter, (code, name) in _NYISO_ZONES.items()
         },
     }

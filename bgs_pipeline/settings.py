@@ -99,6 +99,8 @@ class ReadOptions(Strict):
     group: Annotated[str, Field(min_length=1)] | None = None
     location: Annotated[str, Field(min_length=1)] | None = None
     market: Market | None = None
+    trade_date: str | None = None
+    """As YYYY-MM-DD: the options are stored as JSON."""
     hours: Literal["beginning", "ending"] | None = None
     timezone: Annotated[str, AfterValidator(_time_zone)] | None = None
     unit: Literal["mwh", "mw", "kwh", "kw", "gwh", "usd/mwh", "usd/kwh", "cents/kwh"] | None = None
@@ -108,6 +110,14 @@ class ReadOptions(Strict):
     zeros: Literal["keep", "missing"] | None = None
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
+
+    @field_validator("trade_date", mode="before")
+    @classmethod
+    def _is_a_day(cls, day: object) -> str | None:
+        try:
+            return None if day is None else date.fromisoformat(str(day).removesuffix(" 00:00:00")).isoformat()
+        except ValueError:
+            raise ValueError(f"{day!r} is not a day; write it as 2026-02-03") from None
 
 
 class FileMapping(ReadOptions):

@@ -33,6 +33,7 @@ def init() -> None:
 @click.option("--group", help="fp, ciep or a rate class, likewise.")
 @click.option("--location", help="The zone or hub, likewise.")
 @click.option("--market", type=click.Choice(["rt", "da"]), help="Real-time or day-ahead prices.")
+@click.option("--trade-date", metavar="YYYY-MM-DD", help="Of futures, if the file has none; else the one to take.")
 @click.option("--hours", type=click.Choice(["beginning", "ending"]), help="Which end of its hour a time names.")
 @click.option("--timezone", help="Of times without an offset: eastern (the default), est, utc, or an IANA name.")
 @click.option("--unit", help="mwh, kwh, gwh, mw, kw, usd/mwh, usd/kwh or cents/kwh.")

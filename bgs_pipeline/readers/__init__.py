@@ -1,6 +1,6 @@
 """A file as people save it, to canonical frames.
 
-`tables_in` finds the tables and their headers, a layout draws up a plan for each, and `hourly` or
+`tables_in` finds the tables and their headers, a layout draws up a plan for each, and `hourly`, `curves` or
 `records` carries it out. Whatever the file does not settle is an error that names the flag which does.
 """
 
@@ -9,8 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
+from bgs_pipeline.calendar import PERIODS
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.readers.assembly import Assembler
+from bgs_pipeline.readers.curve_plan import CurvePlan
+from bgs_pipeline.readers.curves import CurveReader
 from bgs_pipeline.readers.hourly import HourlyReader
 from bgs_pipeline.readers.labels import Labels
 from bgs_pipeline.readers.layouts import plan_for
@@ -35,6 +38,10 @@ class Reading:
         request = Request(kind, options, settings, notes)
         fields = [*spec.key, *spec.values, *([*TIME_FIELDS, "time_zone", "value"] if request.is_hourly else [])]
         fields += spec.remarks
+        if kind == "futures":
+            fields += PERIODS
+        elif options.trade_date:
+            raise BgsError(f"{label}: --trade-date does not apply: this kind of data has no trade_date.")
         for field in options.columns.keys() - fields:
             known = ", ".join(dict.fromkeys(fields))
             raise BgsError(
@@ -44,14 +51,19 @@ class Reading:
         self._hourly = HourlyReader(spec.series, options, labels, notes)
         self._records = RecordReader(spec, options, labels, self.report)
         self._spool = Spool(scratch)
+        curves = CurveReader(request, labels)
         for table in tables_in(path, label, options, scratch, notes):
             plan = plan_for(table, request)
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
                 for cells in self._hourly.cells(table, plan):
                     self._spool.add(cells)
+            elif isinstance(plan, CurvePlan):
+                curves.add(table, plan)
             else:
                 self._records.add(table, plan)
+        for table, monthly in curves.monthly_tables():
+            self._records.add(table, monthly)
         notes += [*labels.notes(), *self._hourly.blank_notes()]
 
     @property

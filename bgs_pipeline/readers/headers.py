@@ -34,12 +34,15 @@ _FIELDS = {
     "component": "adder costcomponent",
     "effective_date": "effectivedate effective effectivefrom",
     "usd_per_mw_year": "usdpermwyear mwyear mwyr ratemwyear ratemwyr nitsratemwyear",
-    "usd_per_mwh": "usdpermwh price lmp lbmp totallmp settle settlement settlementprice",
+    "usd_per_mwh": "usdpermwh price lmp lbmp totallmp settle settlement settlementprice settleprice",
     "mwh": "mwh load usage energy actualload meteredload hourlyload demand",
 }
 FIELDS = {field: frozenset([fold(field), *spellings.split()]) for field, spellings in _FIELDS.items()}
 _PUBLISHED = {"loadarea", "ptid", "productsymbol", "pnodeid", "peakdate", "mwunrestricted", "rtlmp", "dalmp"}
-_KNOWN = frozenset().union(_PUBLISHED, *FIELDS.values())
+TERM_HEADERS = ("term", "strip", "contract", "tenor", "delivery", "deliveryperiod", "contractperiod")
+"""What brokers call a column of months and strips."""
+_CURVES = {"bizdt", "settleprice", "peak", "onpeak", "offpeak", "wrap", *TERM_HEADERS}
+_KNOWN = frozenset().union(_PUBLISHED, _CURVES, *FIELDS.values())
 
 _PRICE_UNIT = r"(?P<money>\$|usd|dollars?|cents?|¢|c)[\s_]*(?:/|per)?[\s_]*(?P<per>[mk])whr?"
 _ENERGY_UNIT = r"(?P<energy>[kmg]wh?)r?s?|(?P<spelt>kilo|mega|giga)watt(?:[\s_-]?hours?)?s?"

@@ -3,11 +3,11 @@
 import polars as pl
 
 from bgs_pipeline.names import ZONE_G
+from bgs_pipeline.readers.curve_plan import CurvePlan, Price
 from bgs_pipeline.readers.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.contracts import Contracts, text
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import RecordPlan
 
 _CONTRACTS = Contracts(
     western_hub={"rt": [("PMI", "OPJ")], "da": [("PJC", "PJD")]},
@@ -28,7 +28,7 @@ _CONTRACTS = Contracts(
 _HEADERS = ("tradedate", "strip", "contract", "contracttype", "settlementprice")
 
 
-def plan(table: Table, request: Request) -> RecordPlan | None:
+def plan(table: Table, request: Request) -> CurvePlan | None:
     found = [at for header in _HEADERS if (at := column_named(table, header)) is not None]
     if len(found) < len(_HEADERS):
         return None
@@ -42,4 +42,4 @@ def plan(table: Table, request: Request) -> RecordPlan | None:
         return futures.with_columns(pl.col("location").alias(str(code)), pl.col("period").alias(str(kind)))
 
     columns = {"location": code, "period": kind, "contract_month": strip, "trade_date": trade_date}
-    return RecordPlan("ICE settlements", {**columns, "usd_per_mwh": price}, prepare=monthly_power)
+    return CurvePlan("ICE settlements", columns, [Price(price)], is_literal=True, prepare=monthly_power)

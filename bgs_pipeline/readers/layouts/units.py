@@ -22,7 +22,7 @@ def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.
     return chunk
 
 
-def divisor(table: Table, request: Request, column: int | None) -> float:
+def divisor(table: Table, request: Request, column: int | None, is_futures_price: bool = False) -> float:
     """What brings the column to MWh, MW or $/MWh. `column` is None when the hours run across."""
     is_price = request.kind in ("lmp", "futures", "adders")
     units = headers.PRICE_UNITS if is_price else headers.ENERGY_UNITS
@@ -44,6 +44,7 @@ def divisor(table: Table, request: Request, column: int | None) -> float:
     said = {units[unit] for unit in headers.units_in(" ; ".join(around)) if unit in units}
     if len(said) == 1:
         return said.pop()
-    if is_price and not said and (fold(name) in headers.FIELDS["usd_per_mwh"] or "lmp" in fold(table.titles + name)):
+    is_quoted = is_futures_price or fold(name) in headers.FIELDS["usd_per_mwh"] or "lmp" in fold(table.titles + name)
+    if is_price and not said and is_quoted:
         return 1.0  # LMPs and settlements are quoted in nothing else
     raise table.error(row, column, f"the file does not settle the unit. Give --unit {flags}.")

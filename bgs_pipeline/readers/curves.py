@@ -1,0 +1,103 @@
+"""Carrying out a plan for futures: keeping the peak and off-peak contracts, and spreading strips over their months."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.readers.curve_plan import CurvePlan
+from bgs_pipeline.readers.curve_rows import SKIP, TERM, CurveRows
+from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.labels import Labels
+from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.plan import RecordPlan
+from bgs_pipeline.tables import INPUTS
+
+_SPEC = INPUTS["futures"]
+_FIELDS = [*_SPEC.key, *_SPEC.values, "strip"]
+
+
+class CurveReader:
+    """Gathers all of a file's tables, since a month on one sheet may displace a strip on another."""
+
+    def __init__(self, request: Request, labels: Labels) -> None:
+        self._request, self._labels, self._notes = request, labels, request.notes
+        self._tables: list[tuple[Table, CurvePlan]] = []
+        self._frames: list[pl.DataFrame] = []
+
+    def add(self, table: Table, plan: CurvePlan) -> None:
+        rows = CurveRows(table, plan, self._request)
+        self._frames += [frame.with_columns(table=len(self._tables)) for frame in rows.frames()]
+        self._tables.append((table, plan))
+
+    def monthly_tables(self) -> Iterator[tuple[Table, RecordPlan]]:
+        """Each table again, in the canonical layout. Its rows keep their numbers in the file."""
+        if not self._frames:
+            return
+        rows = self._spread(self._in_one_market(self._usable(self._wanted(pl.concat(self._frames)))))
+        cells = [pl.col(name).cast(pl.String) if name in _SPEC.key else pl.col(name) for name in _FIELDS]
+        for index, (table, plan) in enumerate(self._tables):
+            own = rows.filter(table=index).sort(ROW, maintain_order=True)
+            chunk = own.select(ROW, *(cell.alias(str(at)) for at, cell in enumerate(cells)))
+            grid = replace(table.grid, body=lambda *_, chunk=chunk: iter([chunk]))  # type: ignore[misc]
+            columns = {name: at for at, name in enumerate(_FIELDS)}
+            yield Table(grid, table.header_index, _FIELDS), RecordPlan(plan.layout, columns)
+
+    def _places(self, rows: pl.DataFrame, count: int, in_column: bool = False) -> str:
+        firsts = rows.head(count).select("table", ROW, "column").iter_rows()
+        return "; ".join(self._tables[table][0].place(row, at if in_column else None) for table, row, at in firsts)
+
+    def _wanted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        wanted = [name for name in rows["location"].unique() if self._labels.wants("location", name)]
+        rows = rows.filter(pl.col("location").is_in(wanted))
+        if given := self._request.options.trade_date:
+            day = date.fromisoformat(given)
+            if others := sorted(str(other) for other in rows["trade_date"].unique() if other != day):
+                self._notes.append(f"Took only --trade-date {given}; the file also has {listed(others)}.")
+            rows = rows.filter(trade_date=day)
+        return rows
+
+    def _usable(self, rows: pl.DataFrame) -> pl.DataFrame:
+        for (reason,), skipped in rows.drop_nulls(SKIP).group_by(SKIP, maintain_order=True):
+            count = counted(skipped.n_unique(["table", ROW]), "row")
+            self._notes.append(f"Passed over {count} of {reason}, from {self._places(skipped, 1)}.")
+        rows = rows.filter(pl.col(SKIP).is_null())
+        if (blank := rows.filter(pl.col("usd_per_mwh").is_null())).height:
+            places = self._places(blank, 3, in_column=True)
+            self._notes.append(f"Left out {counted(blank.height, 'row')} with a blank usd_per_mwh: {places}.")
+        return rows.drop_nulls("usd_per_mwh")
+
+    def _in_one_market(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A location has one curve: that of the chosen market if the file has it, else the other's."""
+        market = self._request.options.market or self._request.settings.premium.market
+        other = ~pl.col("market").is_in([market, ""])
+        rows = rows.with_columns(other=other, only=other.all().over("location"))
+        found: dict[bool, list[str]] = defaultdict(list)
+        for name, only in rows.filter("other").select("location", "only").unique().sort("location").iter_rows():
+            found[only].append(name)
+        words = "day-ahead" if market == "rt" else "real-time"
+        if found[False]:
+            self._notes.append(f"Passed over the {words} contracts of {listed(found[False])}; see --market.")
+        if found[True]:
+            self._notes.append(f"Took {words} contracts for {listed(found[True])}: the file has no others.")
+        return rows.filter(~pl.col("other") | pl.col("only"))
+
+    def _spread(self, rows: pl.DataFrame) -> pl.DataFrame:
+        months, first = pl.col("months"), pl.col("contract_month")
+        strips = rows.filter(months > 1).select(TERM, first, last=first.dt.offset_by(pl.format("{}mo", months - 1)))
+        if strips.is_empty():
+            return rows
+        spans = [
+            f"{name} ({start:%Y-%m} to {end:%Y-%m})" for name, start, end in strips.unique(maintain_order=True).rows()
+        ]
+        self._notes.append(
+            f"Spread {counted(len(spans), 'strip')} over their months, each at its one price: {listed(spans, 12)}. "
+            "Where contracts overlap, the shorter strip wins the month."
+        )
+        spread = rows.with_columns(step=pl.int_ranges(months)).explode("step")
+        return spread.with_columns(
+            first.dt.offset_by(pl.format("{}mo", "step")), strip=pl.when(months > 1).then(TERM).otherwise("strip")
+        ).filter(months == months.min().over(_SPEC.key))
