@@ -42,7 +42,7 @@ class CurveReader:
         for index, (table, plan) in enumerate(self._tables):
             own = rows.filter(table=index).sort(ROW, maintain_order=True)
             chunk = own.select(ROW, *(cell.alias(str(at)) for at, cell in enumerate(cells)))
-            grid = replace(table.grid, body=lambda *_, chunk=chunk: iter([chunk]))  # type: ignore[misc]
+            grid = replace(table.grid, body=lambda *_, chunk=chunk: iter([chunk]))
             columns = {name: at for at, name in enumerate(_FIELDS)}
             yield Table(grid, table.header_index, _FIELDS), RecordPlan(plan.layout, columns)
 

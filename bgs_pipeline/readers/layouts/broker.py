@@ -33,7 +33,9 @@ def plan(table: Table, request: Request) -> CurvePlan:
     taken = {*columns.values(), *(price.column for price in prices)}
     rest = {at: fold(header) for at, header in enumerate(table.headers) if at not in taken}
     descriptions = [at for at, header in rest.items() if _DESCRIPTION.fullmatch(header)]
-    if not is_canonical:
+    if is_canonical:
+        descriptions = [at for at in descriptions if not rest[at].startswith("desc")]  # free text, such as `base case`
+    else:
         _check_heading(table, request, bool(descriptions))
         for at in (at for at, header in rest.items() if _END.fullmatch(header)):
             raise table.unclear(
