@@ -15,9 +15,15 @@ from bgs_pipeline.workflows import inbox, status
 from .metadata import PANDERA, preview, schema_check, selected, table_spec, warning
 from .resources import INBOX_TAKEN, Lake, plain_errors
 
-NAMES = status.NEEDED
+NAMES = list(INPUTS)
 HOURLY = ("load", "lmp")
-_GROUPS = {"futures": "input_futures", "auctions": "input_rates", "transmission": "input_rates"}
+_GROUPS = {
+    "futures": "input_futures",
+    "auctions": "input_rates",
+    "transmission": "input_rates",
+    "capacity": "input_rates",
+    "adders": "input_rates",
+}
 _CHECKED = "checked_through_commit"
 
 

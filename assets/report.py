@@ -8,7 +8,16 @@ from .resources import Lake, plain_errors
 
 
 @dg.asset(
-    deps=["premium", "premium_range", "realized_premium", "load_shape_multipliers", "bid_factors", "retail_rates"],
+    deps=[
+        "premium",
+        "premium_range",
+        "realized_premium",
+        "cost_to_serve",
+        "supply_cost",
+        "load_shape_multipliers",
+        "bid_factors",
+        "retail_rates",
+    ],
     group_name="reports",
     kinds={"html"},
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 import polars as pl
 
+from bgs_pipeline import steps
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.tables import YEARLY
@@ -13,9 +14,14 @@ from bgs_pipeline.workflows import provenance, yearly
 from .metadata import PANDERA, preview, schema_check, selected, table_spec, warning
 from .resources import DELIVERY_YEARS, Lake, plain_errors
 
-_GROUPS = {"load_shape_multipliers": "market", "converted_rates": "market"}
-_CAN_LACK_DATA = ("load_shape_multipliers", "converted_rates", "premium")
-_PLOTTED = {"premium": "premium", "realized_premium": "realized_premium", "converted_rates": "converted_ciep"}
+_GROUPS = {"monthly_summary": "market", "load_shape_multipliers": "market", "converted_rates": "market"}
+_CAN_LACK_DATA = ("load_shape_multipliers", "converted_rates", "premium", "cost_to_serve")
+_PLOTTED = {
+    "premium": "premium",
+    "realized_premium": "realized_premium",
+    "converted_rates": "converted_ciep",
+    "supply_cost": "supply_cost",
+}
 
 
 def _partition_metadata(name: str, rows: pl.DataFrame) -> dict[str, object]:
@@ -32,9 +38,7 @@ def _partition_metadata(name: str, rows: pl.DataFrame) -> dict[str, object]:
 
 @dg.multi_asset(
     specs=[
-        table_spec(
-            table, _GROUPS.get(name, "premium"), {"premium"} if name == "gaps" else set(), partitions_def=DELIVERY_YEARS
-        )
+        table_spec(table, _GROUPS.get(name, "premium"), set(steps.parents(name)), partitions_def=DELIVERY_YEARS)
         for name, table in YEARLY.items()
     ],
     check_specs=[
@@ -58,8 +62,12 @@ def yearly_tables(
         tables = {name: frames.read(snapshot, name, where=pl.col("delivery_year").is_in(years)) for name in YEARLY}
     checks = [dg.AssetCheckResult(asset_key=name, check_name=PANDERA, passed=True) for name in YEARLY]
     for name in _CAN_LACK_DATA:
-        lacking = tables["gaps"].filter("blocking", (pl.col("result") == name) | (name == "premium"))
-        checks.append(warning(name, "complete", [f"{u} {year}: {text}" for u, year, _, _, text in lacking.iter_rows()]))
+        lacking = tables["gaps"].filter(
+            "blocking", (pl.col("result") == name) | ((name == "premium") & (pl.col("result") != "cost_to_serve"))
+        )
+        checks.append(
+            warning(name, "complete", [f"{u} {year}: {text}" for u, year, _, _, text, _ in lacking.iter_rows()])
+        )
     for name, rows in tables.items():
         if dg.AssetKey(name) in context.selected_asset_keys:
             for year in years:

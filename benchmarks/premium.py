@@ -4,20 +4,22 @@ import json
 import sys
 import time
 
+from bgs_pipeline import steps
 from bgs_pipeline.api import Lake
 from bgs_pipeline.calendar import today
-from bgs_pipeline.market import years
-from bgs_pipeline.market.data import MarketData
+from bgs_pipeline.market.summary import Scope
 from bgs_pipeline.settings import Settings
+from bgs_pipeline.tables import INPUTS
 
 folder, first, last, out = sys.argv[1:]
 lake = Lake(folder)
-data = MarketData(*map(lake.table, ("load", "pla", "lmp", "futures", "auctions", "transmission")))
-settings = Settings()
+tables = {name: lake.table(name) for name in INPUTS}
+scope = Scope(Settings(), range(int(first), int(last) + 1), today(), lake.table("sources"), lake.table("flags"))
 
 started = time.perf_counter()
-results = years.compute(data, settings, range(int(first), int(last) + 1), today(), list(settings.utilities))
+for name in ("monthly_summary", "load_shape_multipliers", "converted_rates", "premium"):
+    tables[name] = steps.compute(name, scope, tables)
 print(json.dumps({"seconds": time.perf_counter() - started}))
 
-results.multipliers.write_parquet(f"{out}-multipliers.parquet")
-results.premium.write_parquet(f"{out}-premium.parquet")
+tables["load_shape_multipliers"].write_parquet(f"{out}-multipliers.parquet")
+tables["premium"].write_parquet(f"{out}-premium.parquet")

@@ -5,17 +5,20 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, Tag, field_validator, model_validator
 
 from bgs_pipeline import names
 from bgs_pipeline.calendar import auction_tuesday
-from bgs_pipeline.validation import Day, Strict, Year, YearSpan, read_toml, validate
+from bgs_pipeline.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Day, Strict, Year, YearSpan, read_toml, validate
 
 Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]
 InputKind = Literal["load", "pla", "lmp", "futures", "auctions", "transmission", "peaks", "capacity", "adders"]
 Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load", "eia-rt", "eia-da"]
 BUILT_IN_UTILITIES = ("PSEG", "JCPL", "ACE", "RECO")
+MOST_MISSING = 0.05
+"""The share of a month's hours that may be left out, unless a setting says otherwise."""
+RESERVE_MARGIN = 0.16
 
 TEMPLATE = """\
 # Settings of this lake. Every line is optional, and shows its default or an example.
@@ -26,12 +29,20 @@ TEMPLATE = """\
 # history = [2018, 2022]   # fixes the multipliers' years; default: the five before each auction
 # load_years = 4           # delivery years behind the daily normalized load
 # market = "rt"            # or "da"
+# incomplete = "stop"      # or "skip", which leaves out the months that lack too many hours
+# most_missing = 0.05      # the share of a month's hours that may be missing
 # trade_dates = { 2023 = 2023-02-06 }   # default: the Tuesday after February's first Sunday
 
 # PSEG, JCPL, ACE and RECO are built in. Another utility:
 # [utilities.DOM]
 # zone = "DOM"
 # futures_location = "WESTERN HUB"
+
+# Stand-ins for the inputs that are not public. A result that uses one is marked indicative.
+# [utilities.PSEG]
+# load_stand_in = "zone"   # the load of this group, for the fixed-price load
+# pla_stand_in = "load"    # or "peaks"
+# lmp_stand_in = { location = "WESTERN HUB", basis_peak = { summer = 0.88, winter = 0.90 } }
 
 # How to read files whose layout does not explain itself, also in the inbox:
 # [mappings.data-room]
@@ -53,20 +64,37 @@ TEMPLATE = """\
 """
 
 
+def _fraction(share: float) -> float:
+    if not -1 < share < 1:
+        raise ValueError(f"{share:g} is not a fraction between -1 and 1; write 16% as 0.16")
+    return share
+
+
+def _ratio(basis: float) -> float:
+    if not 0.2 <= basis <= 3:
+        hint = f"write {basis:g}% as {basis / 100:g}" if basis >= 20 else "it is a ratio, not a difference in $/MWh"
+        raise ValueError(f"{basis:g} is not a basis between 0.2 and 3; {hint}")
+    return basis
+
+
+Fraction = Annotated[float, Field(strict=True), AfterValidator(_fraction)]
+Ratio = Annotated[float, Field(strict=True), AfterValidator(_ratio)]
+
+
 class PremiumSettings(Strict):
-    reserve_margin: Annotated[float, Field(strict=True)] = 0.16
+    reserve_margin: Annotated[
+        Annotated[Fraction, Tag(ONE)] | Annotated[dict[Year, Fraction], Field(min_length=1), Tag(SEVERAL)],
+        ONE_OR_SEVERAL,
+    ] = RESERVE_MARGIN
     ancillary: Annotated[float, Field(strict=True)] = 6.0
     history: YearSpan | None = None
-    load_years: Annotated[int, Field(strict=True, ge=1, le=20)] = 4
+    load_years: Annotated[
+        Annotated[int, Field(strict=True, ge=1, le=20), Tag(ONE)] | Annotated[YearSpan, Tag(SEVERAL)], ONE_OR_SEVERAL
+    ] = 4
     market: Market = "rt"
     trade_dates: dict[Year, Day] = Field(default_factory=dict)
-
-    @field_validator("reserve_margin")
-    @classmethod
-    def _is_a_fraction(cls, margin: float) -> float:
-        if not -1 < margin < 1:
-            raise ValueError(f"{margin:g} is not a fraction between -1 and 1; write 16% as 0.16")
-        return margin
+    incomplete: Literal["stop", "skip"] = "stop"
+    most_missing: Annotated[Fraction, Field(ge=0)] = MOST_MISSING
 
     def trade_date(self, delivery_year: int) -> date:
         return self.trade_dates.get(delivery_year) or auction_tuesday(delivery_year)
@@ -75,10 +103,40 @@ class PremiumSettings(Strict):
         first, last = self.history or (delivery_year - 5, delivery_year - 1)
         return range(first, last + 1)
 
+    def load_window(self, delivery_year: int) -> range:
+        """The delivery years behind the daily normalized load."""
+        if isinstance(self.load_years, int):
+            return range(delivery_year - self.load_years, delivery_year)
+        return range(self.load_years[0], self.load_years[1] + 1)
+
+
+class Basis(Strict):
+    summer: Ratio = 1.0
+    winter: Ratio = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all_year(cls, given: object) -> object:
+        return {"summer": given, "winter": given} if isinstance(given, int | float) else given
+
+
+class LmpStandIn(Strict):
+    location: Location
+    basis_peak: Basis = Field(default_factory=Basis)
+    basis_off_peak: Basis = Field(default_factory=Basis)
+
 
 class UtilitySettings(Strict):
     zone: Location | None = None
     futures_location: Location = names.WESTERN_HUB
+    load_stand_in: Annotated[str, Field(min_length=1)] | None = None
+    pla_stand_in: Literal["load", "peaks"] | None = None
+    lmp_stand_in: LmpStandIn | None = None
+
+    @property
+    def load_group(self) -> str:
+        """The customer group whose load is taken as the fixed-price load."""
+        return names.canonical("customer_group", self.load_stand_in or "fp")
 
 
 def _time_zone(name: str) -> str:
@@ -178,9 +236,17 @@ class Settings(Strict):
     def read(cls, path: Path) -> "Settings":
         return validate(cls, read_toml(path) if path.exists() else {}, str(path))
 
+    def of(self, utility: str) -> UtilitySettings:
+        return self.utilities.get(utility) or UtilitySettings()
+
     def zone(self, utility: str) -> str:
         """Where the utility's own LMP is priced."""
-        return self.utilities.get(utility, UtilitySettings()).zone or names.canonical("location", utility)
+        return self.of(utility).zone or names.canonical("location", utility)
 
     def futures_location(self, utility: str) -> str:
-        return self.utilities.get(utility, UtilitySettings()).futures_location
+        return self.of(utility).futures_location
+
+    def lmp_locations(self, utility: str) -> set[str]:
+        """The locations whose hourly prices its results use."""
+        stand_in = self.of(utility).lmp_stand_in
+        return {self.zone(utility), self.futures_location(utility), *([stand_in.location] if stand_in else [])}

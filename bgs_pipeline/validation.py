@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from bgs_pipeline import limits
@@ -36,6 +36,10 @@ def _ordered(years: tuple[int, int]) -> tuple[int, int]:
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR + 10, le=limits.LAST_YEAR - 10)]
 Day = Annotated[date, Field(ge=date(limits.FIRST_YEAR + 10, 1, 1), le=date(limits.LAST_YEAR - 10, 12, 31))]
 YearSpan = Annotated[tuple[Year, Year], AfterValidator(_ordered)]
+
+ONE, SEVERAL = "<one>", "<several>"
+ONE_OR_SEVERAL = Discriminator(lambda given: SEVERAL if isinstance(given, list | tuple | dict) else ONE)
+"""For a key that takes a number, or else a list or table of them. Only the form that was given is judged."""
 
 
 def dotted(key: Sequence[str | int]) -> str:

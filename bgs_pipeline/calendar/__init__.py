@@ -20,6 +20,8 @@ PERIODS = ("peak", "off_peak")
 SEASONS = ("summer", "winter")
 SUMMER_MONTHS = (6, 7, 8, 9)
 CONTRACT_YEARS = 3
+CONTRACT_YEAR_NAMES = ("year_1", "year_2", "year_3")
+FIRST_AUCTION_WITHOUT_TRANSMISSION = 2021
 DAY = timedelta(days=1)
 HOUR = timedelta(hours=1)
 _MONDAY, _THURSDAY, _SUNDAY = 0, 3, 6
@@ -161,6 +163,11 @@ def contract_months(year: int) -> list[Month]:
 
 def contract_span(year: int) -> Span:
     return Month(year, 6), Month(year + CONTRACT_YEARS, 5)
+
+
+def covers_transmission(year: int) -> bool:
+    """Whether the fixed price of that year's auction includes transmission."""
+    return year < FIRST_AUCTION_WITHOUT_TRANSMISSION
 
 
 def auction_tuesday(year: int) -> date:

@@ -18,6 +18,7 @@ from bgs_pipeline.sheet.inputs import Written, name_inputs
 from bgs_pipeline.validation import Key, validate
 
 _WHAT_IF = Origin("--set")
+_FROM_THE_LAKE = {"premium": "premium", "cost": "cost_to_serve", "supply": "supply_cost"}
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def case_data(root: Path | None = None) -> CaseData:
 
 
 def load(reference: str | Path, changes: Mapping[str, object] | None = None, data: CaseData | None = None) -> Case:
-    """Compute a case: a built-in name, a TOML file, an exported workbook, or `premium:UTILITY:YEAR`."""
+    """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
     data = data or case_data()
     draft = _resolve(
         str(reference), None, data, None, {parse_key(key): value for key, value in (changes or {}).items()}
@@ -99,10 +100,13 @@ def _kind(draft: Draft) -> AnyKind:
 
 
 def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
-    if match := re.fullmatch(r"premium:(.+):(\d{4})", reference):
-        return Draft(reference, {"kind": "premium", "utility": match[1], "delivery_year": int(match[2]), "lake": {}})
-    if reference == "premium":
-        raise BgsError("name the utility and the year too, as in premium:PSEG:2023.")
+    word = reference.partition(":")[0]
+    if word in _FROM_THE_LAKE and (":" in reference or word == "premium"):
+        match = re.fullmatch(r"\w+:(?P<utility>.+):(?P<year>\d{4})(:(?P<view>\w+))?", reference)
+        if not match or (match["view"] and word != "cost"):
+            raise BgsError(f"{reference}: name the utility and the year, as in {word}:PSEG:2023.")
+        about = {"kind": _FROM_THE_LAKE[word], "utility": match["utility"], "delivery_year": int(match["year"])}
+        return Draft(reference, about | {"lake": {}} | ({"view": match["view"]} if match["view"] else {}))
     if reference.lower().endswith(".xlsx"):
         from bgs_pipeline.casebook.workbook import read_workbook
 

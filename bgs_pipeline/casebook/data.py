@@ -50,6 +50,11 @@ class CaseData:
             self._frames[name, first, last] = frames.read(self.snapshot, name, (first, last))
         return self._frames[name, first, last]
 
+    def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
+        from bgs_pipeline.lake import frames, ledger
+
+        return ledger.active_sources(self.snapshot), frames.peek(self.snapshot, "flags")
+
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         from bgs_pipeline.readers.series import read_series
 
@@ -74,5 +79,6 @@ class CaseData:
         if not self.reads:
             return False
         from bgs_pipeline.lake import ledger
+        from bgs_pipeline.market.data import covering
 
-        return bool(ledger.covering(ledger.active_sources(self.snapshot), self.reads)["generated"].any())
+        return bool(covering(ledger.active_sources(self.snapshot), self.reads)["generated"].any())

@@ -75,6 +75,7 @@ def read_workbook(path: Path) -> Draft:
         cells = list(_cells(path, formulas))
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
         draft.warnings += map(str, saved["warnings"])
+        draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
     for figure, page, cell, key in cells:

@@ -6,7 +6,7 @@ import sys
 import click
 
 from bgs_pipeline import __version__
-from bgs_pipeline.cli import cases, data, questions, runs, start
+from bgs_pipeline.cli import cases, data, questions, results, runs, start
 from bgs_pipeline.errors import BgsError
 
 
@@ -19,7 +19,7 @@ def bgs() -> None:
     """
 
 
-for _module in (start, data, runs, cases, questions):
+for _module in (start, data, runs, results, cases, questions):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             bgs.add_command(_command)

@@ -28,6 +28,8 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
         tell(f"warning: {warning}.")
     if case.generated:
         mark_generated(form)
+    if case.draft.stand_ins and form == "table":
+        say(f"{case.draft.status.upper()}: {case.name} rests on stand-ins: {'; '.join(case.draft.stand_ins)}.")
     return case
 
 
@@ -40,7 +42,8 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
 def calc(case: str, changes: tuple[str, ...], everything: bool, inputs: bool, form: str) -> None:
     """Compute a case's figures.
 
-    CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, or premium:UTILITY:YEAR.
+    CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, or one from
+    the lake: premium:UTILITY:YEAR, cost:UTILITY:YEAR, cost:UTILITY:YEAR:realized or supply:UTILITY:YEAR.
     """
     from bgs_pipeline.sheet.layout import figure_grids
 

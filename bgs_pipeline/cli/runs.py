@@ -6,60 +6,16 @@ from pathlib import Path
 
 import click
 
-from bgs_pipeline import display
-from bgs_pipeline.cli.output import FILE, mark_generated, say, tell
+from bgs_pipeline.cli import results
+from bgs_pipeline.cli.output import FILE, say, tell
 from bgs_pipeline.errors import BgsError, counted
 from bgs_pipeline.lake.location import lake_root
 
 _strict = click.option("--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data.")
-_COLUMNS = {
-    "fp_price": "FP price",
-    "expected_lmp": "exp. LMP",
-    "ancillary": "ancillary",
-    "converted_ciep": "CIEP",
-    "converted_transmission": "transm.",
-    "premium": "premium",
-}
+_utility = click.option("--utility", help="Show this utility's results, and first what it lacks. All are computed.")
 
 
-def _show_premium(root: Path, years: list[int]) -> bool:
-    """Print the years' results and what they lack. Returns whether they are complete."""
-    import polars as pl
-
-    from bgs_pipeline.lake import frames
-    from bgs_pipeline.lake.opening import open_lake
-    from bgs_pipeline.workflows import status
-
-    snapshot, these = open_lake(root), pl.col("delivery_year").is_in(years)
-    premium, shaped = (frames.peek(snapshot, name).filter(these) for name in ("premium", "load_shape_multipliers"))
-    if premium["generated"].any() or shaped["generated"].any():
-        mark_generated()
-    rows = []
-    for row in premium.iter_rows(named=True):
-        cells = {name: "" if row[name] is None else display.number(row[name], 2) for name in _COLUMNS}
-        if not row["transmission_in_price"] and cells["converted_transmission"]:
-            cells["converted_transmission"] = f"({cells['converted_transmission']})"
-        rows.append([row["utility"], str(row["delivery_year"]), *cells.values(), row["status"]])
-    if rows:
-        say("Premium, $/MWh. Transmission in brackets is not in the price, and is not subtracted.")
-        say(display.table(["utility", "year", *_COLUMNS.values(), "status"], rows, left=(0, 8)))
-    say(f"{counted(shaped.height, 'multiplier')} and {counted(premium.height, 'premium')} stored.")
-    if (premium["note"] != "").any() or (shaped["note"] != "").any():
-        say("The column `note` says what was carried forward or left out; so does `bgs report`.")
-    missing = [notice for notice in status.gap_notices(snapshot, years) if notice.topic == "missing"]
-    for notice in missing[:12]:
-        tell(f"missing for {notice.subject}: {notice.detail}")
-    if len(missing) > 12:
-        tell(f"... and {len(missing) - 12} more; see `bgs status`.")
-    reached = {*shaped["delivery_year"], *frames.peek(snapshot, "gaps")["delivery_year"]}
-    if untouched := [year for year in years if year not in reached]:
-        from bgs_pipeline.calendar import ranges
-
-        tell(f"missing for {', '.join(ranges(untouched))}: the lake has no fp load and no auction for these years.")
-    return not missing and not untouched
-
-
-def _run(years: list[int] | None, strict: bool) -> None:
+def run_and_show(years: list[int] | None, *, utility: str | None = None, strict: bool = False) -> None:
     from bgs_pipeline.calendar import ranges
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows import cases, inbox, yearly
@@ -68,13 +24,14 @@ def _run(years: list[int] | None, strict: bool) -> None:
     settings = read_settings(root)
     for taken in inbox.take_in(root):
         tell(taken.summary)
+    utility = utility and results.known_utility(root, utility)
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     tell(f"Running {', '.join(ranges(years)) or 'the cases'} through Dagster ...")
     from bgs_pipeline.orchestrator import launch
 
     launch.run(root, years)
     if years:
-        complete = _show_premium(root, years)
+        complete = results.show(root, years, utility)
     else:
         complete = False
         tell("No delivery year has an auction or five years of load and LMPs yet; see `bgs status`, or give --year.")
@@ -91,21 +48,23 @@ def _run(years: list[int] | None, strict: bool) -> None:
 
 @click.command()
 @click.option("--year", type=int, help="One delivery year; by default all that the lake has data for.")
+@_utility
 @_strict
-def run(year: int | None, strict: bool) -> None:
+def run(year: int | None, utility: str | None, strict: bool) -> None:
     """Take in the inbox, and materialize the assets through Dagster."""
-    _run(None if year is None else [year], strict)
+    run_and_show(None if year is None else [year], utility=utility, strict=strict)
 
 
 @click.command()
 @click.argument("first", type=click.IntRange(1900, 2200))
 @click.argument("last", type=click.IntRange(1900, 2200))
+@_utility
 @_strict
-def backfill(first: int, last: int, strict: bool) -> None:
+def backfill(first: int, last: int, utility: str | None, strict: bool) -> None:
     """The same for the delivery years FIRST to LAST, as one run."""
     if last < first:
         raise BgsError(f"the last year, {last}, is before the first, {first}.")
-    _run(list(range(first, last + 1)), strict)
+    run_and_show(list(range(first, last + 1)), utility=utility, strict=strict)
 
 
 @click.command()
@@ -116,10 +75,10 @@ def demo(remove: bool) -> None:
 
     if remove:
         say("\n".join(demonstration.remove(lake_root())) or "The lake holds no demo data.")
-        _run(None, strict=False)
+        run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    _run(list(demonstration.YEARS), strict=False)
+    run_and_show(list(demonstration.YEARS))
     say("\nNext: bgs report | bgs explain premium:PSEG:2026 premium | bgs calc generated-demo-filing | bgs ui")
 
 

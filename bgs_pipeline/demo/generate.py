@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months
+from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, covers_transmission
 from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.market.formulas import FIRST_AUCTION_WITHOUT_TRANSMISSION
 from bgs_pipeline.names import WESTERN_HUB
 
 Numbers = NDArray[np.float64]
@@ -138,7 +137,7 @@ def _auctions(world: _World, levels: dict[int, float], first: int) -> tuple[pl.D
         for year, level in levels.items():
             capacity = 250 + 45 * np.sin(np.minimum(np.arange(year, year + 3), max(levels)) * 0.9)
             ciep = round(capacity[0] + 8 * world.random.normal(), 2)
-            transmission = rate[year] / 4300 if year < FIRST_AUCTION_WITHOUT_TRANSMISSION else 0
+            transmission = rate[year] / 4300 if covers_transmission(year) else 0
             costs = 40 * level * utility.basis + 6 + capacity.mean() * (0.04 + 1.7 * utility.cooling) + transmission
             price = round(costs + 8 + 1.5 * world.random.normal(), 2)
             auctions += [
@@ -151,8 +150,21 @@ def _auctions(world: _World, levels: dict[int, float], first: int) -> tuple[pl.D
     )
 
 
+def _costs(auctions: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """A CIEP price is mostly capacity; the rest of it pays for the renewable standard."""
+    ciep, year = auctions.filter(product="ciep"), pl.col("delivery_year")
+    zone = pl.col("utility").replace_strict({name: utility.zone for name, utility in _UTILITIES.items()})
+    adders = {"ancillary": pl.lit(2.1), "renewable": (10.5 + 0.6 * (year - 2020)).clip(lower_bound=1).round(2)}
+    return {
+        "capacity": ciep.select(year, location=zone, usd_per_mw_day=(pl.col("price") * 0.7).round(2)),
+        "adders": pl.concat(
+            ciep.select("utility", year, component=pl.lit(name), usd_per_mwh=cost) for name, cost in adders.items()
+        ),
+    }
+
+
 def generate(first_auction: int, last_auction: int, history_years: int = 5) -> dict[str, pl.DataFrame]:
-    """The six input tables, as the lake would hold them just after the last auction."""
+    """The input tables, as the lake would hold them just after the last auction."""
     first = first_auction - history_years
     world = _World(date(first, 1, 1), date(last_auction, 1, 31))
     hub = world.hub_price()
@@ -169,4 +181,8 @@ def generate(first_auction: int, last_auction: int, history_years: int = 5) -> d
     levels = {year: gas**0.7 for year, gas in january.sort("year").iter_rows() if year >= first_auction}
     auctions, transmission = _auctions(world, levels, first)
     hourly = {"load": pl.concat(loads), "pla": pl.concat(plas), "lmp": pl.concat(lmps)}
-    return hourly | {"futures": _futures(world, hub, levels), "auctions": auctions, "transmission": transmission}
+    return (
+        hourly
+        | {"futures": _futures(world, hub, levels), "auctions": auctions, "transmission": transmission}
+        | _costs(auctions)
+    )

@@ -3,6 +3,8 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -95,3 +97,24 @@ def read(snapshot: Snapshot, table: str, span: Span | None = None, where: pl.Exp
     if span is not None:
         stored = stored.filter(within(TABLES[table], span))
     return checked(snapshot, table, stored if where is None else stored.filter(where))
+
+
+@dataclass(frozen=True)
+class Unread:
+    """Some months of a table that may be too large to hold whole. `filter` reads and validates a part of them."""
+
+    snapshot: Snapshot
+    table: str
+    span: Span
+
+    @cached_property
+    def _stored(self) -> pl.LazyFrame:
+        return scan(self.table, self.snapshot.paths(self.table, self.span)).filter(
+            within(TABLES[self.table], self.span)
+        )
+
+    def lazy(self) -> pl.LazyFrame:
+        return self._stored
+
+    def filter(self, predicate: pl.Expr, /) -> pl.DataFrame:
+        return checked(self.snapshot, self.table, self._stored.filter(predicate))

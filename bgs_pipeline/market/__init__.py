@@ -1,1 +1,1 @@
-"""Frame in, frame out: from hourly data to multipliers, converted rates, the premium and a case's inputs."""
+"""Frame in, frame out: from hourly data to the monthly quantities that the rate sheets take."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
@@ -12,9 +12,8 @@ import polars as pl
 
 from bgs_pipeline.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
 from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.settings import MOST_MISSING
 
-MOST_MISSING = 0.05
-"""The share of a month's hours that may be left out."""
 Run = tuple[int, int]
 """Hours counted from 1970: the first, and the one after the last."""
 
@@ -63,33 +62,51 @@ def _text(series: str, runs: list[Run], zone: str) -> str:
 class Shortfall:
     missing: list[str]
     """The missing hours of each series that lacks any."""
-    incomplete: list[str]
-    """The months that lack too many, by the series at fault; empty if there are none."""
+    incomplete: dict[str, str]
+    """By the series at fault, the months that lack too many; empty if there are none."""
+    months: set[Month]
+    """Those months."""
 
 
-def _too_short(runs: Iterable[Run], zone: str) -> set[Month]:
-    return {month for month, hours in _by_month(runs, zone).items() if hours > MOST_MISSING * month.hours(zone)}
+def _too_short(runs: Iterable[Run], zone: str, most: float) -> set[Month]:
+    return {month for month, hours in _by_month(runs, zone).items() if hours > most * month.hours(zone)}
 
 
-def _incomplete(lacking: dict[str, list[Run]], months: set[Month], zone: str) -> Iterator[str]:
-    """A month is put down to the series that lack too much of it alone, or else to all that lack any of it."""
-    alone = {name: _too_short(runs, zone) for name, runs in lacking.items()}
-    jointly = months.difference(*alone.values())
-    for name, runs in lacking.items():
-        if own := sorted(alone[name] | (jointly & _by_month(runs, zone).keys())):
-            spans = [(first.first_day, (last + 1).first_day) for first, last in consecutive(own)]
-            inside = [run for span in spans for run in _clipped(runs, *(_hour_number(day, zone) for day in span))]
-            rule = f"over {MOST_MISSING:.0%} missing" + ("" if jointly.isdisjoint(own) else ", with other series")
-            yield f"{_text(name, inside, zone)}; incomplete ({rule}): {listed(ranges(own))}"
+def _inside(runs: list[Run], months: Iterable[Month], zone: str) -> list[Run]:
+    spans = [(first.first_day, (last + 1).first_day) for first, last in consecutive(months)]
+    return [run for span in spans for run in _clipped(runs, *(_hour_number(day, zone) for day in span))]
 
 
-def shortfall(series: Mapping[str, list[Run]], first: date, last: date, zone: str = EASTERN) -> Shortfall:
-    """What the named series lack between two days. An hour counts as missing if any of them lacks it."""
+def shortfall(
+    series: Mapping[str, list[Run]],
+    first: date,
+    last: date,
+    zone: str = EASTERN,
+    *,
+    most: float = MOST_MISSING,
+    jointly: bool = True,
+) -> Shortfall:
+    """What the named series lack between two days, and the months that lack over `most` of their hours.
+
+    `jointly` counts an hour as missing if any series lacks it. A month is put down to the series that lack too
+    much of it alone, or else to all that lack any of it. `missing` leaves the incomplete months out.
+    """
     start, end = _hour_number(first, zone), _hour_number(last + DAY, zone)
     lacking = {name: inside for name, runs in series.items() if (inside := _clipped(runs, start, end))}
-    months = _too_short((run for runs in lacking.values() for run in runs), zone)
-    missing = [_text(name, runs, zone) for name, runs in lacking.items()]
-    return Shortfall(missing, list(_incomplete(lacking, months, zone)) if months else [])
+    alone = {name: _too_short(runs, zone, most) for name, runs in lacking.items()}
+    months = set[Month]().union(*alone.values())
+    every_run = (run for runs in lacking.values() for run in runs)
+    together = _too_short(every_run, zone, most) - months if jointly and len(lacking) > 1 else set()
+    missing, incomplete = [], {}
+    for name, runs in lacking.items():
+        touched = _by_month(runs, zone).keys()
+        if own := sorted(alone[name] | (together & touched)):
+            rule = f"over {most * 100:g}% missing" + ("" if together.isdisjoint(own) else ", with other series")
+            text = _text(name, _inside(runs, own, zone), zone)
+            incomplete[name] = f"{text}; incomplete ({rule}): {listed(ranges(own))}"
+        if rest := _inside(runs, sorted(touched - months - together), zone):
+            missing.append(_text(name, rest, zone))
+    return Shortfall(missing, incomplete, months | together)
 
 
 def covers_nothing(runs: list[Run], first: date, last: date) -> bool:

@@ -18,6 +18,8 @@ class Curve:
     wanted: date
     trade_date: date
     prices: dict[tuple[Month, str], float]
+    strips: list[str]
+    """The longer contracts whose prices were spread over any of the months asked for."""
 
     @property
     def origin(self) -> str:
@@ -26,7 +28,12 @@ class Curve:
 
     @property
     def warnings(self) -> list[str]:
-        return [] if self.trade_date == self.wanted else [f"took the {self.origin}"]
+        other_day = [] if self.trade_date == self.wanted else [f"took the {self.origin}"]
+        return other_day + ([self.about_strips] if self.strips else [])
+
+    @property
+    def about_strips(self) -> str:
+        return f"the strips {listed(self.strips)} are spread evenly over their months, which hides their seasons"
 
 
 def months_to_read(wanted: date) -> Span:
@@ -52,4 +59,6 @@ def curve(
     absent = {period: [month for month in months if (month, period) not in prices] for period in periods}
     if lacking := [f"{period} {listed(ranges(gone))}" for period, gone in absent.items() if gone]:
         raise MissingDataError(f"futures of {location} traded on {day}: missing {' and '.join(lacking)}")
-    return Curve(location, wanted, day, prices)
+    used = pl.col("contract_month").is_in([month.first_day for month in months]) & pl.col("period").is_in(periods)
+    strips = rows.filter(used, trade_date=day).sort("contract_month")["strip"].drop_nulls().unique(maintain_order=True)
+    return Curve(location, wanted, day, prices, strips.to_list())

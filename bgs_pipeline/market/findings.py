@@ -1,58 +1,83 @@
-"""What was left out, carried forward or missing, for each utility and delivery year."""
+"""What weakens a figure or prevents it: stand-ins, values carried forward, and missing data."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
 
-import polars as pl
+from bgs_pipeline.tables.results import STATUSES
 
-from bgs_pipeline.market.coverage import Shortfall
-
-Key = tuple[str, int]
-KEY = ["utility", "delivery_year"]
-KEY_TYPES: dict[str, pl.DataType] = {"utility": pl.String(), "delivery_year": pl.Int64()}
+T = TypeVar("T")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
-@dataclass(frozen=True)
-class _Finding:
-    result: str
+class Finding(NamedTuple):
     text: str
+    status: str = "final"
+    """The best status that a figure with this finding can have."""
+    stand_in: str = ""
+    """The stand-in that it reports, by its setting."""
     is_gap: bool = False
     blocking: bool = False
-    provisional: bool = False
+    remedy: str = ""
 
 
-class Findings:
-    def __init__(self) -> None:
-        self._found: dict[Key, list[_Finding]] = defaultdict(list)
+class Findings(list[Finding]):
+    @classmethod
+    def of(cls, *others: Iterable[Finding]) -> "Findings":
+        return cls(dict.fromkeys(finding for other in others for finding in other))
 
-    def note(self, key: Key, result: str, text: str, *, provisional: bool = False) -> None:
-        self._found[key].append(_Finding(result, text, provisional=provisional))
+    @classmethod
+    def of_row(cls, row: Mapping[str, Any]) -> "Findings":
+        """What a stored result passes on to those that are computed from it."""
+        notes = [Finding(text.removesuffix(".")) for text in _SENTENCE_END.split(row["note"]) if text]
+        return cls([*notes, *(Finding("", row["status"], name) for name in row["stand_ins"].split("; "))])
 
-    def gap(self, key: Key, result: str, text: str, *, blocking: bool = True) -> None:
-        self._found[key].append(_Finding(result, text, is_gap=True, blocking=blocking))
+    @classmethod
+    def from_json(cls, text: str) -> "Findings":
+        return cls(Finding(**each) for each in json.loads(text))
 
-    def allows(self, key: Key, result: str, lack: Shortfall) -> bool:
-        """Record missing hours, and say whether they are few enough to go on."""
-        for text in lack.incomplete or (f"left out: {text}" for text in lack.missing):
-            self.gap(key, result, text, blocking=bool(lack.incomplete))
-        return not lack.incomplete
+    def to_json(self) -> str:
+        return json.dumps([{key: value for key, value in each._asdict().items() if value} for each in self])
 
-    def remarks(self, frame: pl.DataFrame, *results: str) -> pl.DataFrame:
-        """The frame with the status and note that these results give each row."""
-        rows = []
-        for key in frame.select(KEY).unique().iter_rows():
-            found = [finding for finding in self._found[key] if finding.result in results]
-            status = "provisional" if any(finding.provisional for finding in found) else "final"
-            texts = dict.fromkeys(finding.text for finding in found)
-            rows.append((*key, status, " ".join(f"{text[0].upper()}{text[1:]}." for text in texts)))
-        return frame.join(keyed(rows, status=pl.String(), note=pl.String()), on=KEY, maintain_order="left")
+    def note(self, text: str, *, provisional: bool = False) -> None:
+        self.append(Finding(text, "provisional" if provisional else "final"))
 
-    def gaps(self) -> pl.DataFrame:
-        rows = [(*key, f.result, f.blocking, f.text) for key, found in self._found.items() for f in found if f.is_gap]
-        return keyed(dict.fromkeys(rows), result=pl.String(), blocking=pl.Boolean(), missing=pl.String())
+    def stand_in(self, setting: str, text: str) -> None:
+        self.append(Finding(text, "indicative", setting))
+
+    def left_out(self, text: str, *, provisional: bool = False) -> None:
+        self.append(Finding(f"left out: {text}", "provisional" if provisional else "final", is_gap=True))
+
+    def missing(self, text: str, remedy: str) -> None:
+        self.append(Finding(text, is_gap=True, blocking=True, remedy=remedy))
+
+    @property
+    def blocked(self) -> bool:
+        return any(each.blocking for each in self)
+
+    @property
+    def status(self) -> str:
+        return max((each.status for each in self), key=STATUSES.index, default=STATUSES[0])
+
+    @property
+    def stand_ins(self) -> list[str]:
+        return list(dict.fromkeys(each.stand_in for each in self if each.stand_in))
+
+    @property
+    def sentences(self) -> list[str]:
+        return list(dict.fromkeys(f"{each.text[0].upper()}{each.text[1:]}." for each in self if each.text))
+
+    def columns(self) -> dict[str, str]:
+        """The three columns in which every result carries its doubts."""
+        return {"status": self.status, "stand_ins": "; ".join(self.stand_ins), "note": " ".join(self.sentences)}
 
 
-def keyed(rows: Iterable[tuple[object, ...]], **columns: pl.DataType) -> pl.DataFrame:
-    """A frame of rows that start with a utility and a delivery year."""
-    return pl.DataFrame(list(rows), schema=KEY_TYPES | columns, orient="row")
+@dataclass
+class Part(Generic[T]):
+    """One input of a calculation. If it has no value, the findings say why."""
+
+    value: T | None = None
+    origin: str = ""
+    findings: Findings = field(default_factory=Findings)

@@ -1,40 +1,58 @@
-"""Step 1, and the only pass over the hours: each utility's load, PLA and prices, summed by month and by day."""
+"""The only pass over the hours: one utility's load, PLA and prices, summed by month and by day."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
+from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
-from bgs_pipeline.calendar import Span
+from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.calendar import frames as calendar
+from bgs_pipeline.market import stand_ins
 from bgs_pipeline.market.coverage import Run, missing_runs
-from bgs_pipeline.market.data import MarketData
 from bgs_pipeline.market.sums import total
 from bgs_pipeline.settings import Settings
 
-_LOAD, _LDN, _ZONE, _HUB = map(pl.col, ("mwh", "ldn", "zone", "hub"))
+_LOAD, _NORMALIZED, _ZONE, _HUB = map(pl.col, ("mwh", "normalized", "zone", "hub"))
+
+
+class Lacking(NamedTuple):
+    """A series' name, and the hours that it lacks."""
+
+    series: str
+    runs: list[Run]
+
+
+class Cell(NamedTuple):
+    """Sums over the hours of one month and period that have a load and both prices."""
+
+    hours: int
+    normalized_load: float
+    weighted_lmp_sum: float
+    zonal_lmp_sum: float
+    hub_lmp_sum: float
 
 
 @dataclass(frozen=True)
-class Lacking:
-    """The hours that each of one utility's series lacks, under the series' name."""
+class Record:
+    """What is known of one utility, with its stand-ins in place."""
 
-    load: dict[str, list[Run]]
-    pla: dict[str, list[Run]]
-    zone: dict[str, list[Run]]
-    hub: dict[str, list[Run]]
-
-
-@dataclass(frozen=True)
-class History:
-    cells: pl.DataFrame
-    """By utility, year, month and period, over the hours with load and both prices: hours, and the sums weight,
-    weighted, zone and hub. `normalized` rows weigh by LDN, the others by raw load."""
-    served: pl.DataFrame
-    """By utility, year and month, over the hours with LDN and a zonal price: hours, weight, weighted."""
+    cells: dict[tuple[Month, str], Cell]
+    raw_cells: dict[tuple[Month, str], Cell]
+    """The same, weighted by the load itself, for years without any PLA."""
+    served: dict[Month, tuple[int, float, float]]
+    """Over the hours with a normalized load and a zonal price: hours, that load, and load x price."""
     days: pl.DataFrame
-    """By utility and date, for the days with every hour of LDN: ldn."""
-    lacking: dict[str, Lacking]
+    """For the days that have every hour: date, normalized (their normalized load)."""
+    pla_ratios: pl.DataFrame
+    """date, pla_ratio (transmission PLA / capacity PLA)."""
+    whole_zone: set[Month]
+    """The months with load from a file that holds a whole zone's."""
+    load: Lacking
+    pla: Lacking
+    zone: Lacking
+    hub: Lacking
 
 
 def on_every_hour(hours: pl.DataFrame, rows: pl.DataFrame, column: str) -> pl.Series:
@@ -53,59 +71,100 @@ def on_every_hour(hours: pl.DataFrame, rows: pl.DataFrame, column: str) -> pl.Se
     return blank.scatter(position.filter(inside), rows[column].filter(inside))
 
 
-def _cells(hours: pl.LazyFrame, weight: pl.Expr, normalized: bool) -> pl.LazyFrame:
+def _cells(hours: pl.LazyFrame, weight: pl.Expr) -> pl.LazyFrame:
     return (
         hours.filter((weight + _ZONE + _HUB).is_not_null())
         .group_by("cell")
         .agg(hours=pl.len(), weight=total(weight), weighted=total(weight * _ZONE), zone=total(_ZONE), hub=total(_HUB))
-        .with_columns(normalized=normalized)
     )
 
 
-def summarize(data: MarketData, settings: Settings, utilities: list[str], span: Span) -> History:
-    first, market = span[0].first_day, settings.premium.market
-    hours = calendar.hours(first, span[1].last_day)
-    # Small integers group far faster than dates and text.
-    hours = hours.with_columns(
-        day=pl.col("date").rle_id(), cell=pl.col("month").rle_id() * 2 + (pl.col("period") == "peak")
-    )
-    cell_names = hours.lazy().select("cell", "year", "month", "period").unique("cell").collect().lazy()
-    dates = hours.select(pl.col("day").rle()).unnest("day").select(day="value", length="len")
-    dates = dates.with_columns(date=hours["date"].unique(maintain_order=True))
+class Hours:
+    """The hours of a span, on which each utility's series are laid."""
 
-    @cache
-    def prices(location: str) -> pl.Series:
-        rows = data.lmp.lazy().filter(location=location, market=market).select("hour_start", "usd_per_mwh")
-        return on_every_hour(hours, rows.collect(), "usd_per_mwh")
+    def __init__(self, settings: Settings, span: Span) -> None:
+        self._settings, self._first = settings, span[0].first_day
+        # Small integers group far faster than dates and text.
+        self._hours = calendar.hours(self._first, span[1].last_day).with_columns(
+            day=pl.col("date").rle_id(), cell=pl.col("month").rle_id() * 2 + (pl.col("period") == "peak")
+        )
+        self._cell_names = [(month, period) for month in span[0].through(span[1]) for period in ("off_peak", "peak")]
+        lengths = self._hours.select(pl.col("day").rle()).unnest("day").select(day="value", length="len")
+        self._dates = lengths.with_columns(date=self._hours["date"].unique(maintain_order=True))
 
-    plans: list[pl.LazyFrame] = []
-    lacking = {}
-    for utility in utilities:
-        zone, hub = settings.zone(utility), settings.futures_location(utility)
-        load = data.load.lazy().filter(utility=utility, customer_group="fp").select("hour_start", "mwh").collect()
-        pla = data.pla.filter(utility=utility, customer_group="fp").select("date", "capacity_mw")
-        capacity = dates.join(pla, on="date", how="left", maintain_order="left")["capacity_mw"].gather(hours["day"])
-        mwh = on_every_hour(hours, load, "mwh")
-        lacking[utility] = Lacking(
-            {f"load of {utility} fp": missing_runs(mwh, first)},
-            {f"pla of {utility} fp": missing_runs(capacity, first)},
-            *({f"lmp of {place} {market}": missing_runs(prices(place), first)} for place in (zone, hub)),
+    def _lacking(self, series: str, values: pl.Series) -> Lacking:
+        return Lacking(series, missing_runs(values, self._first))
+
+    def _prices(self, utility: str, location: str, lmp: pl.DataFrame) -> tuple[pl.Series, Lacking]:
+        stand_in = self._settings.of(utility).lmp_stand_in if location == self._settings.zone(utility) else None
+        location = stand_in.location if stand_in else location
+        rows = lmp.lazy().filter(location=location).select("hour_start", "usd_per_mwh").collect()
+        prices = on_every_hour(self._hours, rows, "usd_per_mwh")
+        lacking = self._lacking(f"lmp of {location} {self._settings.premium.market}", prices)
+        return stand_ins.lmp(self._hours, prices, stand_in) if stand_in else prices, lacking
+
+    def _pla(self, utility: str, mwh: pl.Series, pla: pl.DataFrame, peaks: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+        match self._settings.of(utility).pla_stand_in:
+            case "load":
+                summers = stand_ins.peaks_of_load(self._hours, mwh, self._settings.premium.most_missing)
+            case "peaks":
+                summers = stand_ins.coincident_peaks(peaks.filter(utility=utility))
+            case None:
+                return pla.filter(utility=utility, customer_group="fp").sort("date"), f"pla of {utility} fp"
+        return stand_ins.pla(self._dates["date"], summers), f"pla stand-in of {utility}"
+
+    def _whole_zone(self, load: pl.DataFrame, sources: Collection[str]) -> set[Month]:
+        if not sources:
+            return set()
+        local = calendar.wall_clock(pl.col("hour_start")).dt.date().dt.month_start().unique()
+        days: list[date] = load.filter(pl.col("source_id").is_in(sources)).select(local).to_series().to_list()
+        return set(map(Month.of, days))
+
+    def record(
+        self,
+        utility: str,
+        load: pl.DataFrame,
+        pla: pl.DataFrame,
+        lmp: pl.DataFrame,
+        peaks: pl.DataFrame,
+        whole_zone_sources: Collection[str],
+    ) -> Record:
+        """Step 1: the normalized load is the hour's load / the day's capacity PLA. `lmp` is of one market."""
+        settings, group = self._settings, self._settings.of(utility).load_group
+        load = load.filter(utility=utility, customer_group=group)
+        mwh = on_every_hour(self._hours, load, "mwh")
+        pla, pla_name = self._pla(utility, mwh, pla, peaks)
+        daily = self._dates.join(pla, on="date", how="left", maintain_order="left")
+        capacity = daily["capacity_mw"].gather(self._hours["day"])
+        zone, zone_lacks = self._prices(utility, settings.zone(utility), lmp)
+        hub, hub_lacks = self._prices(utility, settings.futures_location(utility), lmp)
+        hours = self._hours.select("cell", "day", mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub).lazy()
+        cells, raw_cells, served, days = pl.collect_all(
+            [
+                _cells(hours, _NORMALIZED),
+                _cells(hours if capacity.has_nulls() else hours.clear(), _LOAD),
+                hours.filter((_NORMALIZED + _ZONE).is_not_null())
+                .group_by(cell=pl.col("cell") // 2 * 2)
+                .agg(hours=pl.len(), weight=total(_NORMALIZED), weighted=total(_NORMALIZED * _ZONE)),
+                hours.group_by("day")
+                .agg(total(_NORMALIZED), known=_NORMALIZED.count())
+                .join(self._dates.lazy(), on="day")
+                .filter(pl.col("known") == pl.col("length"))
+                .sort("day")
+                .select("date", "normalized"),
+            ],
+            engine="in-memory",
         )
-        own = hours.select("cell", "day", mwh=mwh, ldn=mwh / capacity, zone=prices(zone), hub=prices(hub)).lazy()
-        cells = [_cells(own, _LDN, True)] + ([_cells(own, _LOAD, False)] if capacity.has_nulls() else [])
-        served = (
-            own.filter((_LDN + _ZONE).is_not_null())
-            .group_by(cell=pl.col("cell") // 2 * 2)
-            .agg(hours=pl.len(), weight=total(_LDN), weighted=total(_LDN * _ZONE))
+        names = self._cell_names
+        return Record(
+            {names[cell]: Cell(*sums) for cell, *sums in cells.iter_rows()},
+            {names[cell]: Cell(*sums) for cell, *sums in raw_cells.iter_rows()},
+            {names[cell][0]: (count, weight, weighted) for cell, count, weight, weighted in served.iter_rows()},
+            days,
+            pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")),
+            self._whole_zone(load, whole_zone_sources),
+            self._lacking(f"load of {utility} {group}", mwh),
+            self._lacking(pla_name, capacity),
+            zone_lacks,
+            hub_lacks,
         )
-        days = own.group_by("day").agg(total(_LDN), known=_LDN.count()).join(dates.lazy(), on="day")
-        plans += [
-            plan.with_columns(utility=pl.lit(utility))
-            for plan in (
-                pl.concat(cells).join(cell_names, on="cell").sort("normalized", "cell").drop("cell"),
-                served.join(cell_names, on="cell").sort("cell").drop("cell", "period"),
-                days.filter(pl.col("known") == pl.col("length")).sort("day").select("date", "ldn"),
-            )
-        ]
-    done = pl.collect_all(plans, engine="in-memory")
-    return History(pl.concat(done[0::3]), pl.concat(done[1::3]), pl.concat(done[2::3]), lacking)

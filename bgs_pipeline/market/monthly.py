@@ -10,6 +10,7 @@ from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market.coverage import missing_runs, shortfall
 from bgs_pipeline.market.hourly import on_every_hour
+from bgs_pipeline.market.sums import mean, total
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,10 @@ def align(
     hours = hours.with_columns(**{key: on_every_hour(hours, each.rows, each.column) for key, each in series.items()})
     runs = {each.name: missing_runs(hours[key], first.first_day, window.zone) for key, each in series.items()}
     lack = shortfall(runs, first.first_day, last.last_day, window.zone)
-    if whole and lack.missing:
-        raise MissingDataError(f"{'; '.join(lack.missing)}. Every hour is needed; add them, or choose other months.")
+    if whole and (absent := [*lack.incomplete.values(), *lack.missing]):
+        raise MissingDataError(f"{'; '.join(absent)}. Every hour is needed; add them, or choose other months.")
     if lack.incomplete:
-        raise MissingDataError(f"{'; '.join(lack.incomplete)}. Add the hours, or choose other months.")
+        raise MissingDataError(f"{'; '.join(lack.incomplete.values())}. Add the hours, or choose other months.")
     return Aligned(hours, f"{' and '.join(runs)}, {first} to {last}", lack.missing)
 
 
@@ -64,4 +65,4 @@ def energy_warnings(aligned: Aligned) -> list[str]:
 def weighted_mean(values: str, by: str) -> pl.Expr:
     """The plain mean where the weights sum to zero, as the cost is then nothing either way."""
     value, weight = pl.col(values), pl.col(by)
-    return pl.when(weight.sum() != 0).then((weight * value).sum() / weight.sum()).otherwise(value.mean())
+    return pl.when(total(weight) != 0).then(total(weight * value) / total(weight)).otherwise(mean(value))

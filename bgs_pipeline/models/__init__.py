@@ -8,6 +8,8 @@ from bgs_pipeline.models.kind import AnyKind
 KINDS = {
     "bgs_filing": "filing",
     "premium": "premium",
+    "cost_to_serve": "cost_to_serve",
+    "supply_cost": "supply_cost",
     "reconciliation": "reconciliation",
     "ciep_payment": "ciep_payment",
     "bill": "bill",

@@ -48,6 +48,8 @@ class Draft:
     origins: dict[Key, Origin] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     """What was left out or assumed on the way to the inputs."""
+    status: str = "final"
+    stand_ins: list[str] = field(default_factory=list)
 
     def get(self, key: Key) -> Any:
         node: Any = self.document

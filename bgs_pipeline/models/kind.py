@@ -63,6 +63,9 @@ class Data(Protocol):
     def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
         """An input table of the lake, for those months."""
 
+    def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
+        """The lake's files, and its flags."""
+
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
 

@@ -168,7 +168,14 @@ class _Writer:
 
     def _hidden_case(self) -> None:
         page = self._book.add_worksheet(CASE_SHEET)
-        text = to_json({"case": self._case.draft.document, "warnings": self._case.warnings})
+        text = to_json(
+            {
+                "case": self._case.draft.document,
+                "warnings": self._case.warnings,
+                "status": self._case.draft.status,
+                "stand_ins": self._case.draft.stand_ins,
+            }
+        )
         page.hide()
         page.write_string(0, 0, MARK)
         for row, start in enumerate(range(0, len(text), _PIECE), 1):

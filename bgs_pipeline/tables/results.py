@@ -14,11 +14,62 @@ def _copied(column: Column, table: Table) -> Column:
     return replace(column, lineage=(f"{table.name}.{column.name}",))
 
 
-STATUS = Column("status", "text", "`final`, or `provisional` as `note` explains.", one_of=("final", "provisional"))
-NOTE = Column("note", "text", "What was left out, carried forward or assumed; empty if nothing was.")
+STATUSES = ("final", "provisional", "indicative", "suspect")
+"""From the best to the worst."""
+STATUS = Column(
+    "status",
+    "text",
+    "The worst that applies: `suspect`, `indicative` (a stand-in), `provisional` or `final`. `note` says why.",
+    one_of=STATUSES,
+    before="final",
+)
+STAND_INS = Column("stand_ins", "text", "The stand-ins used, by their settings; empty if none is.", before="")
+NOTE = Column("note", "text", "What was left out, carried forward or assumed; empty if nothing was.", before="")
 GENERATED = Column("generated", "bool", "True if any input is generated or invented, not measured.")
+_DOUBTS = (STATUS, STAND_INS, NOTE, GENERATED)
 _YEAR_KEY = ("utility", "delivery_year")
-_LDN = "load.mwh pla.capacity_mw"
+_LDN = "monthly_summary.normalized_load"
+_DAYS = "monthly_summary.whole_day_load monthly_summary.days"
+_TRUE_UP = Column(
+    "true_up",
+    "float",
+    "What the supplier is paid because capacity cost more than the contract's proxy price; 0 without a proxy.",
+    lineage=("capacity.usd_per_mw_day",),
+    before=0.0,
+)
+PURPOSES = ("history", "load_years", "transmission", "realized")
+
+MONTHLY_SUMMARY = Table(
+    "monthly_summary",
+    "The hourly and daily data behind each auction, summed by month, with any stand-ins in place.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        Column(
+            "purpose",
+            "text",
+            "`history` (multipliers), `load_years` (D), `transmission` or `realized`.",
+            one_of=PURPOSES,
+        ),
+        Column("month", "text", "A month, as 2024-07; or `all`, for the row that describes the whole window."),
+        Column("period", "text", "`peak`, `off_peak` or `all`."),
+        Column("hours", "int", "Hours that have a load and prices.", nullable=True),
+        _figure("normalized_load", "Their load / capacity PLA, summed.", "load.mwh pla.capacity_mw peaks.mw", True),
+        _figure("weighted_lmp_sum", "Normalized load x zonal LMP, summed.", "load.mwh lmp.usd_per_mwh", True),
+        _figure("zonal_lmp_sum", "The zonal LMP, summed.", "lmp.usd_per_mwh", True),
+        _figure("hub_lmp_sum", "The LMP at the futures' location, summed.", "lmp.usd_per_mwh", True),
+        Column("days", "int", "Days that have every hour; for `transmission`, days with a PLA.", nullable=True),
+        Column("window_days", "int", "The month's days inside the load years, if any month is skipped.", nullable=True),
+        _figure("whole_day_load", "The normalized load of `days`.", "load.mwh pla.capacity_mw peaks.mw", True),
+        _figure("transmission_rate", "The mean rate in force, $/MW-year.", "transmission.usd_per_mw_year", True),
+        _figure("pla_ratio", "Transmission PLA / capacity PLA.", "pla.transmission_mw pla.capacity_mw", True),
+        Column("first_day", "date", "The first day of the window.", nullable=True),
+        Column("last_day", "date", "Its last day.", nullable=True),
+        Column("findings", "text", "JSON: the window's stand-ins, gaps and values carried forward.", nullable=True),
+        GENERATED,
+    ),
+    key=(*_YEAR_KEY, "purpose", "month", "period"),
+)
 
 MULTIPLIERS = Table(
     "load_shape_multipliers",
@@ -28,13 +79,21 @@ MULTIPLIERS = Table(
         DELIVERY_YEAR,
         Column("month", "int", "Calendar month, 1 to 12.", at_least=1, at_most=12),
         PERIOD,
-        _figure("shape", "Load-weighted mean zonal LMP / plain mean zonal LMP.", f"{_LDN} lmp.usd_per_mwh"),
-        _figure("basis", "Mean zonal LMP / mean LMP at the futures' location.", "lmp.usd_per_mwh"),
-        _figure("multiplier", "Shape x basis.", f"{_LDN} lmp.usd_per_mwh"),
+        _figure(
+            "shape", "Load-weighted mean zonal LMP / plain mean zonal LMP.", f"{_LDN} monthly_summary.weighted_lmp_sum"
+        ),
+        _figure(
+            "basis",
+            "Mean zonal LMP / mean LMP at the futures' location.",
+            "monthly_summary.zonal_lmp_sum monthly_summary.hub_lmp_sum",
+        ),
+        _figure("multiplier", "Shape x basis.", f"{_LDN} monthly_summary.weighted_lmp_sum"),
         _figure("load_share", "This cell's share of the window's normalized load.", _LDN),
         Column("hours", "int", "Hours pooled in the cell.", at_least=1),
         NOTE,
         GENERATED,
+        STATUS,
+        STAND_INS,
     ),
     key=(*_YEAR_KEY, "month", "period"),
 )
@@ -44,28 +103,31 @@ CONVERTED_RATES = Table(
     (
         UTILITY,
         DELIVERY_YEAR,
-        _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _LDN),
+        _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _DAYS),
         Column("load_first_day", "date", "The first day behind D."),
         Column("load_last_day", "date", "The last day behind D."),
         Column("load_days", "int", "Whole days behind D.", at_least=1),
         _figure("ciep_price", "Mean CIEP price of the contract's three years, $/MW-day.", "auctions.price", True),
-        _figure("reserve_margin", "The margin applied to the CIEP price."),
-        _figure("converted_ciep", "CIEP price x (1 + margin) / D, $/MWh.", f"auctions.price {_LDN}", True),
+        _figure(
+            "reserve_margin", "The margin applied to the CIEP price; if it differs by year, its price-weighted mean."
+        ),
+        _figure("converted_ciep", "CIEP price x (1 + margin) / D, $/MWh.", f"auctions.price {_DAYS}", True),
         _figure(
             "daily_transmission_cost",
             "Mean daily transmission cost over the contract, $ per MW of capacity PLA.",
-            "transmission.usd_per_mw_year pla.transmission_mw pla.capacity_mw",
+            "monthly_summary.transmission_rate monthly_summary.pla_ratio",
             True,
         ),
         _figure(
             "converted_transmission",
             "Daily transmission cost / D, $/MWh.",
-            f"transmission.usd_per_mw_year pla.transmission_mw {_LDN}",
+            f"monthly_summary.transmission_rate monthly_summary.pla_ratio {_DAYS}",
             True,
         ),
         STATUS,
         NOTE,
         GENERATED,
+        STAND_INS,
     ),
     key=_YEAR_KEY,
 )
@@ -82,12 +144,15 @@ PREMIUM = Table(
         _figure("ancillary", "The allowance for ancillary services."),
         _copied(CONVERTED_RATES.column("converted_transmission"), CONVERTED_RATES),
         replace(_copied(CONVERTED_RATES.column("converted_ciep"), CONVERTED_RATES), nullable=False),
-        _figure("premium", "The fixed price less its expected costs.", f"{_SHAPED} {_RATES}"),
+        _figure("premium", "The fixed price and the true-up, less the expected costs.", f"{_SHAPED} {_RATES}"),
         Column("transmission_in_price", "bool", "Whether transmission is subtracted: true before the 2021 auction."),
         Column("trade_date", "date", "The day of the futures curve.", lineage=("futures.trade_date",)),
         STATUS,
         NOTE,
         GENERATED,
+        STAND_INS,
+        _TRUE_UP,
+        _figure("premium_percent", "The premium as a percentage of the fixed price.", "auctions.price", True),
     ),
     key=_YEAR_KEY,
 )
@@ -101,6 +166,8 @@ PREMIUM_RANGE = Table(
         Column("trade_date", "date", "The day of the futures curve.", lineage=("futures.trade_date",)),
         _figure("premium", "The premium under that choice, $/MWh.", "premium.premium futures.usd_per_mwh"),
         GENERATED,
+        STATUS,
+        STAND_INS,
     ),
     key=(*_YEAR_KEY, "history", "trade_date"),
 )
@@ -112,15 +179,68 @@ REALIZED_PREMIUM = Table(
         DELIVERY_YEAR,
         Column("months", "int", "Months covered, of 36.", at_least=1, at_most=36),
         Column("months_covered", "text", "Which months those are."),
-        _figure("realized_lmp", "Zonal LMP weighted by normalized load.", f"{_LDN} lmp.usd_per_mwh"),
-        _figure("daily_normalized_load", "D over those months.", _LDN),
+        _figure("realized_lmp", "Zonal LMP weighted by normalized load.", f"{_LDN} monthly_summary.weighted_lmp_sum"),
+        _figure("daily_normalized_load", "D over those months.", _DAYS),
         _figure("expected_premium", "The premium at the auction.", "premium.premium"),
-        _figure("realized_premium", "The premium as it turned out.", f"premium.fp_price lmp.usd_per_mwh {_LDN}"),
+        _figure(
+            "realized_premium",
+            "The premium as it turned out.",
+            f"premium.fp_price monthly_summary.weighted_lmp_sum {_DAYS}",
+        ),
         _figure("insurance_payout", "Expected less realized.", "premium.premium"),
         GENERATED,
+        STATUS,
+        STAND_INS,
+        NOTE,
+        _TRUE_UP,
     ),
     key=_YEAR_KEY,
 )
+COST_TO_SERVE = Table(
+    "cost_to_serve",
+    "The break-even bid, priced part by part, in $/MWh: as expected before the auction, and as it turned out.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        Column("view", "text", "`expected` or `realized`.", one_of=("expected", "realized")),
+        Column("months", "int", "Months covered, of 36.", at_least=1, at_most=36),
+        _figure(
+            "energy",
+            "The expected LMP, or the realized load-weighted LMP.",
+            f"{_SHAPED} monthly_summary.weighted_lmp_sum",
+        ),
+        _figure("capacity", "Mean capacity price x (1 + reserve margin) / D.", f"capacity.usd_per_mw_day {_DAYS}"),
+        _figure(
+            "transmission",
+            "Converted transmission before the 2021 auction; 0 since.",
+            "monthly_summary.transmission_rate",
+        ),
+        _figure("ancillary", "Ancillary services.", "adders.usd_per_mwh"),
+        _figure("renewable", "The renewable portfolio standard.", "adders.usd_per_mwh"),
+        _figure("other", "All other adders.", "adders.usd_per_mwh"),
+        _figure("total", "Their sum: the break-even bid.", f"{_SHAPED} capacity.usd_per_mw_day adders.usd_per_mwh"),
+        _figure("fp_price", "The auction's fixed price, once it is known.", "auctions.price", True),
+        _TRUE_UP,
+        _figure("margin", "Fixed price + true-up - total.", "auctions.price capacity.usd_per_mw_day", True),
+        _figure("daily_normalized_load", "The D that was used.", _DAYS),
+        *_DOUBTS,
+    ),
+    key=(*_YEAR_KEY, "view"),
+)
+
+SUPPLY_COST = Table(
+    "supply_cost",
+    "What fixed-price customers pay for supply in a delivery year: the mean price of the last three auctions.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        _figure("supply_cost", "The prices, weighted by tranches, $/MWh.", "auctions.price auctions.tranches"),
+        _figure("tranches", "The three auctions' tranches; blank if any is unknown.", "auctions.tranches", True),
+        *_DOUBTS,
+    ),
+    key=_YEAR_KEY,
+)
+
 GAPS = Table(
     "gaps",
     "Data that a delivery year needs and the lake lacks.",
@@ -130,6 +250,7 @@ GAPS = Table(
         Column("result", "text", "The table that needs it."),
         Column("blocking", "bool", "True if there is no figure; false if the rows were left out."),
         Column("missing", "text", "The rows that are missing."),
+        Column("remedy", "text", "The input or the setting that would let the result through.", before=""),
     ),
     key=(*_YEAR_KEY, "result", "missing"),
 )
@@ -146,6 +267,8 @@ FIGURES = Table(
         Column("label", "text", "What it is."),
         Column("kind", "text", "The kind of the case."),
         GENERATED,
+        STATUS,
+        STAND_INS,
     ),
     key=("case_name", "figure"),
 )
@@ -184,5 +307,18 @@ RETAIL_RATES = Table(
     key=_RATE_KEY,
 )
 
-YEARLY = {table.name: table for table in (MULTIPLIERS, CONVERTED_RATES, PREMIUM, PREMIUM_RANGE, REALIZED_PREMIUM, GAPS)}
+YEARLY = {
+    table.name: table
+    for table in (
+        MONTHLY_SUMMARY,
+        MULTIPLIERS,
+        CONVERTED_RATES,
+        PREMIUM,
+        PREMIUM_RANGE,
+        REALIZED_PREMIUM,
+        COST_TO_SERVE,
+        SUPPLY_COST,
+        GAPS,
+    )
+}
 BY_CASE = {table.name: table for table in (FIGURES, BID_FACTORS, RETAIL_RATES)}

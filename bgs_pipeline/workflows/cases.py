@@ -87,6 +87,7 @@ def _rate_rows(case: casebook.Case, filing: Filing) -> Iterator[tuple[str, Row]]
 def _rows(case: casebook.Case) -> Iterator[tuple[str, Row]]:
     for figure in case.sheet.figures.values():
         about = {"unit": figure.unit, "label": figure.label, "kind": case.model.kind}
+        about |= {"status": case.draft.status, "stand_ins": "; ".join(case.draft.stand_ins)}
         yield "figures", {"figure": figure.id, "value": figure.value, **about}
     if isinstance(case.model, Filing):
         yield from _rate_rows(case, case.model)

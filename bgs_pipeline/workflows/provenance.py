@@ -13,11 +13,12 @@ import polars as pl
 import bgs_pipeline
 from bgs_pipeline.calendar import Month, Span, ranges
 from bgs_pipeline.errors import listed
-from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.market.data import covering
 
 Record = dict[str, Any]
-_CALCULATIONS = ("calendar", "cases", "market", "models", "sheet")
+_CALCULATIONS = ("calendar", "cases", "market", "models", "sheet", "steps")
 
 
 @cache
@@ -44,7 +45,7 @@ def record(
         "name": name,
         "generation": snapshot.generation,
         "reads": json.dumps({table: list(map(str, span)) for table, span in reads.items()}),
-        "sources": json.dumps(ledger.covering(sources, reads)["source_id"].to_list()),
+        "sources": json.dumps(covering(sources, reads)["source_id"].to_list()),
         "settings": json.dumps(settings),
         "version": version(),
         "computed_at": datetime.now(UTC),

@@ -75,8 +75,12 @@ def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Noti
     if years is not None:
         gaps = gaps.filter(pl.col("delivery_year").is_in(years))
     return [
-        Notice("missing" if blocking else "left out", f"{utility} {year} {result}", text.removeprefix("left out: "))
-        for utility, year, result, blocking, text in gaps.iter_rows()
+        Notice(
+            "missing" if blocking else "left out",
+            f"{utility} {year} {result}",
+            f"{text}. {remedy}." if remedy else text.removeprefix("left out: "),
+        )
+        for utility, year, result, blocking, text, remedy in gaps.iter_rows()
     ]
 
 

@@ -6,10 +6,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline.market import years
-from bgs_pipeline.market.data import MarketData
-from bgs_pipeline.settings import Settings
-from support.data import EASTERN_DAY, small_market
+from support.data import EASTERN_DAY, results, small_market
 
 MARKET = small_market()
 # 2019 has 255 peak days: 4,080 peak hours at a mean 200 MW, and 4,680 others at 100 MW. The PLA is 400 MW.
@@ -28,8 +25,7 @@ def compute(year=2020, today=date(2026, 1, 1), premium=None, **changed):
         name: rows.filter(changed[name]) if isinstance(changed.get(name), pl.Expr) else changed.get(name, rows)
         for name, rows in MARKET.items()
     }
-    settings = Settings.model_validate({"premium": {"history": [2019, 2019], "load_years": 1} | (premium or {})})
-    return years.compute(MarketData(**tables), settings, [year], today, ["PSEG"]).tables()
+    return results(tables, [year], {"premium": {"history": [2019, 2019], "load_years": 1} | (premium or {})}, today)
 
 
 def only(frame):

@@ -10,8 +10,12 @@ from pathlib import Path
 
 import polars as pl
 
+from bgs_pipeline import schemas, steps
 from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months
 from bgs_pipeline.calendar import frames as calendar
+from bgs_pipeline.market.summary import Scope
+from bgs_pipeline.settings import Settings
+from bgs_pipeline.tables import INPUTS, TABLES
 from bgs_pipeline.workflows.ingest import ingest
 
 SMALL_SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = 1\n"
@@ -55,6 +59,14 @@ def small_market(first=date(2019, 1, 1), last=date(2024, 5, 31)):
             }
         ),
     }
+
+
+def results(tables, years, settings, today=date(2026, 1, 1)):
+    """Every yearly table, from frames in memory. A column or a table that is not given is blank."""
+    inputs = {name: schemas.empty(table) for name, table in INPUTS.items()}
+    inputs |= {name: pl.concat([inputs[name], rows], how="diagonal_relaxed") for name, rows in tables.items()}
+    records = (schemas.empty(TABLES[name]) for name in ("sources", "flags"))
+    return steps.compute_all(Scope(Settings.model_validate(settings), years, today, *records), inputs)
 
 
 def fill(root, tables, settings=""):

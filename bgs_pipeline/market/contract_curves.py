@@ -1,0 +1,82 @@
+"""The 36-month futures curves around each auction."""
+
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+
+from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS, auction_tuesday, contract_months, delivery_months
+from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.market import curves
+from bgs_pipeline.market.data import NEARBY_TRADES
+from bgs_pipeline.market.findings import Part
+from bgs_pipeline.market.quantities import Key
+from bgs_pipeline.settings import Settings
+from bgs_pipeline.validation import Document, dotted
+
+
+class Traded(NamedTuple):
+    day: date
+    futures: Document
+    """By contract year and period, the prices of January to December."""
+
+
+def _traded(curve: curves.Curve, year: int) -> Traded:
+    futures = {}
+    for index, name in enumerate(CONTRACT_YEAR_NAMES):
+        months = sorted(delivery_months(year + index), key=lambda month: month.month)
+        futures[name] = {period: [curve.prices[month, period] for month in months] for period in PERIODS}
+    return Traded(curve.trade_date, futures)
+
+
+class ContractCurves:
+    def __init__(self, futures: pl.DataFrame, settings: Settings) -> None:
+        self._futures, self._settings = futures, settings
+        self._found: dict[tuple[str, int, date], curves.Curve] = {}
+
+    def _around(self, location: str, year: int) -> pl.DataFrame:
+        wanted = self._settings.premium.trade_date(year)
+        near = pl.col("trade_date").is_between(wanted - NEARBY_TRADES, wanted + NEARBY_TRADES)
+        return self._futures.filter(near, location=location)
+
+    def _curve(self, location: str, year: int, day: date) -> curves.Curve:
+        if (location, year, day) not in self._found:
+            curve = curves.curve(self._around(location, year), location, day, contract_months(year))
+            self._found[location, year, day] = curve
+        return self._found[location, year, day]
+
+    def chosen(self, key: Key) -> Part[Traded]:
+        """The curve that the method takes: that of the trade date, else the latest in the week before."""
+        (utility, year), part = key, Part[Traded]()
+        location, wanted = self._settings.futures_location(utility), self._settings.premium.trade_date(year)
+        try:
+            curve = self._curve(location, year, wanted)
+        except MissingDataError as error:
+            remedy = (
+                f"Ingest the curve, or name another day's with premium.trade_dates = {{ {year} = YYYY-MM-DD }}, "
+                f"or another location's with {dotted(['utilities', utility, 'futures_location'])}"
+            )
+            part.findings.missing(str(error), remedy)
+            return part
+        day, auction = curve.trade_date, auction_tuesday(year)
+        part.value, part.origin = _traded(curve, year), f"futures of {location} traded on {day}"
+        if abs(wanted - auction) > NEARBY_TRADES:
+            apart = f"{abs(day - auction).days} days {'before' if day < auction else 'after'} the auction"
+            text = f"the curve of {day} stands in for that of {auction}, and was traded {apart}"
+            part.findings.stand_in(f"trade_dates = {day}, {apart}", text)
+            part.origin += f" (stand-in: trade_dates, {apart})"
+        if day != wanted:
+            part.findings.note(f"there is no curve of {wanted}, so that of {day} is used", provisional=True)
+        if curve.strips:
+            part.findings.note(curve.about_strips, provisional=True)
+        return part
+
+    def nearby(self, key: Key) -> list[Traded]:
+        """Every whole curve within two weeks of the trade date."""
+        location, year, whole = self._settings.futures_location(key[0]), key[1], []
+        for day in self._around(location, year)["trade_date"].unique().sort():
+            try:
+                whole.append(_traded(self._curve(location, year, day), year))
+            except MissingDataError:
+                continue
+        return whole

@@ -1,0 +1,104 @@
+"""The cost to serve one auction's contract, part by part: the break-even bid."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from bgs_pipeline.calendar import Month, contract_months, covers_transmission
+from bgs_pipeline.models.kind import Kind, Name
+from bgs_pipeline.models.premium import steps
+from bgs_pipeline.models.premium.case import CapacityTerms, Contract, FixedPrice, LoadYears, RealizedMonth
+from bgs_pipeline.models.premium.from_lake import TABLES, gather_cost
+from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, total
+from bgs_pipeline.sheet.formula import as_expr
+
+_NAMED_ADDERS = {"ancillary": "Ancillary services", "renewable": "Renewable standard"}
+
+
+class CostTerms(CapacityTerms):
+    fp_price: FixedPrice | None = None
+    adders: dict[Name, dict[str, Annotated[Input, Given("Adder", "$/MWh", "adders")]]] = default({})
+
+
+class CostToServe(Contract, CostTerms):
+    view: Literal["expected", "realized"] = "expected"
+    load_years: LoadYears | None = None
+    realized: dict[MonthKey, RealizedMonth] = default({})
+
+    @property
+    def days(self) -> dict[str, int]:
+        months = contract_months(self.delivery_year) if self.view == "expected" else map(Month.parse, self.realized)
+        return steps.days_by_contract_year(self.delivery_year, months)
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        self.require_tables(expected=self.view == "expected")
+        needed = "load_years" if self.view == "expected" else "realized"
+        if not getattr(self, needed):
+            raise ValueError(f"{needed}: is missing, and the {self.view} view needs it")
+        for month in self.realized.keys() - set(map(str, contract_months(self.delivery_year))):
+            raise ValueError(f"realized: {month} is not a month of the contract of {self.delivery_year}")
+        yearly = {"capacity_prices": self.capacity_prices} | {
+            f"adders.{name}": each for name, each in self.adders.items()
+        }
+        for key, years in yearly.items():
+            if years.keys() != self.days.keys():
+                raise ValueError(f"{key}: give exactly {', '.join(self.days)}")
+        return self
+
+
+def cost(
+    sheet: Sheet, terms: CostTerms, days: Mapping[str, int], energy: Expr, load: Expr, daily_transmission: Expr | None
+) -> None:
+    """total = energy + capacity + transmission + adders; margin = fixed price + true-up - total.
+
+    Capacity is the mean over the days of price x (1 + reserve margin), / D. An adder is its mean over the days.
+    `daily_transmission` is None from the 2021 auction on, when the price no longer covers it.
+    """
+    sheet.table("Daily capacity cost", "cost to serve")
+    with_reserves = sheet.family("capacity_with_reserves", "Price with the reserve margin", "$/MW-day")
+    for year in days:
+        with_reserves[year] = steps.with_reserves(terms.capacity_prices[year], terms.margin(year))
+    capacity = steps.converted(steps.mean_over_days({year: with_reserves[year] for year in days}, days), load)
+    transmission = as_expr(0) if daily_transmission is None else steps.converted(daily_transmission, load)
+    adders = {name: steps.mean_over_days(years, days) for name, years in terms.adders.items()}
+
+    sheet.page("Cost")
+    sheet.table("Cost to serve", "cost to serve", headline=True)
+    parts = [
+        sheet.figure("energy", "Energy", "$/MWh", energy),
+        sheet.figure("capacity", "Capacity", "$/MWh", capacity),
+        sheet.figure("transmission", "Transmission in the price", "$/MWh", transmission),
+        *(sheet.figure(name, label, "$/MWh", adders.pop(name, 0)) for name, label in _NAMED_ADDERS.items()),
+        sheet.figure("other", "Other adders", "$/MWh", total(adders.values())),
+    ]
+    break_even = sheet.figure("total", "Total: the break-even bid", "$/MWh", total(parts))
+    true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(terms, days, load))
+    if terms.fp_price is not None:
+        sheet.figure("auction_price", "Fixed price", "$/MWh", terms.fp_price)
+        sheet.figure("margin", "Margin", "$/MWh", terms.fp_price + true_up - break_even)
+
+
+def build(sheet: Sheet, case: CostToServe) -> None:
+    sheet.page("Steps")
+    energy: Expr
+    if case.view == "expected" and case.load_years:
+        energy = steps.expected_lmp(sheet, case.futures, steps.multipliers(sheet, case.history, case.years_pooled))
+        load = steps.daily_load(sheet, case.load_years)
+    else:
+        load, energy = steps.realized_load_and_lmp(sheet, case.realized)
+    year = case.delivery_year
+    daily = steps.daily_transmission_cost(sheet, case.transmission, year) if covers_transmission(year) else None
+    cost(sheet, case, case.days, energy, load, daily)
+
+
+KIND = Kind(
+    description="One auction's cost to serve, expected or realized.",
+    schema=CostToServe,
+    build=build,
+    main_figure=lambda sheet: "total",
+    example="example-cost-to-serve",
+    gather=gather_cost,
+    reads=(*TABLES, "adders"),
+)

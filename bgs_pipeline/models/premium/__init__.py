@@ -1,0 +1,48 @@
+"""The premium of one utility and auction as traced figures, from its monthly inputs on."""
+
+from bgs_pipeline.calendar import contract_months, covers_transmission
+from bgs_pipeline.models.kind import Kind
+from bgs_pipeline.models.premium import steps
+from bgs_pipeline.models.premium.case import Premium
+from bgs_pipeline.models.premium.from_lake import TABLES, gather_premium
+from bgs_pipeline.sheet import Sheet
+
+
+def build(sheet: Sheet, case: Premium) -> None:
+    year = case.delivery_year
+    sheet.page("Steps")
+    shaped = steps.expected_lmp(sheet, case.futures, steps.multipliers(sheet, case.history, case.years_pooled))
+    load = steps.daily_load(sheet, case.load_years)
+    price, margin = steps.ciep_price_and_margin(sheet, case.ciep_prices, case)
+    daily_cost = steps.daily_transmission_cost(sheet, case.transmission, year) if case.transmission else None
+
+    sheet.page("Premium")
+    sheet.table("Premium", "premium steps 3 to 7", headline=True)
+    sheet.figure("auction_price", "Fixed price", "$/MWh", case.fp_price)
+    true_up = in_price = None
+    if case.proxy_prices:
+        days = steps.days_by_contract_year(year, contract_months(year))
+        true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(case, days, load))
+    lmp = sheet.figure("expected_lmp", "Expected LMP", "$/MWh", shaped)
+    sheet.figure("ancillary_cost", "Ancillary services", "$/MWh", case.ancillary)
+    converted = steps.converted(steps.with_reserves(price, margin), load)
+    ciep = sheet.figure("converted_ciep", "Converted CIEP price", "$/MWh", converted)
+    if daily_cost is not None:
+        label = "Converted transmission" + ("" if covers_transmission(year) else " (not subtracted)")
+        transmission = sheet.figure("converted_transmission", label, "$/MWh", steps.converted(daily_cost, load))
+        in_price = transmission if covers_transmission(year) else None
+    left = steps.premium(case.fp_price, true_up, lmp, case.ancillary, ciep, in_price)
+    premium = sheet.figure("premium", "Premium", "$/MWh", left)
+    share = steps.percent_of_price(premium, case.fp_price)
+    sheet.figure("premium_percent", "Premium, of the fixed price", "%", share, decimals=1)
+
+
+KIND = Kind(
+    description="One auction's premium, from its monthly inputs on.",
+    schema=Premium,
+    build=build,
+    main_figure=lambda sheet: "premium",
+    example="example-premium",
+    gather=gather_premium,
+    reads=TABLES,
+)

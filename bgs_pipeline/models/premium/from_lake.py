@@ -1,0 +1,79 @@
+"""Filling the premium, the cost to serve or the supply cost of one auction from the lake."""
+
+from typing import TYPE_CHECKING, Literal
+
+from bgs_pipeline import names
+from bgs_pipeline.calendar import today
+from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.models.draft import Draft, Origin
+from bgs_pipeline.models.kind import Data, Partial
+from bgs_pipeline.validation import Year, validate
+
+if TYPE_CHECKING:
+    from bgs_pipeline.market.case_inputs import AuctionInputs, Gathered
+
+TABLES = ("load", "pla", "lmp", "peaks", "futures", "auctions", "transmission", "capacity")
+
+
+class _Wanted(Partial):
+    utility: str
+    delivery_year: Year
+    view: Literal["expected", "realized"] | None = None
+
+
+def _wanted(draft: Draft) -> _Wanted | None:
+    if draft.document.pop("lake", None) is None:
+        return None
+    wanted = validate(_Wanted, draft.document, draft.source)
+    wanted.utility = names.canonical("utility", wanted.utility)
+    return wanted
+
+
+def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...]) -> "AuctionInputs":
+    from bgs_pipeline import schemas
+    from bgs_pipeline.market.case_inputs import AuctionInputs
+    from bgs_pipeline.market.data import reads
+    from bgs_pipeline.market.summary import Scope
+    from bgs_pipeline.tables import INPUTS
+
+    settings, year = data.settings(), wanted.delivery_year
+    spans = reads(settings, year)
+    tables = {name: data.table(name, *spans[name]) if name in spans else schemas.empty(INPUTS[name]) for name in needed}
+    return AuctionInputs(Scope(settings, [year], today(), *data.records(), wanted.utility), tables)
+
+
+def _fill(draft: Draft, gathered: "Gathered", title: str) -> None:
+    for key, derived in gathered.inputs.items():
+        draft.fill((key,), derived.value, Origin(f"the lake: {derived.origin}"))
+    doubts = gathered.findings.columns()
+    draft.status, draft.stand_ins = doubts["status"], gathered.findings.stand_ins
+    if doubts["note"]:
+        draft.warnings.append(f"{doubts['status']}: {doubts['note'].removesuffix('.')}")
+    draft.document.setdefault("title", title)
+
+
+def gather_premium(draft: Draft, data: Data) -> None:
+    if wanted := _wanted(draft):
+        title = f"Premium of {wanted.utility}, auction of February {wanted.delivery_year}"
+        _fill(draft, _inputs(wanted, data, TABLES).premium(), title)
+
+
+def gather_cost(draft: Draft, data: Data) -> None:
+    if wanted := _wanted(draft):
+        gathered = _inputs(wanted, data, (*TABLES, "adders")).cost(wanted.view)
+        view = str(gathered.inputs["view"].value).capitalize()
+        _fill(draft, gathered, f"{view} cost to serve of {wanted.utility}, auction of February {wanted.delivery_year}")
+
+
+def gather_supply(draft: Draft, data: Data) -> None:
+    if wanted := _wanted(draft):
+        from bgs_pipeline.market.case_inputs import Gathered
+        from bgs_pipeline.market.data import reads
+        from bgs_pipeline.market.prices import Auctions
+
+        utility, year, gathered = wanted.utility, wanted.delivery_year, Gathered()
+        auctions = Auctions(data.table("auctions", *reads(data.settings(), year, supply_cost=True)["auctions"]))
+        gathered.take("auctions", auctions.in_supply((utility, year)))
+        if gathered.findings.blocked:
+            raise MissingDataError(f"there is no supply cost of {utility} for {year}: {gathered.reasons}.")
+        _fill(draft, gathered, f"Supply cost of {utility}, from June {year}")

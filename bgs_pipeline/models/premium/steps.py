@@ -1,0 +1,170 @@
+"""The steps of the premium's method (Appendix F). The lake's tables and the traced case both come from these."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from bgs_pipeline.calendar import (
+    CONTRACT_YEAR_NAMES,
+    CONTRACT_YEARS,
+    MONTHS,
+    PERIODS,
+    Month,
+    days_in_year,
+    delivery_months,
+)
+from bgs_pipeline.models.premium.case import CapacityTerms, Curve, LoadYears, PeriodHistory, RealizedMonth, Transmission
+from bgs_pipeline.sheet import Expr, Figure, Input, Sheet, Term, if_less, total
+from bgs_pipeline.sheet.formula import as_expr
+
+_CELLS = [(index, month, period) for index, month in enumerate(MONTHS) for period in PERIODS]
+
+
+class Weight(NamedTuple):
+    multiplier: Term
+    load_share: Term
+
+
+Weights = Mapping[tuple[str, str], Weight]
+"""By calendar month and period."""
+
+
+def multipliers(sheet: Sheet, history: Mapping[str, PeriodHistory], years_pooled: Sequence[Input] | None) -> Weights:
+    """Step 2, for each calendar month and period.
+
+    shape = load-weighted zonal LMP / mean zonal LMP; basis = mean zonal LMP / mean LMP at the futures' location;
+    multiplier = shape x basis; load share = the cell's normalized load / all of it. Where months were skipped,
+    each cell's load is first divided by the years that its month pools.
+    """
+    sheet.table("Multipliers", "premium step 2")
+    shape = sheet.family("shape", "Shape", "", across=1)
+    basis = sheet.family("basis", "Basis", "", across=1)
+    multiplier = sheet.family("multiplier", "Multiplier", "", across=1)
+    share = sheet.family("load_share", "Share of the load", "", across=1)
+    loads: dict[tuple[str, str], Expr] = {
+        (month, period): load if years_pooled is None else load / years_pooled[index]
+        for period in PERIODS
+        for index, (month, load) in enumerate(zip(MONTHS, history[period].normalized_load, strict=True))
+    }
+    sheet.table("History", "premium step 2")
+    label = "Normalized load in the window" if years_pooled is None else "Normalized load in a mean year"
+    all_load = sheet.figure("history_load", label, "MWh/MW", total(loads.values()))
+    for index, month, period in _CELLS:
+        cells = history[period]
+        shape[month, period] = cells.weighted_lmp[index] / cells.zonal_lmp[index]
+        basis[month, period] = cells.zonal_lmp[index] / cells.hub_lmp[index]
+        multiplier[month, period] = shape[month, period] * basis[month, period]
+        share[month, period] = loads[month, period] / all_load
+    return {cell: Weight(multiplier[cell], share[cell]) for cell in loads}
+
+
+def expected_lmp(sheet: Sheet, futures: Mapping[str, Curve], weights: Weights) -> Expr:
+    """Step 3: futures price x multiplier x load share, summed over the 36 months and both periods, / 3."""
+    sheet.table("Futures, shaped to the load", "premium step 3")
+    yearly = sheet.family("shaped_futures", "Load-weighted price", "$/MWh")
+    for year in CONTRACT_YEAR_NAMES:
+        yearly[year] = total(
+            futures[year][period][index] * weights[month, period].multiplier * weights[month, period].load_share
+            for index, month, period in _CELLS
+        )
+    return total(yearly) / CONTRACT_YEARS
+
+
+def daily_load(sheet: Sheet, years: LoadYears) -> Figure:
+    """Step 4: D = the normalized load of the load years / their days.
+
+    Where months were skipped, each calendar month's daily mean counts for all of its days in the window, so that a
+    skipped July does not make the year look milder.
+    """
+    sheet.table("Daily load", "premium step 4")
+    if years.window_days is None:
+        per_day = total(years.normalized_load) / total(years.days)
+    else:
+        months = zip(years.normalized_load, years.days, years.window_days, strict=True)
+        per_day = total(load / days * window_days for load, days, window_days in months) / total(years.window_days)
+    return sheet.figure("daily_normalized_load", "Daily normalized load", "MWh/MW-day", per_day, decimals=4)
+
+
+def realized_load_and_lmp(sheet: Sheet, months: Mapping[str, RealizedMonth]) -> tuple[Figure, Figure]:
+    """Steps 3 and 4 with what happened: D, and the zonal LMP weighted by normalized load, over the complete months."""
+    sheet.table("The contract's complete months", "premium steps 3 and 4, as realized")
+    each = months.values()
+    per_day = total(month.whole_day_load for month in each) / total(month.days for month in each)
+    cost = total(month.weighted_lmp * month.normalized_load for month in each)
+    return (
+        sheet.figure("daily_normalized_load", "Daily normalized load", "MWh/MW-day", per_day, decimals=4),
+        sheet.figure("realized_lmp", "Realized LMP", "$/MWh", cost / total(month.normalized_load for month in each)),
+    )
+
+
+def ciep_price_and_margin(sheet: Sheet, prices: Sequence[Term], terms: CapacityTerms) -> tuple[Figure, Expr]:
+    """Step 5: the mean CIEP price of the three years. Margins that differ by year are weighted by those prices."""
+    sheet.table("CIEP price", "premium step 5")
+    price = sheet.figure("ciep_price", "Mean CIEP price", "$/MW-day", total(prices) / CONTRACT_YEARS)
+    margins = terms.reserve_margin
+    if not isinstance(margins, list):
+        return price, margins
+    weighted = total(margin * each for margin, each in zip(margins, prices, strict=True)) / total(prices)
+    mean = if_less(0, price, weighted, total(margins) / CONTRACT_YEARS)
+    return price, sheet.figure("mean_reserve_margin", "Mean reserve margin", "", mean)
+
+
+def with_reserves(price: Term, reserve_margin: Term) -> Expr:
+    """Step 5: a price per MW of obligation, as a price per MW of capacity PLA."""
+    return as_expr(price) * (as_expr(reserve_margin) + 1)
+
+
+def converted(per_mw_day: Term, load: Term) -> Expr:
+    """Steps 5 and 6: $/MW-day of capacity PLA / D = $/MWh."""
+    return as_expr(per_mw_day) / load
+
+
+def daily_transmission_cost(sheet: Sheet, transmission: Mapping[str, Transmission], delivery_year: int) -> Figure:
+    """Step 6: the mean, over the contract's days, of transmission PLA / capacity PLA x rate / days in that year."""
+    sheet.table("Transmission over the contract", "premium step 6")
+    cost = sheet.family("transmission_cost", "Cost per MW of capacity PLA", "$/MW")
+    for offset, year in enumerate(CONTRACT_YEAR_NAMES):
+        given = transmission[year]
+        lengths = {month.month - 1: days_in_year(month.year) for month in delivery_months(delivery_year + offset)}
+        for index, month in enumerate(MONTHS):
+            cost[year, month] = given.pla_ratio[index] * given.rate[index] * given.days[index] / lengths[index]
+    sheet.table("Daily transmission cost", "premium step 6")
+    days = total(days for year in CONTRACT_YEAR_NAMES for days in transmission[year].days)
+    return sheet.figure("daily_transmission_cost", "Mean daily cost", "$/MW-day", total(cost) / days)
+
+
+def days_by_contract_year(delivery_year: int, months: Iterable[Month]) -> dict[str, int]:
+    days: Counter[str] = Counter()
+    for month in months:
+        days[CONTRACT_YEAR_NAMES[month.delivery_year - delivery_year]] += month.last_day.day
+    return dict(days)
+
+
+def mean_over_days(values: Mapping[str, Expr], days: Mapping[str, int]) -> Expr:
+    """The mean over the days of the contract's years. A year without a value counts as zero."""
+    return total(values[year] * count for year, count in days.items() if year in values) / sum(days.values())
+
+
+def true_up(terms: CapacityTerms, days: Mapping[str, int], load: Term) -> Expr:
+    """(capacity price - proxy price) x (1 + reserve margin), as a mean over all the days, / D."""
+    differences = {
+        year: with_reserves(terms.capacity_prices[year] - proxy, terms.margin(year))
+        for year, proxy in terms.proxy_prices.items()
+    }
+    return converted(mean_over_days(differences, days), load) if differences else as_expr(0)
+
+
+def premium(
+    fp_price: Term, true_up: Term | None, lmp: Term, ancillary: Term, ciep: Term, transmission: Term | None
+) -> Expr:
+    """Step 7: fixed price + true-up - LMP - ancillary - converted CIEP - converted transmission.
+
+    `transmission` is None from the 2021 auction on, when the price no longer covers it.
+    """
+    paid = as_expr(fp_price) if true_up is None else as_expr(fp_price) + true_up
+    rest = paid - lmp - ancillary - ciep
+    return rest if transmission is None else rest - transmission
+
+
+def percent_of_price(amount: Expr, fp_price: Term) -> Expr:
+    return if_less(0, fp_price, amount / fp_price * 100, 0)

@@ -1,0 +1,154 @@
+"""The premium and the cost to serve side by side, in the form of Appendix F's Table 6-2."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from bgs_pipeline import display
+from bgs_pipeline.lake import frames
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.market.quantities import Key, Row
+
+_COST_LINES = {
+    "energy": "Energy",
+    "capacity": "Capacity",
+    "transmission": "Transmission in the price",
+    "ancillary": "Ancillary services",
+    "renewable": "Renewable standard",
+    "other": "Other adders",
+    "total": "Total: the break-even bid",
+    "fp_price": "Fixed price",
+    "true_up": "Capacity true-up",
+    "margin": "Margin",
+    "months": "Months covered",
+}
+_LINES = {
+    "premium": {
+        "fp_price": "Fixed price",
+        "true_up": "plus capacity true-up",
+        "expected_lmp": "less expected LMP",
+        "ancillary": "less ancillary services",
+        "transmission": "less converted transmission",
+        "converted_ciep": "less converted CIEP price",
+        "premium": "Premium",
+        "premium_percent": "Premium, % of the fixed price",
+    },
+    "expected": _COST_LINES,
+    "realized": _COST_LINES,
+    "supply": {"supply_cost": "Mean price of the last three auctions"},
+}
+TITLES = {
+    "premium": "Premium, by the method of Appendix F",
+    "expected": "Cost to serve, as expected",
+    "realized": "Cost to serve, as realized",
+    "supply": "Supply cost that customers pay",
+}
+_UNITS = {"premium_percent": ("%", 1), "months": ("months", 0)}
+
+
+@dataclass(frozen=True)
+class Line:
+    component: str
+    label: str
+    unit: str
+    values: list[float | None]
+    decimals: int
+
+    @property
+    def texts(self) -> list[str]:
+        return ["" if value is None else display.number(value, self.decimals) for value in self.values]
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    rows: dict[Key, Row]
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.name]
+
+    def lines(self, keys: Sequence[Key]) -> list[Line]:
+        """A line for each component, with a value for each utility and auction."""
+        found = []
+        for component, label in _LINES[self.name].items():
+            unit, decimals = _UNITS.get(component, ("$/MWh", 2))
+            values = [self.rows[key][component] if key in self.rows else None for key in keys]
+            found.append(Line(component, label, unit, values, decimals))
+        return found
+
+    def statuses(self, keys: Sequence[Key]) -> list[str]:
+        return [self.rows[key]["status"] if key in self.rows else "" for key in keys]
+
+
+@dataclass(frozen=True)
+class Components:
+    sections: list[Section]
+    """Only those that have a row."""
+
+    @property
+    def keys(self) -> list[Key]:
+        return sorted({key for section in self.sections for key in section.rows})
+
+    def rows(self, name: str) -> dict[Key, Row]:
+        return next((section.rows for section in self.sections if section.name == name), {})
+
+    def _all_rows(self) -> list[Row]:
+        return [row for section in self.sections for row in section.rows.values()]
+
+    @property
+    def generated(self) -> bool:
+        return any(row["generated"] for row in self._all_rows())
+
+    def stand_ins(self) -> dict[str, list[str]]:
+        """By utility, every stand-in that any of its results uses."""
+        found: dict[str, dict[str, None]] = {}
+        for row in self._all_rows():
+            for name in filter(None, row["stand_ins"].split("; ")):
+                once = f"{name} of {row['delivery_year']}" if name.startswith("trade_dates") else name
+                found.setdefault(row["utility"], {})[once] = None
+        return {utility: list(names) for utility, names in sorted(found.items())}
+
+    def partings(self) -> dict[Key, dict[str, Any]]:
+        """Where both exist: the expected margin less the premium, and the two choices of method that make it up."""
+        found = {}
+        for key in sorted(self.rows("premium").keys() & self.rows("expected").keys()):
+            premium, cost = self.rows("premium")[key], self.rows("expected")[key]
+            if cost["margin"] is not None:
+                found[key] = {
+                    "premium": premium["premium"],
+                    "margin": cost["margin"],
+                    "difference": cost["margin"] - premium["premium"],
+                    "ciep_over_capacity": premium["converted_ciep"] - cost["capacity"],
+                    "adders_over_allowance": cost["ancillary"]
+                    + cost["renewable"]
+                    + cost["other"]
+                    - premium["ancillary"],
+                }
+        return found
+
+
+def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> Components:
+    def wanted(table: str) -> pl.DataFrame:
+        rows = frames.peek(snapshot, table)
+        rows = rows if years is None else rows.filter(pl.col("delivery_year").is_in(years))
+        return rows if utility is None else rows.filter(utility=utility)
+
+    costs = wanted("cost_to_serve")
+    tables = {
+        "premium": wanted("premium").with_columns(
+            transmission=pl.when("transmission_in_price").then("converted_transmission")
+        ),
+        "expected": costs.filter(view="expected"),
+        "realized": costs.filter(view="realized"),
+        "supply": wanted("supply_cost"),
+    }
+    return Components(
+        [
+            Section(name, {(row["utility"], row["delivery_year"]): row for row in rows.iter_rows(named=True)})
+            for name, rows in tables.items()
+            if rows.height
+        ]
+    )

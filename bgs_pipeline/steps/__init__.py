@@ -1,0 +1,69 @@
+"""The yearly tables, each as one function from its parents' frames. The parameters' names are the parents' names."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import cache
+
+import polars as pl
+
+from bgs_pipeline import schemas
+from bgs_pipeline.market.data import covering, reads
+from bgs_pipeline.market.summary import Hourly, Scope, monthly_summary
+from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
+from bgs_pipeline.steps.gaps import gaps
+from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium
+from bgs_pipeline.steps.spread import premium_range
+from bgs_pipeline.tables import INPUTS, YEARLY
+
+STEPS: dict[str, Callable[..., pl.DataFrame]] = {
+    step.__name__: step
+    for step in (
+        monthly_summary,
+        load_shape_multipliers,
+        converted_rates,
+        premium,
+        premium_range,
+        realized_premium,
+        cost_to_serve,
+        supply_cost,
+        gaps,
+    )
+}
+"""Each after its parents."""
+_ONLY_FROM = {
+    "load_shape_multipliers": {"load", "pla", "peaks", "lmp"},
+    "converted_rates": {"load", "pla", "peaks", "auctions", "transmission"},
+}
+"""These use only a part of the monthly summary."""
+
+
+@cache
+def parents(name: str) -> tuple[str, ...]:
+    return tuple(inspect.signature(STEPS[name]).parameters)[1:]
+
+
+def inputs_behind(name: str) -> set[str]:
+    """The input tables on which a table's figures rest."""
+    if name in INPUTS:
+        return {name}
+    return _ONLY_FROM.get(name) or {table for parent in parents(name) for table in inputs_behind(parent)}
+
+
+def compute(name: str, scope: Scope, tables: Mapping[str, Hourly]) -> pl.DataFrame:
+    """One table's rows for the scope's years. `tables` holds at least its parents."""
+    rows, generated = (
+        STEPS[name](scope, *(tables[parent] for parent in parents(name))),
+        scope.sources.filter("generated"),
+    )
+    behind = generated.filter(pl.col("kind").is_in(inputs_behind(name)))
+    spans = {year: reads(scope.settings, year, supply_cost=name == "supply_cost") for year in scope.years}
+    marked = [year for year in scope.years if behind.height and covering(behind, spans[year]).height]
+    rows = rows.with_columns(generated=pl.col("delivery_year").is_in(marked))
+    return rows.select(YEARLY[name].names).cast(pl.Schema(schemas.dtypes(YEARLY[name])))
+
+
+def compute_all(scope: Scope, inputs: Mapping[str, Hourly]) -> dict[str, pl.DataFrame]:
+    results: dict[str, pl.DataFrame] = {}
+    for name in STEPS:
+        results[name] = compute(name, scope, {**inputs, **results})
+    return results
