@@ -24,7 +24,15 @@ class FetchError(BgsError):
     """A download failed, and nothing of it was stored."""
 
 
-class NothingPublishedError(FetchError):
+class NoAnswerError(FetchError):
+    """The service cannot be reached, or keeps failing."""
+
+
+class NotDataError(FetchError):
+    """The service answered, but not with data."""
+
+
+class NothingPublishedError(NotDataError):
     """The service has no data for those days."""
 
 
@@ -73,7 +81,7 @@ class Client:
                         raise
         except _Transient as error:
             cause = str(error)
-        raise FetchError(f"{cause}, {ATTEMPTS} times in a row")
+        raise NoAnswerError(f"{cause}, {ATTEMPTS} times in a row")
 
     def _once(self, path: str, parameters: Mapping[str, str | int] | None) -> bytes:
         time.sleep(max(self._next_request - time.monotonic(), 0))
@@ -113,7 +121,7 @@ class Client:
             hint = "; check the key" if self._secret and status in (401, 403) else ""
             raise kind(f"the server answered {status}: {self.excerpt(body.decode(errors='replace'))}{hint}")
         if not body.strip():
-            raise FetchError("the reply is empty")
+            raise NotDataError("the reply is empty")
         if body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-            raise FetchError("the reply is a web page (HTML), not data")
+            raise NotDataError("the reply is a web page (HTML), not data")
         return body

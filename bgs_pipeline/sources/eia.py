@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterator, Sequence
 
-from bgs_pipeline.sources.client import Client, FetchError
+from bgs_pipeline.sources.client import Client, FetchError, NotDataError
 
 BASE_URL = "https://www.eia.gov/electricity/wholesalemarkets/csv"
 REQUESTS_PER_MINUTE = 60
@@ -15,7 +15,7 @@ def download(client: Client, files: Sequence[str], year: int) -> Iterator[tuple[
         lines = body.decode(errors="replace").strip().splitlines()
         header = next((line for line in lines[:10] if "UTC Timestamp" in line), None)
         if header is None:
-            raise FetchError(f"the reply is a notice, not data: {client.excerpt(lines[0])}")
+            raise NotDataError(f"the reply is a notice, not data: {client.excerpt(lines[0])}")
         columns, last = csv.reader([header, lines[-1]])
         if len(last) < len(columns) or not body.endswith(b"\n"):
             raise FetchError(f"{name} is cut off in its last row")

@@ -15,7 +15,7 @@ from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing, transaction
 from bgs_pipeline.settings import Download, ReadOptions, Settings
 from bgs_pipeline.sources import eia, nyiso, pjm
-from bgs_pipeline.sources.client import Client, FetchError, NothingPublishedError
+from bgs_pipeline.sources.client import Client, FetchError, NoAnswerError, NotDataError, NothingPublishedError
 from bgs_pipeline.tables import TABLES
 from bgs_pipeline.workflows.ingest import ingest
 
@@ -60,8 +60,11 @@ def _files(
         )
     if download.publisher == "nyiso":
         return nyiso.download(client, "damlbmp" if data == "da" else "rtlbmp", first)
-    files = ["pjm_load_act_hr"] if data == "load" else [f"pjm_lmp_{data}_hr_zones", f"pjm_lmp_{data}_hr_hubs"]
-    return eia.download(client, files, first.year)
+    return eia.download(client, _eia_files(data), first.year)
+
+
+def _eia_files(data: str) -> list[str]:
+    return ["pjm_load_act_hr"] if data == "load" else [f"pjm_lmp_{data}_hr_zones", f"pjm_lmp_{data}_hr_hubs"]
 
 
 def _store(root: Path, download: Download, name: str, content: bytes, progress: Progress) -> None:
@@ -78,7 +81,27 @@ def _store(root: Path, download: Download, name: str, content: bytes, progress: 
             progress("\n".join(done.lines()))
 
 
-def fetch(root: Path, download: Download, progress: Progress, *, refresh: bool = False) -> None:
+def _store_what_eia_has(root: Path, client: Client, download: Download, year: int, progress: Progress) -> list[str]:
+    """Store a year's files one by one. Returns the names of those that EIA lacks, or that cannot be read."""
+    skipped = []
+    for file in _eia_files(download.data):
+        try:
+            for name, content in eia.download(client, [file], year):
+                _store(root, download, name, content, progress)
+        except BgsError as error:
+            if isinstance(error, StorageError | FetchError) and not isinstance(error, NotDataError):
+                raise
+            skipped.append(f"{file}_{year}.csv")
+            cause = "EIA does not have it" if isinstance(error, NothingPublishedError) else str(error)
+            progress(f"note: skipped {skipped[-1]}: {cause.removesuffix('.')}.")
+    return skipped
+
+
+def fetch(
+    root: Path, download: Download, progress: Progress, *, refresh: bool = False, skip_lacking: bool = False
+) -> list[str]:
+    """With `skip_lacking`, an EIA file that is not to be had is noted, returned, and asked for again next time."""
+    skipped: list[str] = []
     wanted, end = _selection(download, read_settings(root)), download.end or today() - DAY
     if download.start > today():
         raise BgsError(f"{download.source}: the start, {download.start}, has not come yet.")
@@ -99,8 +122,12 @@ def fetch(root: Path, download: Download, progress: Progress, *, refresh: bool =
             continue
         progress(f"{what}: downloading")
         try:
-            for name, content in list(_files(client, download, first, last, wanted)):
-                _store(root, download, name, content, progress)
+            if not (skip_lacking and download.publisher == "eia"):
+                for name, content in list(_files(client, download, first, last, wanted)):
+                    _store(root, download, name, content, progress)
+            elif lacking := _store_what_eia_has(root, client, download, first.year, progress):
+                skipped += lacking
+                continue
         except StorageError:
             raise
         except BgsError as error:
@@ -108,9 +135,12 @@ def fetch(root: Path, download: Download, progress: Progress, *, refresh: bool =
                 progress(f"{what}: not published yet")
                 continue
             cause = str(error).removesuffix(".")
-            raise FetchError(f"{what}: {cause}. Earlier days are stored; run it again to resume.") from None
+            kind = NoAnswerError if isinstance(error, NoAnswerError) else FetchError
+            raise kind(f"{what}: {cause}. Earlier days are stored; run it again to resume.") from None
         row = {"source": download.source, "first_day": first, "last_day": last, "selection": selection}
         with transaction(root) as change:
             entry = schemas.from_rows(TABLES["downloads"], [row | {"fetched_on": today()}])
             change.replace("downloads", same_feed & (pl.col("first_day") == first), entry)
-    progress(f"{download.source}: up to date through {end}.")
+    if not skipped:
+        progress(f"{download.source}: up to date through {end}.")
+    return skipped

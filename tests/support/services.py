@@ -25,7 +25,7 @@ def hours(first, last):
     return [first + HOUR * step for step in range((last - first) // HOUR + 1)]
 
 
-def _local_hours(first, end):
+def local_hours(first, end):
     start, stop = (datetime(day.year, day.month, day.day, tzinfo=EASTERN).astimezone(UTC) for day in (first, end))
     return hours(start, stop - HOUR)
 
@@ -39,6 +39,8 @@ class Service:
 
     def __init__(self):
         self.script, self.requests, self.times = [], [], []
+        self.files = None
+        """If set, EIA's files by name, in place of the plain ones; any other name is not found."""
         self.page_rows, self.shortest_interval = 50_000, 0.0
         service = self
 
@@ -114,7 +116,7 @@ class Service:
         report, name = path.split("/")
         first = date(int(name[:4]), int(name[4:6]), 1)
         days = {}
-        for hour in _local_hours(first, (first + timedelta(days=32)).replace(day=1)):
+        for hour in local_hours(first, (first + timedelta(days=32)).replace(day=1)):
             local = hour.astimezone(EASTERN)
             rows = (f"{local:%m/%d/%Y %H:%M},{zone},1,{value_at(hour)},0,0\r\n" for zone in ("CAPITL", "HUD VL"))
             days.setdefault(f"{local:%Y%m%d}{report}_zone.csv", []).extend(rows)
@@ -128,6 +130,8 @@ class Service:
         return 200, content.getvalue(), {}
 
     def eia(self, name):
+        if self.files is not None:
+            return (200, self.files[name], {}) if name in self.files else (404, b"<html>Not found</html>", {})
         year = int(name[-8:-4])
         area = "Western Hub" if "hubs" in name else "Public Service Electric and Gas Company"
         column = f"{area} Actual Load (MW)" if "load" in name else f"{area} LMP"
@@ -139,6 +143,6 @@ class Service:
         ]
         lines += [
             f"{hour + HOUR:%Y-%m-%d %H:%M},{hour.astimezone(EASTERN):%Y-%m-%d},{value_at(hour)}"
-            for hour in _local_hours(date(year, 1, 1), date(year + 1, 1, 1))
+            for hour in local_hours(date(year, 1, 1), date(year + 1, 1, 1))
         ]
         return 200, "\n".join([*lines, ""]).encode(), {}
