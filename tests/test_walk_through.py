@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from bgs_pipeline.api import Case
 from support import PROJECT, shared, table, write
@@ -38,6 +39,14 @@ def test_the_walk_through(bgs, lake):
     assert f"| {' | '.join(cells)} |" in (PROJECT / "README.md").read_text().replace("**", "")
 
     follow(reading)
+    report = Path("bgs-report.html").read_text()
+    for text in (f"Margin {cost['margin']:.2f}", ">indicative</span>", f"Stand-ins: {cost['stand_ins']}."):
+        assert text in report
+    bgs("report", "--year", 2021)
+    notes = [cell.value for cell in load_workbook("pseg-2021.xlsx")["Notes"]["A"] if cell.value]
+    assert notes[1].startswith("Status: indicative.") and set(cost["stand_ins"].split("; ")) <= set(notes)
+    assert Case("pseg-2021.xlsx")["margin"] == pytest.approx(cost["margin"])
+
     follow(with_futures)
     figures = re.findall(r"\| `(\S+)` \| `(\w+)` \| (\S+) \|", PAGE)
     assert len(figures) == 3

@@ -9,6 +9,7 @@ import vl_convert
 
 from bgs_pipeline.calendar import MONTHS
 from bgs_pipeline.report.files import writing
+from bgs_pipeline.tables.results import STATUSES
 
 Spec = dict[str, Any]
 _BLUE, _ORANGE, _GREY, _GREEN = "#2F5D9E", "#D9822B", "#8A94A3", "#2E8B6A"
@@ -41,7 +42,7 @@ def _field(name: str, kind: str, title: str | None = None, **more: object) -> Sp
 
 def premium_by_year(premium: pl.DataFrame) -> Spec:
     rows = premium.select("utility", "delivery_year", "premium", "status").to_dicts()
-    marks = {"domain": ["final", "provisional"], "range": ["circle", "diamond"]}
+    marks = {"domain": list(STATUSES), "range": ["circle", "diamond", "triangle-up", "cross"]}
     return {
         "title": _title("Premium by auction year", bool(premium["generated"].any())),
         "width": 720,
@@ -64,11 +65,14 @@ def premium_by_year(premium: pl.DataFrame) -> Spec:
 
 def waterfall(row: Mapping[str, Any]) -> Spec:
     """From one auction's price down to its premium."""
-    costs = {"Expected LMP": row["expected_lmp"], "Ancillary": row["ancillary"], "CIEP": row["converted_ciep"]}
+    costs = {"Exp. LMP": row["expected_lmp"], "Ancillary": row["ancillary"], "CIEP": row["converted_ciep"]}
     if row["transmission_in_price"]:
         costs["Transmission"] = row["converted_transmission"]
     level = row["fp_price"]
-    bars = [("Auction price", 0.0, level, _BLUE)]
+    bars = [("Price", 0.0, level, _BLUE)]
+    if row["true_up"]:
+        bars.append(("True-up", level, level + row["true_up"], _GREEN))
+        level += row["true_up"]
     for name, cost in costs.items():
         bars.append((name, level, level - cost, _GREY))
         level -= cost
@@ -82,7 +86,7 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
         "title": _title(
             f"{row['utility']} {row['delivery_year']}: from price to premium ({row['status']})", row["generated"]
         ),
-        "width": 400,
+        "width": 430,
         "height": 190,
         "data": {"values": values},
         "encoding": {"x": _field("step", "nominal", sort=None, axis={"labelAngle": 0, "labelFontSize": 10})},

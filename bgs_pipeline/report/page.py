@@ -1,6 +1,7 @@
 """The report: one HTML page that needs nothing else."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,14 @@ from bgs_pipeline.calendar import today
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.report import charts
+from bgs_pipeline.market.quantities import Key, Row
+from bgs_pipeline.report import charts, components
 from bgs_pipeline.report.files import writing
+from bgs_pipeline.tables.results import STATUSES
 from bgs_pipeline.workflows import provenance, status
 
 _KEY = ["utility", "delivery_year"]
+_COLUMNS_AT_ONCE = 7
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,35 @@ def _of_year(frame: pl.DataFrame, year: int | None) -> pl.DataFrame:
     """That year, or else each utility's latest."""
     years = pl.col("delivery_year")
     return frame.filter(years == (years.max().over("utility") if year is None else year))
+
+
+def _headline_costs(found: components.Components, year: int | None) -> list[Row]:
+    """For each utility and view: that year, or else the latest of the most complete, with a margin if any has one."""
+    rows = [row for view in ("expected", "realized") for row in found.rows(view).values()]
+    rows.sort(key=lambda row: (row["margin"] is not None, row["months"], row["delivery_year"]))
+    best = {(row["utility"], row["view"]): row for row in rows if year in (None, row["delivery_year"])}
+    return [best[key] for key in sorted(best)]
+
+
+def _stand_ins(row: Row) -> list[str]:
+    return [name for name in row["stand_ins"].split("; ") if name]
+
+
+def _component_table(found: components.Components, keys: list[Key]) -> dict[str, Any]:
+    """Its stand-ins are listed once, and each result cites them by number."""
+    sections = [section for section in found.sections if any(key in section.rows for key in keys)]
+    rows = [section.rows[key] for section in sections for key in keys if key in section.rows]
+    names = dict.fromkeys(name for row in rows for name in _stand_ins(row))
+    return {"columns": keys, "sections": sections, "stand_ins": list(names)}
+
+
+def _component_tables(found: components.Components) -> list[dict[str, Any]]:
+    tables = []
+    for _, of_utility in groupby(found.keys, key=lambda key: key[0]):
+        keys = list(of_utility)
+        for start in range(0, len(keys), _COLUMNS_AT_ONCE):
+            tables.append(_component_table(found, keys[start : start + _COLUMNS_AT_ONCE]))
+    return tables
 
 
 def _rate_table(title: str, rows: pl.DataFrame, column: str, decimals: int) -> _RateTable:
@@ -66,7 +99,8 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
 
 def render(snapshot: Snapshot, year: int | None = None) -> str:
     premium, multipliers = frames.read(snapshot, "premium"), frames.read(snapshot, "load_shape_multipliers")
-    if year is not None and _of_year(multipliers, year).is_empty():
+    found = components.read(snapshot)
+    if year is not None and year not in {*multipliers["delivery_year"], *(key[1] for key in found.keys)}:
         raise BgsError(f"the lake has no results for {year}. Run `bgs run --year {year}`, and see `bgs status`.")
     spread = (
         frames.read(snapshot, "premium_range")
@@ -84,18 +118,23 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["number"] = lambda value, decimals=2: "" if value is None else display.number(value, decimals)
+    environment.filters["stand_ins"] = _stand_ins
     maps = _of_year(multipliers, year).partition_by("utility")
     return environment.get_template("page.html").render(
         today=today(),
         version=provenance.version(),
-        generated=bool(sources["generated"].any() or premium["generated"].any()),
+        generated=bool(sources["generated"].any() or found.generated),
         stale=[notice for notice in notices if notice.topic == "stale"],
         notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
         latest=_of_year(rows, year).sort("utility").to_dicts(),
         premium=rows.sort("delivery_year", "utility", descending=[True, False]).to_dicts(),
         premium_chart=charts.svg(charts.premium_by_year(premium)) if premium.height else "",
-        waterfalls=[charts.svg(charts.waterfall(row)) for row in _of_year(premium, year).iter_rows(named=True)],
-        maps=[(charts.svg(charts.multiplier_map(cells)), cells["note"][0]) for cells in maps],
+        waterfalls=[(charts.svg(charts.waterfall(row)), row) for row in _of_year(premium, year).iter_rows(named=True)],
+        maps=[(charts.svg(charts.multiplier_map(cells)), cells.row(0, named=True)) for cells in maps],
+        found=found,
+        worse=lambda *results: max(results, key=lambda row: STATUSES.index(row["status"])),
+        costs=_headline_costs(found, year),
+        component_tables=_component_tables(found),
         filings=_filings(snapshot),
         coverage=covered,
         sources=sources.to_dicts(),

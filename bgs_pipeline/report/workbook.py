@@ -2,6 +2,7 @@
 
 import io
 import json
+import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,10 +22,13 @@ from bgs_pipeline.sheet.layout import INPUT_PAGE, Grid, figure_grids, input_grid
 from bgs_pipeline.sheet.notation import formula_text
 
 INDEX_PAGE = "Index"
+NOTES_PAGE = "Notes"
 _LABELS = 3
 """Columns before the figures: label, detail, unit."""
 _TOP = 3
 _PIECE = 30_000
+_NOTE_WIDTH = 110
+"""Characters in a line of the notes. A notice that is longer moves there."""
 _LONGEST_FORMULA = 8192
 _NAVY = "#1F3864"
 _STYLES: dict[str, dict[str, object]] = {
@@ -87,10 +91,33 @@ class _Writer:
         number = {} if decimals is None else {"num_format": "#,##0" + ("." + "0" * decimals if decimals else "")}
         return self._book.add_format(_STYLES[name] | number)
 
+    @property
+    def _has_notes(self) -> bool:
+        return bool(self._case.draft.stand_ins) or len(" ".join(self._case.warnings)) > _NOTE_WIDTH
+
+    def _notices(self) -> list[str]:
+        """What fits in one line above every worksheet."""
+        if not self._has_notes:
+            return self._case.warnings
+        status = f"Status: {self._case.draft.status}. " if self._case.draft.status != "final" else ""
+        what = "stand-ins and notes" if self._case.draft.stand_ins else "notes"
+        return [f"{status}Read the {what} on the sheet {NOTES_PAGE}."]
+
+    def _notes(self) -> None:
+        page, row = self._page(NOTES_PAGE, ""), _TOP
+        page.set_column(0, 0, _NOTE_WIDTH + 10)
+        for heading, texts in (("Stand-ins", self._case.draft.stand_ins), ("Notes", self._case.warnings)):
+            if texts:
+                page.write_string(row, 0, heading, self._style("heading"))
+                lines = [line for text in texts for line in textwrap.wrap(text, _NOTE_WIDTH, break_on_hyphens=False)]
+                for number, line in enumerate(lines, row + 1):
+                    page.write_string(number, 0, line)
+                row += len(lines) + 2
+
     def _page(self, name: str, hint: str) -> Any:
         page = self._book.add_worksheet(name)
         page.write_string(0, 0, self._case.title, self._style("title"))
-        notices = [*([GENERATED_NOTICE] if self._case.generated else []), *self._case.warnings]
+        notices = [*([GENERATED_NOTICE] if self._case.generated else []), *self._notices()]
         page.write_string(1, 0, " ".join([*notices, hint])[:_PIECE], self._style("notice" if notices else "quiet"))
         page.hide_gridlines(2)
         page.set_landscape()
@@ -190,6 +217,8 @@ class _Writer:
         self._book.set_properties({"title": self._case.title})
         for name, grids in self._pages.items():
             self._figures(name, grids)
+        if self._has_notes:
+            self._notes()
         self._index()
         self._hidden_case()
 

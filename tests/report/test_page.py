@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from bgs_pipeline.casebook.files import BUILT_IN
+from bgs_pipeline.report import charts
 from support import program, table, write
 from support.data import SMALL_SETTINGS, fill, small_market
 
@@ -27,6 +28,21 @@ def test_the_report_shows_the_results_and_marks_them(bgs, demo_lake):
     write(demo_lake / "bgs.toml", "[premium]\nancillary = 7")
     bgs("report", "--out", "report.html", "--year", 2020)
     assert "premium.ancillary changed" in Path("report.html").read_text()
+
+
+def test_the_report_shows_every_cost_and_the_supply_cost(bgs, demo_lake):
+    bgs("report")
+    page, costs = Path("bgs-report.html").read_text(), table("cost_to_serve")
+    for values in (costs["total"], costs["margin"].drop_nulls(), table("supply_cost")["supply_cost"]):
+        assert len(values) and all(f"<td>{value:.2f}" in page for value in values)
+    assert "Why the premium and the margin part" in page and "Premium, % of the fixed price" in page
+
+
+def test_the_waterfall_adds_the_true_up():
+    row = {"utility": "PSEG", "delivery_year": 2021, "status": "final", "generated": False, "fp_price": 90}
+    row |= {"true_up": -5, "expected_lmp": 40, "ancillary": 6, "converted_ciep": 30, "premium": 9}
+    *steps, premium = charts.waterfall(row | {"transmission_in_price": False})["data"]["values"]
+    assert [step["to"] for step in steps] == [90, 85, 45, 39, premium["to"]]
 
 
 def test_an_empty_lake_and_a_bad_request(bgs):
