@@ -46,7 +46,9 @@ _CAUSES_SHOWN = 12
 
 
 def _cells(row: Mapping[str, Any], names: Iterable[str]) -> dict[str, str]:
-    return {name: "" if row[name] is None else display.number(row[name], 2) for name in names}
+    """A true-up of zero means that no proxy price is known, so it is left blank."""
+    values = {name: (row[name] or None) if name == "true_up" else row[name] for name in names}
+    return {name: "" if value is None else display.number(value, 2) for name, value in values.items()}
 
 
 def _wrapped(text: str, indent: str = "") -> str:
@@ -141,6 +143,7 @@ def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
     found = components.read(snapshot, years, utility)
     shaped = frames.peek(snapshot, "load_shape_multipliers").filter(pl.col("delivery_year").is_in(years))
     shaped = shaped.filter(utility=utility) if utility else shaped
+    complete = _show_missing(snapshot, years, utility)  # first, so that the results are what stays on the screen
     if found.generated or shaped["generated"].any():
         mark_generated()
     _show_premium(found)
@@ -156,7 +159,7 @@ def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
         say("`bgs results --notes` and the column `note` say what was carried forward, left out or assumed.")
     if not snapshot.rows("capacity"):
         tell("The cost to serve needs capacity prices. `bgs facts` adds the published ones.")
-    return _show_missing(snapshot, years, utility)
+    return complete
 
 
 def _show_components(found: "Components") -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS
+from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, covers_transmission
 from bgs_pipeline.market.findings import Findings, Part
 from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.settings import RESERVE_MARGIN, Settings
@@ -107,6 +107,9 @@ class Auctions:
         if blank := [each for each in years if not known[each]["tranches"]]:
             text = f"the tranches of {_and(blank)} are not known, so the three auctions count equally"
             part.findings.note(text, provisional=True)
+        if covers_transmission(years[0]) and not covers_transmission(year):
+            earlier = _and(filter(covers_transmission, years))
+            part.findings.note(f"the price of {earlier} includes transmission, and the later ones do not")
         names = ["price"] if blank else ["price", "tranches"]
         part.value = {str(each): {name: known[each][name] for name in names} for each in years}
         _cite(part, f"the fp auctions of {utility}", (known[each] for each in years))

@@ -25,7 +25,7 @@ def test_a_backfill_is_one_run_with_checks_and_metadata_for_each_year(bgs, small
     write("ace.csv", load_csv(date(2019, 7, 1), 5, "ACE"))
     bgs("ingest", "load", "ace.csv")
     outcome = bgs("backfill", 2020, 2022)
-    assert "missing for ACE 2020 load_shape_multipliers: load of ACE fp" in outcome.err
+    assert "missing for ACE: no multipliers for 2020" in outcome.err and "2020: load of ACE fp" in outcome.err
     assert "PSEG 2022 premium: auctions: no fp price of PSEG for 2022" in bgs("status").out
     premiums = dict(table("premium").select("delivery_year", "premium").iter_rows())
     assert list(premiums) == [2020, 2021]
@@ -76,7 +76,7 @@ def test_the_graph_shows_lineage_and_every_kind():
     def parents(name):
         return {key.path[0] for key in graph.get(dg.AssetKey(name)).parent_keys}
 
-    assert parents("premium") == {"auctions", "futures", "load_shape_multipliers", "converted_rates"}
+    assert parents("premium") == {"auctions", "capacity", "futures", "load_shape_multipliers", "converted_rates"}
     assert parents("load_shape_multipliers") == {"load", "pla", "lmp"}
     assert parents("bgs_filing_cases") == {"load", "pla", "lmp", "futures"}
     assert parents("figures") == {f"{kind}_cases" for kind in models.KINDS}

@@ -1,4 +1,4 @@
-"""The main job on Dominion's published load and prices."""
+"""The main job on published load and prices: Dominion's, and New Jersey's."""
 
 import duckdb
 import pytest
@@ -47,6 +47,68 @@ def test_dominion_multipliers_agree_with_sql_and_stand_ins_give_a_premium(bgs, l
         bgs("ingest", kind, PROJECT / "examples" / "stand-in" / f"{kind}.csv", "--generated")
     assert "GENERATED" in bgs("run", "--year", 2023).out
     (row,) = table("premium").to_dicts()
-    assert (row["utility"], row["status"], row["generated"]) == ("DOM", "provisional", True)
-    with pytest.warns(UserWarning, match="provisional"):
+    assert (row["utility"], row["status"], row["generated"]) == ("DOM", "indicative", True)
+    with pytest.warns(UserWarning, match="indicative"):
         assert Case("premium:DOM:2023")["premium"] == pytest.approx(row["premium"], rel=1e-12)
+
+
+NEW_JERSEY = {"PSEG": ("PS", "PSEG"), "JCPL": ("JC", "JCPL"), "ACE": ("AE", "AECO")}
+STAND_INS = """
+[utilities.{}]
+futures_location = "{}"
+load_stand_in = "zone"
+pla_stand_in = "load"
+lmp_stand_in.location = "WESTERN HUB"
+lmp_stand_in.basis_peak = {{ summer = 0.88, winter = 0.90 }}
+lmp_stand_in.basis_off_peak = {{ summer = 0.90, winter = 0.94 }}
+"""
+REALIZED_2021 = """
+WITH load AS (
+    SELECT date_time::TIMESTAMP - INTERVAL 1 HOUR AS utc, "cleaned demand (MW)"::DOUBLE AS mw,
+        timezone('America/New_York', timezone('UTC', utc)) AS wall
+    FROM read_csv($load, all_varchar = true)
+), pla AS (
+    SELECT year(day) + 1 AS year, list_avg(max(peak, 5)) AS pla
+    FROM (SELECT wall::DATE AS day, max(mw) AS peak FROM load WHERE month(wall) BETWEEN 6 AND 9 GROUP BY 1) GROUP BY 1
+), hours AS (
+    SELECT mw / pla AS weight, total_lmp_rt::DOUBLE AS lmp, month(wall) BETWEEN 6 AND 9 AS summer,
+        isodow(wall) <= 5 AND hour(wall) BETWEEN 7 AND 22 AND NOT list_contains($holidays, wall::DATE::TEXT) AS peak
+    FROM load JOIN pla ON year = year(wall - INTERVAL 5 MONTH)
+    JOIN read_csv($lmp, all_varchar = true) ON utc = strptime(datetime_beginning_utc, '%m/%d/%Y %I:%M:%S %p')
+    WHERE wall >= '2021-06-01' AND wall < '2024-06-01'
+)
+SELECT sum(weight * lmp * IF(peak, IF(summer, 0.88, 0.90), IF(summer, 0.90, 0.94))) / sum(weight), sum(weight) / 1096
+FROM hours
+"""
+HOLIDAYS = """2021-07-05 2021-09-06 2021-11-25 2022-05-30 2022-07-04 2022-09-05 2022-11-24 2022-12-26 2023-01-02
+2023-05-29 2023-07-04 2023-09-04 2023-11-23 2023-12-25 2024-01-01 2024-05-27"""
+
+
+def test_new_jersey_agrees_with_separate_calculations(bgs, lake):
+    real = shared("data/real")
+    settings = (
+        '[premium]\nincomplete = "skip"\nload_years = 3\ntrade_dates = { 2023 = 2022-12-16, 2025 = 2022-12-16 }\n'
+    )
+    write(lake / "bgs.toml", settings + "".join(STAND_INS.format(name, zone) for name, (_, zone) in NEW_JERSEY.items()))
+    for name, (code, _) in NEW_JERSEY.items():
+        bgs("ingest", "load", *sorted(real.glob(f"eia930_cleaned_{code}_*")), "--utility", name, "--group", "zone")
+    lmp = real / "pjm_rt_da_lmps_western_hub_2021_2024h1.csv.gz"
+    bgs("ingest", "lmp", real / "pjm_rt_hrl_lmps_western_hub_2024.csv.gz", lmp, "--location", "WESTERN HUB")
+    bgs("ingest", "futures", real / "icecleared_power_2022_12_16.xlsx")
+    bgs("facts")
+    bgs("run")
+    costs = {(row["utility"], row["delivery_year"], row["view"]): row for row in table("cost_to_serve").to_dicts()}
+    worked_out = {
+        (2021, "realized"): {"energy": 47.34, "capacity": 11.42, "total": 76.02, "true_up": -5.71, "margin": -16.93},
+        (2023, "expected"): {"energy": 57.16, "capacity": 11.92, "total": 86.34},
+        (2025, "expected"): {"energy": 53.74},
+    }
+    for key, figures in worked_out.items():
+        assert {name: costs["PSEG", *key][name] for name in figures} == pytest.approx(figures, abs=0.005)
+    assert table("premium").filter(utility="PSEG")["premium"].item() == pytest.approx(-18.7, abs=0.05)
+    assert {row["status"] for row in costs.values()} == {"indicative"}
+    for name, (code, _) in NEW_JERSEY.items():
+        files = {"load": str(real / f"eia930_cleaned_{code}_2020_2024.csv.gz"), "lmp": str(lmp)}
+        row = costs[name, 2021, "realized"]
+        separate = duckdb.execute(REALIZED_2021, files | {"holidays": HOLIDAYS.split()}).fetchone()
+        assert (row["energy"], row["daily_normalized_load"]) == pytest.approx(separate, rel=1e-11)
