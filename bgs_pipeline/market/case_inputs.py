@@ -11,7 +11,7 @@ from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import prices, quantities
 from bgs_pipeline.market.contract_curves import ContractCurves
 from bgs_pipeline.market.filing_inputs import Derived
-from bgs_pipeline.market.findings import Findings, Part
+from bgs_pipeline.market.findings import Finding, Findings, Part
 from bgs_pipeline.market.summary import Scope, monthly_summary
 
 
@@ -99,7 +99,8 @@ class AuctionInputs:
             gathered = self._cost(each)
             if not gathered.findings.blocked:
                 if reasons:
-                    gathered.findings.note("this is the realized cost, as the lake lacks data for the expected one")
+                    text = "this is the realized cost, as the lake lacks data for the expected one"
+                    gathered.findings.insert(0, Finding(text))
                 return gathered
             reasons.append(f"for the {each} cost, {gathered.reasons}")
         raise self._no("cost to serve", "; and ".join(reasons))

@@ -80,12 +80,13 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
         years.add(premium.history[1] + 1)
+    first_priced = min(frames.peek(snapshot, "capacity")["delivery_year"], default=LAST_YEAR + 1)
     traded = snapshot.changed.get("futures", {}) if months else {}
     for year in range(FIRST_YEAR, LAST_YEAR + 1):
         window = premium.history_years(year)
         first = window[-1] if premium.incomplete == "skip" else window[0]
         has_history = not premium.history and {f"{first}-01", f"{window[-1]}-12"} <= months
-        has_cost = snapshot.rows("capacity") and (f"{year}-06" in months or f"{year}-02" in traded)
+        has_cost = year >= first_priced and (f"{year}-06" in months or f"{year}-02" in traded)
         if has_history or has_cost or year in premium.trade_dates:
             years.add(year)
     return sorted(year for year in years if FIRST_YEAR <= year <= LAST_YEAR)

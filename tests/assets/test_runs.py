@@ -77,7 +77,7 @@ def test_the_graph_shows_lineage_and_every_kind():
         return {key.path[0] for key in graph.get(dg.AssetKey(name)).parent_keys}
 
     assert parents("premium") == {"auctions", "capacity", "futures", "load_shape_multipliers", "converted_rates"}
-    assert parents("load_shape_multipliers") == {"load", "pla", "lmp"}
+    assert parents("load_shape_multipliers") == {"monthly_summary"}
     assert parents("bgs_filing_cases") == {"load", "pla", "lmp", "futures"}
     assert parents("figures") == {f"{kind}_cases" for kind in models.KINDS}
     lineage = graph.get(dg.AssetKey("premium")).metadata["dagster/column_lineage"]
