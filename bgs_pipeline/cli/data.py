@@ -57,7 +57,7 @@ def ingest(
 ) -> None:
     """Validate and store files. Each goes in whole or not at all.
 
-    KIND is load, pla, lmp, futures, auctions, transmission or peaks.
+    KIND is load, pla, lmp, futures, auctions, transmission, peaks, capacity or adders.
     """
     from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake

@@ -89,7 +89,7 @@ def _show_cost(found: "Components") -> None:
             cells = _cells(row | {"adders": row["ancillary"] + row["renewable"] + row["other"]}, _COST)
             rows.append([key[0], str(key[1]), row["view"], str(row["months"]), *cells.values(), row["status"]])
     if rows:
-        say("Cost to serve, $/MWh. The total is the break-even bid; margin = FP price + true-up - total.")
+        say("Cost to serve, $/MWh. A bid breaks even at total - true-up; margin = FP price + true-up - total.")
         header = ["utility", "year", "view", "months", *_COST.values(), "status"]
         say(display.table(header, rows, left=(0, 2, len(header) - 1)) + "\n")
 

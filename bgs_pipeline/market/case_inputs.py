@@ -19,12 +19,16 @@ from bgs_pipeline.market.summary import Scope, monthly_summary
 class Gathered:
     inputs: dict[str, Derived] = field(default_factory=dict)
     findings: Findings = field(default_factory=Findings)
+    cited: dict[tuple[str | int, ...], str] = field(default_factory=dict)
+    """The origins of the numbers that have a source of their own, by their keys in the case."""
 
     def take(self, key: str | None, part: Part[Any], *, optional: bool = False) -> None:
         """Put the part under a key of the case. With no key, the part is a table of such keys."""
         if part.value is not None:
             values = part.value if key is None else {key: part.value}
             self.inputs |= {name: Derived(value, part.origin) for name, value in values.items() if value != {}}
+            under = () if key is None else (key,)
+            self.cited |= {(*under, *place): f"{part.origin} ({source})" for place, source in part.sources.items()}
         if part.value is not None or not optional:
             self.findings += part.findings
 
@@ -85,7 +89,7 @@ class AuctionInputs:
                 gathered.findings.missing("no month of the contract is complete yet", "Ask again when one is")
         gathered.take("view", Part(view))
         gathered.take("fp_price", self._auctions.fp_price(key), optional=True)
-        gathered.take("reserve_margin", prices.reserve_margin(self._settings, key[1]))
+        gathered.take("reserve_margin", prices.reserve_margin(self._settings, key[1], names))
         gathered.take(None, self._capacity.prices(key, names))
         gathered.take("adders", prices.Adders(self._tables["adders"], self._settings).of(key, names))
         if covers_transmission(key[1]):

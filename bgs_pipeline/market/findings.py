@@ -81,3 +81,5 @@ class Part(Generic[T]):
     value: T | None = None
     origin: str = ""
     findings: Findings = field(default_factory=Findings)
+    sources: dict[tuple[str | int, ...], str] = field(default_factory=dict)
+    """Who published each number, by its place in the value."""

@@ -12,8 +12,11 @@ from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.settings import RESERVE_MARGIN, Settings
 from bgs_pipeline.validation import Document
 
-SECOND_HAND = "second-hand"
-"""How the source of a figure starts that was not taken from its publisher."""
+_CAUTIONS = {
+    "second-hand": "second-hand, not taken from the publisher",
+    "borrowed": "borrowed from another utility",
+}
+"""By how a figure's source starts, what the result then says."""
 _ADD_FACTS = "Ingest it; `bgs facts` adds the published ones"
 
 
@@ -32,12 +35,12 @@ def _and(years: Iterable[int]) -> str:
     return " and ".join(map(str, years))
 
 
-def _cite(part: Part[Any], what: str, rows: Iterable[Row]) -> None:
-    """Name the rows' sources in the part's origin, and note those that are second-hand."""
-    sources = list(dict.fromkeys(row["source"] for row in rows if row["source"]))
-    part.origin = what + (f" ({'; '.join(sources)})" if sources else "")
-    if any(source.casefold().startswith(SECOND_HAND) for source in sources):
-        part.findings.note(f"{what}: second-hand, not taken from the publisher")
+def _cite(part: Part[Any], what: str, rows: Mapping[tuple[str | int, ...], Row]) -> None:
+    """Record each number's source, by its place in the part, and note the sources that call for caution."""
+    part.origin, part.sources = what, {place: row["source"] for place, row in rows.items() if row["source"]}
+    for start, caution in _CAUTIONS.items():
+        if any(source.casefold().startswith(start) for source in part.sources.values()):
+            part.findings.note(f"{what}: {caution}")
 
 
 def _carried(known: Mapping[int, Row], years: Collection[int], what: str, findings: Findings) -> dict[int, Row]:
@@ -49,17 +52,19 @@ def _carried(known: Mapping[int, Row], years: Collection[int], what: str, findin
     return {year: known[min(year, max(known))] for year in years if year in known or year in later}
 
 
-def reserve_margin(settings: Settings, year: int) -> Part[float | list[float]]:
+def reserve_margin(
+    settings: Settings, year: int, used: Collection[str] = CONTRACT_YEAR_NAMES
+) -> Part[float | list[float]]:
     """One number, or one for each contract year. In a table by year, an entry holds until the next."""
     given, part = settings.premium.reserve_margin, Part[float | list[float]](origin="bgs.toml")
     if not isinstance(given, dict):
         part.value = given
         return part
     part.value = []
-    for each in _contract_years(year).values():
+    for name, each in _contract_years(year).items():
         earlier = max((listed for listed in given if listed <= each), default=None)
         part.value.append(RESERVE_MARGIN if earlier is None else given[earlier])
-        if earlier != each:
+        if earlier != each and name in used:
             instead = f"the default of {RESERVE_MARGIN}" if earlier is None else f"that of {earlier}"
             text = f"premium.reserve_margin has no entry for {each}, so {instead} is used"
             part.findings.note(text, provisional=each > max(given))
@@ -77,7 +82,7 @@ class Auctions:
         (utility, year), part = key, Part[float]()
         if row := self._prices[utility, "fp"].get(year):
             part.value = row["price"]
-            _cite(part, f"the fp auction of {utility} {year}", [row])
+            _cite(part, f"the fp auction of {utility} {year}", {(): row})
         else:
             remedy = "Ingest it; the cost to serve needs none"
             part.findings.missing(f"auctions: no fp price of {utility} for {year}", remedy)
@@ -94,7 +99,7 @@ class Auctions:
             part.findings.missing(text, "Ingest it; the cost to serve needs none")
         else:
             part.value = [row["price"] for row in rows.values()]
-            _cite(part, f"the ciep auctions of {utility}", rows.values())
+            _cite(part, f"the ciep auctions of {utility}", {(at,): row for at, row in enumerate(rows.values())})
         return part
 
     def in_supply(self, key: Key) -> Part[Document]:
@@ -112,7 +117,7 @@ class Auctions:
             part.findings.note(f"the price of {earlier} includes transmission, and the later ones do not")
         names = ["price"] if blank else ["price", "tranches"]
         part.value = {str(each): {name: known[each][name] for name in names} for each in years}
-        _cite(part, f"the fp auctions of {utility}", (known[each] for each in years))
+        _cite(part, f"the fp auctions of {utility}", {(str(each),): known[each] for each in years})
         return part
 
 
@@ -128,11 +133,17 @@ class Capacity:
             part.findings.missing(f"capacity: no price of {zone} for {_and(absent)}", _ADD_FACTS)
             return part
         proxies = {year: row for year, row in self._prices[zone, key[1]].items() if year in rows}
-        part.value = {
-            table: {name: found[year]["usd_per_mw_day"] for name, year in years.items() if year in found}
-            for table, found in (("capacity_prices", rows), ("proxy_prices", proxies))
+        tables = {"capacity_prices": rows, "proxy_prices": proxies}
+        used = {
+            (table, name): found[year]
+            for table, found in tables.items()
+            for name, year in years.items()
+            if year in found
         }
-        _cite(part, f"the capacity prices of {zone}", [*rows.values(), *proxies.values()])
+        part.value = {table: {} for table in tables}
+        for (table, name), row in used.items():
+            part.value[table][name] = row["usd_per_mw_day"]
+        _cite(part, f"the capacity prices of {zone}", {(*place,): row for place, row in used.items()})
         return part
 
     def true_up(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
@@ -148,7 +159,8 @@ class Adders:
     def of(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
         """By component and contract year. A year without one takes the nearest that has it, or of two the earlier."""
         years, part = _contract_years(key[1], names), Part[Document]()
-        part.value, used = {}, []
+        part.value = {}
+        used: dict[tuple[str | int, ...], Row] = {}
         for (utility, component), known in sorted(self._adders.items()):
             if utility != key[0]:
                 continue
@@ -158,7 +170,7 @@ class Adders:
                     text = f"the {component} adder of {source} is used for {_and(borrowing)}"
                     part.findings.note(text, provisional=True)
             part.value[component] = {name: known[nearest[year]]["usd_per_mwh"] for name, year in years.items()}
-            used += [known[year] for year in nearest.values()]
+            used |= {(component, name): known[nearest[year]] for name, year in years.items()}
         _cite(part, f"the adders of {key[0]}", used)
         if "ancillary" not in part.value:
             part.value["ancillary"] = dict.fromkeys(years, self._ancillary)

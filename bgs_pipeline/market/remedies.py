@@ -41,7 +41,7 @@ class Remedies:
                 )
             case "peaks":
                 return f'With {key} = "peaks", a year needs the five peaks of the summer before it. Ingest them'
-        return f'Ingest the PLAs, or set {key} = "load"'
+        return f'Ingest the PLAs, or set {key} = "load" (or "peaks", for the table of that name)'
 
     def _for_prices(self, series: str) -> str:
         key = self._key("lmp_stand_in")
@@ -49,7 +49,7 @@ class Remedies:
             return f"Ingest the prices, or change {self._key('futures_location')}"
         if self.settings.of(self.utility).lmp_stand_in:
             return f"Ingest the prices, or change the location in {key}"
-        return f'Ingest the prices, or set {key} = {{ location = "{WESTERN_HUB}" }}'
+        return f'Ingest the prices, or set {key} = {{ location = "{WESTERN_HUB}" }}, with the zone\'s basis'
 
     def for_hours(self, series: str, window_setting: str, *, skip_helps: bool) -> str:
         """For a series that lacks too many hours of the window that `window_setting` chooses."""

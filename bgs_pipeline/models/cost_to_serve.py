@@ -73,11 +73,12 @@ def cost(
         *(sheet.figure(name, label, "$/MWh", adders.pop(name, 0)) for name, label in _NAMED_ADDERS.items()),
         sheet.figure("other", "Other adders", "$/MWh", total(adders.values())),
     ]
-    break_even = sheet.figure("total", "Total: the break-even bid", "$/MWh", total(parts))
+    all_parts = sheet.figure("total", "Total cost to serve", "$/MWh", total(parts))
     true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(terms, days, load))
+    sheet.figure("break_even_bid", "Break-even bid: the total less the true-up", "$/MWh", all_parts - true_up)
     if terms.fp_price is not None:
         sheet.figure("auction_price", "Fixed price", "$/MWh", terms.fp_price)
-        sheet.figure("margin", "Margin", "$/MWh", terms.fp_price + true_up - break_even)
+        sheet.figure("margin", "Margin", "$/MWh", terms.fp_price + true_up - all_parts)
 
 
 def build(sheet: Sheet, case: CostToServe) -> None:

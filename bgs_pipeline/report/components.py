@@ -18,9 +18,10 @@ _COST_LINES = {
     "ancillary": "Ancillary services",
     "renewable": "Renewable standard",
     "other": "Other adders",
-    "total": "Total: the break-even bid",
-    "fp_price": "Fixed price",
+    "total": "Total cost to serve",
     "true_up": "Capacity true-up",
+    "break_even_bid": "Break-even bid: total less true-up",
+    "fp_price": "Fixed price",
     "margin": "Margin",
     "months": "Months covered",
 }

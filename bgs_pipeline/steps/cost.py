@@ -62,7 +62,7 @@ def cost_to_serve(
         capacity_prices, its_adders = capacity_of.prices(key, days), adders_of.of(key, days)
         if capacity_prices.value is None or transmission.value is None:
             continue
-        price, margins, sheet = prices_of.fp_price(key), prices.reserve_margin(settings, key[1]), Sheet()
+        price, margins, sheet = prices_of.fp_price(key), prices.reserve_margin(settings, key[1], days), Sheet()
         given = {"fp_price": price.value, "reserve_margin": margins.value, "adders": its_adders.value}
         daily = rows.daily_transmission_cost(transmission.value, key[1]) if in_price else None
         cost_model.cost(

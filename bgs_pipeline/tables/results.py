@@ -218,10 +218,17 @@ COST_TO_SERVE = Table(
         _figure("ancillary", "Ancillary services.", "adders.usd_per_mwh"),
         _figure("renewable", "The renewable portfolio standard.", "adders.usd_per_mwh"),
         _figure("other", "All other adders.", "adders.usd_per_mwh"),
-        _figure("total", "Their sum: the break-even bid.", f"{_SHAPED} capacity.usd_per_mw_day adders.usd_per_mwh"),
+        _figure(
+            "total",
+            "Their sum. Without a true-up, this is the break-even bid.",
+            f"{_SHAPED} capacity.usd_per_mw_day adders.usd_per_mwh",
+        ),
         _figure("fp_price", "The auction's fixed price, once it is known.", "auctions.price", True),
         _TRUE_UP,
         _figure("margin", "Fixed price + true-up - total.", "auctions.price capacity.usd_per_mw_day", True),
+        _figure(
+            "break_even_bid", "Total - true-up: the price at which the margin is 0.", "capacity.usd_per_mw_day", True
+        ),
         _figure("daily_normalized_load", "The D that was used.", _DAYS),
         *_DOUBTS,
     ),

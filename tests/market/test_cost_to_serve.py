@@ -62,7 +62,7 @@ def test_the_expected_cost_and_the_true_up():
     true_up = (90 - 160) / 3 * 1.16 / D
     assert {name: row[name] for name in expected} == approx(expected)
     assert (row["total"], row["true_up"]) == approx((sum(expected.values()), true_up))
-    assert row["margin"] == approx(110 + true_up - row["total"])
+    assert row["margin"] == approx(110 + true_up - row["total"]) == approx(110 - row["break_even_bid"])
     assert (row["months"], row["status"], row["note"]) == (36, "final", "")
     assert (premium["true_up"], premium["premium"], without["true_up"]) == approx(
         (true_up, without["premium"] + true_up, 0)
@@ -188,3 +188,16 @@ def test_the_traced_case_gives_the_stored_rows_and_answers_questions(bgs, lake):
     assert "Realized cost" in bgs("calc", "cost:PSEG:2022").out  # there is no curve of 2022
     assert "premium.trade_dates" in bgs("calc", "cost:PSEG:2022:expected", code=1).err
     assert "as in cost:PSEG:2023" in bgs("calc", "cost:PSEG", code=1).err
+
+
+def test_each_number_is_credited_to_its_own_source(lake):
+    source = pl.when(pl.col("proxy_for_auction").is_null()).then(pl.lit("PJM")).otherwise(pl.lit("the contract"))
+    cited = {
+        "capacity": MARKET["capacity"].with_columns(source=source),
+        "adders": MARKET["adders"].with_columns(source=pl.lit("Borrowed: a neighbour's")),
+    }
+    fill(lake, MARKET | cited, SMALL_SETTINGS)
+    with pytest.warns(UserWarning, match="adders of PSEG: borrowed from another utility"):
+        origins = dict(Case("cost:PSEG:2020").inputs().select("figure", "origin").rows())
+    assert origins["capacity_prices.year_3"].endswith("(PJM)")
+    assert origins["proxy_prices.year_3"].endswith("(the contract)")

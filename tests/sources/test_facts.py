@@ -27,7 +27,7 @@ def test_each_is_stored_as_real_with_its_source(bgs):
 
 @pytest.mark.parametrize("kind", facts.KINDS)
 def test_they_are_the_figures_that_were_collected(kind):
-    rows = facts.published(kind).with_columns(pl.col("source").str.strip_prefix("Second-hand: "))
+    rows = facts.published(kind).with_columns(pl.col("source").str.replace("^(Second-hand|Borrowed): ", ""))
     assert rows.equals(pl.read_csv(shared(f"facts/{kind}.csv"), schema=rows.schema))
 
 

@@ -45,6 +45,9 @@ def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...]) -> "AuctionInp
 def _fill(draft: Draft, gathered: "Gathered", title: str) -> None:
     for key, derived in gathered.inputs.items():
         draft.fill((key,), derived.value, Origin(f"the lake: {derived.origin}"))
+    for place, origin in gathered.cited.items():
+        if draft.origin(place).text.startswith("the lake"):
+            draft.origins[place] = Origin(f"the lake: {origin}")
     doubts = gathered.findings.columns()
     draft.status, draft.stand_ins = doubts["status"], gathered.findings.stand_ins
     if doubts["note"]:
