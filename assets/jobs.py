@@ -43,7 +43,7 @@ def executor() -> dg.ExecutorDefinition:
         address = None  # the first run reports the broken settings; the UI should still load
     if address is None:
         return dg.in_process_executor
-    from .cluster import celery_executor
+    from .runtime.cluster import celery_executor
 
     return celery_executor(address)
 

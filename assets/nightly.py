@@ -9,8 +9,8 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.workflows import cases, inbox, yearly
 
-from . import launch
 from .resources import Lake, plain_errors
+from .runtime import launch
 
 _AFTER = {"after": dg.In(dg.Nothing)}
 

@@ -7,22 +7,22 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline import casebook
+from bgs_pipeline import cases
 from bgs_pipeline.analysis import diff as _diff
 from bgs_pipeline.analysis import scenarios as _scenarios
 from bgs_pipeline.analysis import sweep as _sweep
 from bgs_pipeline.analysis.printed import read_printed
+from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake import query as _query
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.report import workbook
-from bgs_pipeline.settings import ReadOptions
 from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
-from bgs_pipeline.validation import validate
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
 from bgs_pipeline.workflows import yearly
@@ -36,7 +36,7 @@ class Case:
     def __init__(
         self, case: str | Path, changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
     ) -> None:
-        self._case = casebook.load(case, changes, casebook.case_data(lake.root if lake else None))
+        self._case = cases.load(case, changes, cases.case_data(lake.root if lake else None))
         for warning in self._case.warnings:
             warnings.warn(warning, stacklevel=2)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bgs_pipeline.casebook import Case
+from bgs_pipeline.cases import Case
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.sheet import Figure, Input
 from bgs_pipeline.sheet.attribution import Attribution, attribute

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.casebook import Case
+from bgs_pipeline.cases import Case
+from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import column_named
-from bgs_pipeline.readers.numbers import Numbers
 from bgs_pipeline.readers.tables_in import tables_in
-from bgs_pipeline.settings import ReadOptions
 from bgs_pipeline.sheet.audit import Printed
 
 _COLUMNS = ("figure", "printed")

@@ -7,7 +7,7 @@ from typing import TypeVar
 import polars as pl
 
 from bgs_pipeline.analysis.scenarios import NAME
-from bgs_pipeline.casebook import Case
+from bgs_pipeline.cases import Case
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.sheet import Figure, Input, compiled
 

@@ -11,7 +11,7 @@ from functools import cache
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 
 EASTERN = "America/New_York"
 PACIFIC = "America/Los_Angeles"

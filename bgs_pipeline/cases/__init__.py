@@ -1,1 +1,147 @@
-"""The built-in cases, one TOML file each."""
+"""From a case's name, file or workbook to its computed sheet."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from bgs_pipeline import models
+from bgs_pipeline.cases import files
+from bgs_pipeline.cases.data import CaseData
+from bgs_pipeline.config.validation import Key, validate
+from bgs_pipeline.errors import BgsError, MissingDataError, suggest
+from bgs_pipeline.lake.location import lake_root
+from bgs_pipeline.models.draft import Draft, Origin, parse_key
+from bgs_pipeline.models.kind import AnyKind, CaseModel
+from bgs_pipeline.sheet import Figure, Sheet
+from bgs_pipeline.sheet.inputs import Written, name_inputs
+
+_WHAT_IF = Origin("--set")
+_FROM_THE_LAKE = {"premium": "premium", "cost": "cost_to_serve", "supply": "supply_cost"}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    kind: AnyKind
+    model: CaseModel
+    draft: Draft
+    sheet: Sheet
+
+    @property
+    def title(self) -> str:
+        return self.model.title or self.name
+
+    @property
+    def generated(self) -> bool:
+        return self.model.generated
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.draft.warnings))
+
+    def figure(self, figure_id: str | None = None) -> Figure:
+        """A figure by its id; by default the kind's main one."""
+        try:
+            return self.sheet.find(figure_id or self.kind.main_figure(self.sheet))
+        except BgsError as error:
+            raise BgsError(f"{self.name}: {error}") from None
+
+
+def parse_change(text: str) -> tuple[str, object]:
+    """`key=value`, the value spelt as in TOML. A word needs no quotes."""
+    match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.*)', text, re.DOTALL)
+    if not match:
+        raise BgsError(f"--set {text}: write it as key=value, such as sales_tax=0.07.")
+    try:
+        return match[1].strip(), tomllib.loads(f"value = {match[2]}", parse_float=Written.parse)["value"]
+    except ValueError:
+        return match[1].strip(), Written.parse(match[2]) if re.fullmatch(r"-?\.\d+", match[2]) else match[2].strip()
+
+
+def case_data(root: Path | None = None) -> CaseData:
+    return CaseData(lake_root(root), _resolve)
+
+
+def load(reference: str | Path, changes: Mapping[str, object] | None = None, data: CaseData | None = None) -> Case:
+    """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
+    data = data or case_data()
+    draft = _resolve(
+        str(reference), None, data, None, {parse_key(key): value for key, value in (changes or {}).items()}
+    )
+    if data.drew_on_generated_data():
+        draft.document["generated"] = True
+    kind = _kind(draft)
+    model = validate(kind.schema, draft.document, draft.source)
+    placed = name_inputs(model)
+    for place in placed:
+        place.figure.step = draft.origin(place.figure.path).text
+    sheet = Sheet()
+    try:
+        kind.build(sheet, model)
+    except BgsError as error:
+        raise BgsError(f"{draft.source}: {error}") from None
+    sheet.close(placed)
+    name = Path(reference).stem if Path(reference).suffix.lower() in (".toml", ".xlsx") else str(reference)
+    return Case(name, kind, model, draft, sheet)
+
+
+def _kind(draft: Draft) -> AnyKind:
+    name = draft.document.get("kind")
+    if not isinstance(name, str) or name not in models.KINDS:
+        misspelt = suggest("extends", draft.document, 1) or suggest("kind", draft.document, 1)
+        cause = "is missing" if name is None else f"{name!r} is not a kind of case"
+        hint = (
+            misspelt.replace("Did you mean", "Is a key misspelt:") if name is None else suggest(str(name), models.KINDS)
+        )
+        raise BgsError(f"{draft.source}: kind: {cause}.{hint} Give extends, or one of: {', '.join(models.KINDS)}.")
+    return models.kind(name)
+
+
+def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
+    word = reference.partition(":")[0]
+    if word in _FROM_THE_LAKE and (":" in reference or word == "premium"):
+        match = re.fullmatch(r"\w+:(?P<utility>.+):(?P<year>\d{4})(:(?P<view>\w+))?", reference)
+        if not match or (match["view"] and word != "cost"):
+            raise BgsError(f"{reference}: name the utility and the year, as in {word}:PSEG:2023.")
+        about = {"kind": _FROM_THE_LAKE[word], "utility": match["utility"], "delivery_year": int(match["year"])}
+        return Draft(reference, about | {"lake": {}} | ({"view": match["view"]} if match["view"] else {}))
+    if reference.lower().endswith(".xlsx"):
+        from bgs_pipeline.cases.workbook import read_workbook
+
+        data.files.append((beside or Path()) / reference)
+        return read_workbook(data.files[-1])
+    lake_cases = data.root / "cases"
+    path = files.locate(reference, beside, lake_cases)
+    draft = files.read_draft(path, lake_cases, data.files)
+    if path.parent == files.BUILT_IN and beside is None and (own := lake_cases / path.name).exists():
+        draft.warnings.append(f"this is the built-in {path.stem}, not {own}, which the lake's tables hold")
+    return draft
+
+
+def _resolve(
+    reference: str, beside: Path | None, data: CaseData, kind: str | None, changes: Mapping[Key, object] | None = None
+) -> Draft:
+    """A case with nothing left to fetch."""
+    draft = _open(reference, beside, data)
+    if kind is not None and draft.document.get("kind") != kind:
+        raise BgsError(f"{reference} is not a case of kind {kind}.")
+    # A change below a word ("lake", or another case's name) has to wait until that is filled in.
+    later = {}
+    for key, value in (changes or {}).items():
+        parents = [draft.get(key[:length]) for length in range(1, len(key))]
+        if any(isinstance(parent, str) for parent in parents) or (None in parents and key[0] != "lake"):
+            later[key] = value
+        else:
+            draft.set(key, value, _WHAT_IF)
+    if gather := _kind(draft).gather:
+        try:
+            gather(draft, data)
+        except MissingDataError as error:
+            raise MissingDataError(
+                f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
+            ) from None
+    for key, value in later.items():
+        draft.set(key, value, _WHAT_IF)
+    return draft

@@ -12,7 +12,7 @@ from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
-    from bgs_pipeline.casebook import Case
+    from bgs_pipeline.cases import Case
 
 set_option = click.option(
     "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input, for a what-if."
@@ -21,7 +21,7 @@ set_option = click.option(
 
 def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     """The case, once its warnings are out."""
-    from bgs_pipeline import casebook
+    from bgs_pipeline import cases as casebook
 
     case = casebook.load(reference, dict(map(casebook.parse_change, changes)))
     for warning in case.warnings:
@@ -96,7 +96,7 @@ def export(case: str, out: Path, changes: tuple[str, ...]) -> None:
 @format_option
 def cases(form: str) -> None:
     """List the built-in cases and the lake's own."""
-    from bgs_pipeline.casebook import files
+    from bgs_pipeline.cases import files
 
     lake_cases, rows = lake_root() / "cases", []
     for where, folder in (("built in", files.BUILT_IN), ("lake", lake_cases)):
@@ -116,7 +116,7 @@ def cases(form: str) -> None:
 def new(out: Path, kind: str, base: str | None) -> None:
     """Write a commented case to start from."""
     from bgs_pipeline import models
-    from bgs_pipeline.casebook import files
+    from bgs_pipeline.cases import files
     from bgs_pipeline.report.files import writing
 
     if kind not in models.KINDS:

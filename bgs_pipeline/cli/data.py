@@ -59,11 +59,11 @@ def ingest(
 
     KIND is load, pla, lmp, futures, auctions, transmission, peaks, capacity or adders.
     """
+    from bgs_pipeline.config.settings import ReadOptions
+    from bgs_pipeline.config.validation import validate
     from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.lake.transaction import StorageError
-    from bgs_pipeline.settings import ReadOptions
-    from bgs_pipeline.validation import validate
     from bgs_pipeline.workflows import ingest as ingesting
 
     if not all("=" in column for column in columns):
@@ -122,9 +122,9 @@ def fetch(source: str | None, refresh: bool, **given: Any) -> None:
     SOURCE is pjm-load, pjm-rt, pjm-da (these need PJM_API_KEY), nyiso-rt, nyiso-da, eia-load, eia-rt or eia-da.
     Without one, it fetches what bgs.toml lists.
     """
+    from bgs_pipeline.config.settings import Download
+    from bgs_pipeline.config.validation import validate
     from bgs_pipeline.lake.opening import read_settings
-    from bgs_pipeline.settings import Download
-    from bgs_pipeline.validation import validate
     from bgs_pipeline.workflows import fetch as fetching
 
     said = {

@@ -57,7 +57,7 @@ def _wrapped(text: str, indent: str = "") -> str:
 
 def known_utility(root: Path, name: str) -> str:
     """The stored spelling of a utility that the lake or its settings know."""
-    from bgs_pipeline import names
+    from bgs_pipeline.config import names
     from bgs_pipeline.lake import frames
     from bgs_pipeline.lake.opening import open_lake, read_settings
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, covers_transmission
 from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.names import WESTERN_HUB
+from bgs_pipeline.config.names import WESTERN_HUB
 
 Numbers = NDArray[np.float64]
 _SEED = 20020204

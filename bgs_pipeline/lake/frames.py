@@ -9,12 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.calendar import Month, Span, midnight
 from bgs_pipeline.calendar.frames import wall_clock
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import TABLES, Table
+from bgs_pipeline.tables import TABLES, Table, schemas
 
 _DAMAGED = "Restore it from a backup, or ingest the files of originals/ into a new lake."
 

@@ -12,11 +12,10 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import disk, frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import SUPERSEDED, TABLES
+from bgs_pipeline.tables import SUPERSEDED, TABLES, schemas
 
 
 @dataclass(frozen=True)

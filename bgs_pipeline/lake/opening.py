@@ -4,10 +4,10 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from bgs_pipeline.config.settings import TEMPLATE, Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import catalog, disk
 from bgs_pipeline.lake.snapshot import Snapshot, generation_of, numbered_files
-from bgs_pipeline.settings import TEMPLATE, Settings
 from bgs_pipeline.tables import TABLES
 
 SETTINGS_FILE = "bgs.toml"

@@ -11,11 +11,10 @@ from pathlib import Path
 import polars as pl
 from filelock import FileLock
 
-from bgs_pipeline import schemas
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import disk, frames, migrations
 from bgs_pipeline.lake.snapshot import SCHEMA_PART, WHOLE, Snapshot, generation_of, numbered_files
-from bgs_pipeline.tables import TABLES
+from bgs_pipeline.tables import TABLES, schemas
 
 # A replaced file stays this long, for the queries and runs that began before it was replaced.
 GRACE_SECONDS = 3600

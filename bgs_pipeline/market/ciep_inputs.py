@@ -3,10 +3,10 @@
 import polars as pl
 
 from bgs_pipeline.calendar import Month, days_in_year
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import MissingDataError, listed
 from bgs_pipeline.market import monthly
 from bgs_pipeline.market.filing_inputs import Derived
-from bgs_pipeline.settings import Settings
 
 
 def supply_months(

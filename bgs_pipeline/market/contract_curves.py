@@ -6,13 +6,13 @@ from typing import NamedTuple
 import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS, auction_tuesday, contract_months, delivery_months
+from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.config.validation import Document, dotted
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import curves
 from bgs_pipeline.market.data import NEARBY_TRADES
 from bgs_pipeline.market.findings import Part
 from bgs_pipeline.market.quantities import Key
-from bgs_pipeline.settings import Settings
-from bgs_pipeline.validation import Document, dotted
 
 
 class Traded(NamedTuple):

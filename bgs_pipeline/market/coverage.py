@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from bgs_pipeline.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
+from bgs_pipeline.config.settings import MOST_MISSING
 from bgs_pipeline.errors import counted, listed
-from bgs_pipeline.settings import MOST_MISSING
 
 Run = tuple[int, int]
 """Hours counted from 1970: the first, and the one after the last."""

@@ -9,10 +9,10 @@ import polars as pl
 
 from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.calendar import frames as calendar
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.market import stand_ins
 from bgs_pipeline.market.coverage import Run, missing_runs
 from bgs_pipeline.market.sums import total
-from bgs_pipeline.settings import Settings
 
 _LOAD, _NORMALIZED, _ZONE, _HUB = map(pl.col, ("mwh", "normalized", "zone", "hub"))
 

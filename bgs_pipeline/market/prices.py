@@ -7,10 +7,10 @@ from typing import Any
 import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, covers_transmission
+from bgs_pipeline.config.settings import RESERVE_MARGIN, Settings
+from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market.findings import Findings, Part
 from bgs_pipeline.market.quantities import Key, Row
-from bgs_pipeline.settings import RESERVE_MARGIN, Settings
-from bgs_pipeline.validation import Document
 
 _CAUTIONS = {
     "second-hand": "second-hand, not taken from the publisher",

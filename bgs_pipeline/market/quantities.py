@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
+from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market.findings import Findings, Part
 from bgs_pipeline.market.summary import WHOLE
-from bgs_pipeline.validation import Document
 
 Key = tuple[str, int]
 """A utility and a delivery year."""

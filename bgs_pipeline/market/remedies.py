@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from bgs_pipeline.config.names import WESTERN_HUB
+from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.errors import listed
 from bgs_pipeline.market.hourly import Record
-from bgs_pipeline.names import WESTERN_HUB
-from bgs_pipeline.settings import Settings
-from bgs_pipeline.validation import dotted
 
 
 @dataclass(frozen=True)

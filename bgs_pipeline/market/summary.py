@@ -8,14 +8,14 @@ from typing import Protocol
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.calendar import midnight
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import counted
 from bgs_pipeline.market.data import joined, reads
 from bgs_pipeline.market.hourly import Hours
 from bgs_pipeline.market.remedies import Remedies
 from bgs_pipeline.market.windows import Window, Windows
-from bgs_pipeline.settings import Settings
+from bgs_pipeline.tables import schemas
 from bgs_pipeline.tables.records import WHOLE_ZONE_LAYOUTS
 from bgs_pipeline.tables.results import MONTHLY_SUMMARY
 

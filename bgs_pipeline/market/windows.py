@@ -8,6 +8,7 @@ from datetime import date
 import polars as pl
 
 from bgs_pipeline.calendar import DAY, MONTHS, PERIODS, Month, contract_months, ranges
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import listed
 from bgs_pipeline.market import stand_ins
 from bgs_pipeline.market.coverage import Shortfall, covers_nothing, shortfall
@@ -17,7 +18,6 @@ from bgs_pipeline.market.hourly import Lacking, Record
 from bgs_pipeline.market.monthly import weighted_mean
 from bgs_pipeline.market.remedies import Remedies
 from bgs_pipeline.market.sums import mean, total
-from bgs_pipeline.settings import Settings
 
 _DATE = pl.col("date")
 

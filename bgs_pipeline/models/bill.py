@@ -4,8 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import EASTERN, PJM_PEAK, Month, PeakWindow
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.charges import Rates, Usage, ciep_capacity_charge, per_kw_month
 from bgs_pipeline.models.draft import Draft, Origin
@@ -13,7 +14,6 @@ from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
 from bgs_pipeline.models.units import KILO, SalesTax
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, rounded, total
-from bgs_pipeline.validation import Strict, dotted
 
 Kwh = Annotated[Input, Given("Usage", "kWh", "usage", low=0, exact="always")]
 PeakKwh = Annotated[Input, Given("Usage in the billing peak", "kWh", "usage", low=0, exact="always")]

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
 from bgs_pipeline.models.charges import Rates, Usage
 from bgs_pipeline.models.draft import Draft
@@ -12,7 +13,6 @@ from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, Name
 from bgs_pipeline.models.units import with_tax
 from bgs_pipeline.sheet import Sheet, if_less, total
-from bgs_pipeline.validation import Strict, dotted
 
 
 class Customer(Strict):

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bgs_pipeline import names
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
-from bgs_pipeline.validation import Strict
 
 _PARTS = {
     "capacity_payment": "Capacity",

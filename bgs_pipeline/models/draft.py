@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.config.validation import Document, Key, dotted
 from bgs_pipeline.errors import BgsError, suggest
-from bgs_pipeline.validation import Document, Key, dotted
 
 FROM_LAKE = "lake"
 _PART = re.compile(r'\.?(?:(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<bare>[^.\[\]"]+))|\[(?P<index>\w+)\]')

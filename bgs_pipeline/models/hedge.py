@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import Day, Strict
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
-from bgs_pipeline.validation import Day, Strict
 
 _ROUNDING = {"nearest": rounded, "up": rounded_up, "down": rounded_down}
 

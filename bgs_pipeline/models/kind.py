@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Protocol, Self, TypeV
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
-from bgs_pipeline import limits
 from bgs_pipeline.calendar import Month
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.validation import Key, Model, Strict, validate
 from bgs_pipeline.models.draft import Draft
 from bgs_pipeline.sheet import MonthKey, Sheet
-from bgs_pipeline.validation import Key, Model, Strict, validate
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from bgs_pipeline.settings import Settings
+    from bgs_pipeline.config.settings import Settings
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
 

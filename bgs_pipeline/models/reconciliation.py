@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from bgs_pipeline.calendar import Month, ranges
+from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.units import CENTS, MONTHS_IN_YEAR, SalesTax, with_tax
 from bgs_pipeline.sheet import (
@@ -20,7 +21,6 @@ from bgs_pipeline.sheet import (
     rounded_down,
     total,
 )
-from bgs_pipeline.validation import Strict, dotted
 
 QUARTER = 3
 LAG = 4

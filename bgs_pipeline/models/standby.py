@@ -5,11 +5,11 @@ from typing import Annotated, Generic, Literal, TypeVar
 from pydantic import Field
 
 from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.charges import in_steps
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.sheet import Expr, Given, Input, Keyed, Seasonal, Sheet, rounded, total
-from bgs_pipeline.validation import Strict
 
 T = TypeVar("T")
 LEVELS = ("transmission", "substation", "primary", "secondary")

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from bgs_pipeline.calendar import CONTRACT_YEARS
+from bgs_pipeline.config.validation import Strict, Year
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.premium.case import FixedPrice
 from bgs_pipeline.models.premium.from_lake import gather_supply
 from bgs_pipeline.sheet import Given, Input, Sheet, total
-from bgs_pipeline.validation import Strict, Year
 
 
 class Auction(Strict):

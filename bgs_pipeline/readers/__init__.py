@@ -10,12 +10,13 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline.calendar import PERIODS
+from bgs_pipeline.config.settings import ReadOptions, Settings
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.readers.assembly import Assembler
+from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curves import CurveReader
 from bgs_pipeline.readers.hourly import HourlyReader
-from bgs_pipeline.readers.labels import Labels
 from bgs_pipeline.readers.layouts import plan_for
 from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
 from bgs_pipeline.readers.layouts.request import Request
@@ -24,7 +25,6 @@ from bgs_pipeline.readers.records import RecordReader
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.spool import Spool
 from bgs_pipeline.readers.tables_in import tables_in
-from bgs_pipeline.settings import ReadOptions, Settings
 from bgs_pipeline.tables import INPUTS
 
 

@@ -9,7 +9,7 @@ from bgs_pipeline.calendar import hour_range
 from bgs_pipeline.calendar.frames import HOUR_US, wall_clock
 from bgs_pipeline.errors import BgsError, counted
 from bgs_pipeline.readers import suspects
-from bgs_pipeline.readers.grid import ROW
+from bgs_pipeline.readers.formats.grid import ROW
 from bgs_pipeline.readers.hourly import HourlyReader
 from bgs_pipeline.readers.report import Report
 

@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import PERIODS
+from bgs_pipeline.config import names
+from bgs_pipeline.readers.cells.dates import Dates
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.products import product_in
+from bgs_pipeline.readers.cells.strips import is_part_of_a_term, strip_named
 from bgs_pipeline.readers.curve_plan import CurvePlan
-from bgs_pipeline.readers.dates import Dates
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.numbers import Numbers
-from bgs_pipeline.readers.products import product_in
 from bgs_pipeline.readers.rows import DataRows, name_of
-from bgs_pipeline.readers.strips import is_part_of_a_term, strip_named
 
 SKIP, TERM = "skip", "term"
 _A_TERM = "a month, such as 2024-07, or a strip that names its months, such as Q4-26, Cal 27 or Dec 26-Feb 27"

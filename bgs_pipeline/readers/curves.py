@@ -8,10 +8,10 @@ from datetime import date
 import polars as pl
 
 from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curve_rows import SKIP, TERM, CurveRows
-from bgs_pipeline.readers.grid import ROW, Table
-from bgs_pipeline.readers.labels import Labels
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.tables import INPUTS

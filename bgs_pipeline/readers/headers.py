@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.names import fold
+from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, suggest
-from bgs_pipeline.names import fold
-from bgs_pipeline.readers.grid import Grid, Table, check_width
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 
 Marks = Literal["beginning", "ending"]
 

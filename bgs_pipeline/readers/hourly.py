@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from bgs_pipeline.calendar.frames import INSTANT
+from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import counted
 from bgs_pipeline.readers.ahead import ahead
-from bgs_pipeline.readers.clock_changes import Cell, ClockChanges
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.cells.labels import FLAGS, Labels
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import missing_column
-from bgs_pipeline.readers.hours import SLOT, Hours
-from bgs_pipeline.readers.labels import FLAGS, Labels
-from bgs_pipeline.readers.numbers import Numbers
 from bgs_pipeline.readers.plan import HourlyPlan, Value
 from bgs_pipeline.readers.rows import name_of
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.readers.time.clock_changes import Cell, ClockChanges
+from bgs_pipeline.readers.time.hours import SLOT, Hours
 
 AREA = "area"
 CELLS = ["series", "hour_start", "value", ROW, "origin"]

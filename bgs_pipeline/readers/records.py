@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from bgs_pipeline import schemas, tables
+from bgs_pipeline import tables
+from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, counted
-from bgs_pipeline.readers import components
-from bgs_pipeline.readers.dates import Dates
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.cells import components
+from bgs_pipeline.readers.cells.dates import Dates
+from bgs_pipeline.readers.cells.labels import Labels
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
-from bgs_pipeline.readers.labels import Labels
-from bgs_pipeline.readers.numbers import Numbers
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.rows import DataRows, name_of
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.tables import schemas
 
 _EXPECTED = {
     "contract_month": "a month, such as 2024-07",

@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
-from bgs_pipeline import limits, names
+from bgs_pipeline.config import limits, names
 from bgs_pipeline.errors import BgsError, counted
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _TOTAL = re.compile(r"\s*(grand |sub-?)?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count)\b", re.IGNORECASE)
 _LIKE_A_DATE = re.compile(r"\s*(\d+[-/.]\d|\d+\s*$)")

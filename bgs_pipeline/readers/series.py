@@ -8,20 +8,20 @@ import polars as pl
 
 from bgs_pipeline.calendar import EASTERN
 from bgs_pipeline.calendar.frames import INSTANT
+from bgs_pipeline.config.names import fold
+from bgs_pipeline.config.settings import ReadOptions, Settings
+from bgs_pipeline.config.validation import Document, validate
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.names import fold
 from bgs_pipeline.readers import Reading, headers
-from bgs_pipeline.readers.dates import Dates
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.cells.dates import Dates
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.units import divisor
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor
-from bgs_pipeline.readers.numbers import Numbers
 from bgs_pipeline.readers.rows import DataRows
 from bgs_pipeline.readers.tables_in import tables_in
-from bgs_pipeline.settings import ReadOptions, Settings
-from bgs_pipeline.validation import Document, validate
 
 _BPA_WIND = "totalwindgenerationinbpacontrolarea"
 

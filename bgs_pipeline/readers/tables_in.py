@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, listed
-from bgs_pipeline.readers import text, typed
-from bgs_pipeline.readers.grid import Grid, Table, check_width
+from bgs_pipeline.readers.formats import text, typed
+from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
+from bgs_pipeline.readers.formats.unpack import Member, Unpacker
 from bgs_pipeline.readers.headers import find_table
-from bgs_pipeline.readers.unpack import Member, Unpacker
-from bgs_pipeline.settings import ReadOptions
 
 _NUMBERS_IN_A_NOTE = 3
 _MAP_THE_COLUMNS = "Use the canonical column names, or map them with --column FIELD=HEADER."

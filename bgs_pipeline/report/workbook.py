@@ -12,8 +12,8 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from bgs_pipeline.casebook import Case
-from bgs_pipeline.casebook.workbook import CASE_SHEET, MARK, to_json
+from bgs_pipeline.cases import Case
+from bgs_pipeline.cases.workbook import CASE_SHEET, MARK, to_json
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.report.files import writing

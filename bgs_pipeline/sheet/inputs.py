@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 from pydantic_core import CoreSchema, core_schema
 
 from bgs_pipeline.calendar import MONTHS, SEASONS, Month
+from bgs_pipeline.config.validation import Key, Strict, dotted
 from bgs_pipeline.sheet.formula import Figure
-from bgs_pipeline.validation import Key, Strict, dotted
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from bgs_pipeline import display
 from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.config.validation import Key
 from bgs_pipeline.sheet.formula import Figure
 from bgs_pipeline.sheet.sheet import Sheet
-from bgs_pipeline.validation import Key
 
 INPUT_PAGE = "Inputs"
 _ONLY_COLUMN = "Value"

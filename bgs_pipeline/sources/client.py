@@ -8,7 +8,8 @@ from email.utils import parsedate_to_datetime
 import httpx
 import stamina
 
-from bgs_pipeline import __version__, limits
+from bgs_pipeline import __version__
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
 
 ATTEMPTS = 5

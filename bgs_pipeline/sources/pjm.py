@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import DAY, HOUR, midnight
+from bgs_pipeline.config import names
 from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.sources.client import Client, FetchError, NothingPublishedError
 

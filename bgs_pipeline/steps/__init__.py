@@ -6,14 +6,13 @@ from functools import cache
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.market.data import covering, reads
 from bgs_pipeline.market.summary import Hourly, Scope, monthly_summary
 from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
 from bgs_pipeline.steps.gaps import gaps
 from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium
 from bgs_pipeline.steps.spread import premium_range
-from bgs_pipeline.tables import INPUTS, YEARLY
+from bgs_pipeline.tables import INPUTS, YEARLY, schemas
 
 STEPS: dict[str, Callable[..., pl.DataFrame]] = {
     step.__name__: step

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from bgs_pipeline.calendar import Month, contract_months, covers_transmission
+from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market import prices, quantities
 from bgs_pipeline.market.contract_curves import ContractCurves
 from bgs_pipeline.market.findings import Findings, Part
@@ -17,7 +18,6 @@ from bgs_pipeline.models.premium import steps
 from bgs_pipeline.models.premium.case import LoadYears, RealizedMonth
 from bgs_pipeline.sheet import Expr, Sheet
 from bgs_pipeline.steps import rows
-from bgs_pipeline.validation import Document
 
 _View = tuple[Key, str, list[Month], Expr, Expr, Findings]
 """An auction, a view, its months, its energy cost, its daily normalized load, and their findings."""

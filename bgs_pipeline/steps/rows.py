@@ -5,15 +5,14 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market.findings import Finding, Findings
 from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.models.premium import steps
 from bgs_pipeline.models.premium.case import Curve, Transmission
 from bgs_pipeline.sheet import Expr, Sheet
-from bgs_pipeline.tables import YEARLY
-from bgs_pipeline.validation import Document
+from bgs_pipeline.tables import YEARLY, schemas
 
 
 def row(key: Key, values: Mapping[str, Any], *findings: Iterable[Finding]) -> Row:

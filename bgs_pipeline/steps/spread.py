@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
+from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market import quantities
 from bgs_pipeline.market.contract_curves import ContractCurves
 from bgs_pipeline.market.summary import Scope
@@ -12,7 +13,6 @@ from bgs_pipeline.models.premium import steps
 from bgs_pipeline.models.premium.case import History, PeriodHistory
 from bgs_pipeline.sheet import Figure, Sheet, compiled
 from bgs_pipeline.steps import rows
-from bgs_pipeline.validation import Document
 
 _MEANS = list(PeriodHistory.model_fields)
 _COSTS = ("fp_price", "true_up", "ancillary", "converted_ciep", "in_price")

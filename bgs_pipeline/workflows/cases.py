@@ -7,9 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import casebook, schemas
+from bgs_pipeline import cases as casebook
 from bgs_pipeline.calendar import SEASONS, today
-from bgs_pipeline.casebook.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.lake import ledger
 from bgs_pipeline.lake.opening import open_lake, read_settings
@@ -18,8 +19,7 @@ from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.costs import LESS, WITH
 from bgs_pipeline.models.filing.factors import rate_terms
-from bgs_pipeline.settings import Settings
-from bgs_pipeline.tables import BY_CASE, TABLES
+from bgs_pipeline.tables import BY_CASE, TABLES, schemas
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used
 

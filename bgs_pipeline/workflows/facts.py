@@ -7,13 +7,12 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import schemas
 from bgs_pipeline.calendar import ranges
 from bgs_pipeline.errors import counted
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import storing
-from bgs_pipeline.tables import INPUTS, Table
+from bgs_pipeline.tables import INPUTS, Table, schemas
 from bgs_pipeline.workflows.ingest import ingest
 
 KINDS = ("auctions", "capacity", "adders")

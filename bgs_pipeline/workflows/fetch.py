@@ -7,16 +7,16 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import names, schemas
 from bgs_pipeline.calendar import DAY, Month, today
+from bgs_pipeline.config import names
+from bgs_pipeline.config.settings import Download, ReadOptions, Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing, transaction
-from bgs_pipeline.settings import Download, ReadOptions, Settings
 from bgs_pipeline.sources import eia, nyiso, pjm
 from bgs_pipeline.sources.client import Client, FetchError, NoAnswerError, NotDataError, NothingPublishedError
-from bgs_pipeline.tables import TABLES
+from bgs_pipeline.tables import TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 
 REVISED_FOR = timedelta(days=14)

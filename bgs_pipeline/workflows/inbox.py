@@ -10,12 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import disk
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing
 from bgs_pipeline.readers import kinds_of
-from bgs_pipeline.settings import Settings
 from bgs_pipeline.tables import INPUTS
 from bgs_pipeline.workflows.ingest import ingest, mapping_for
 

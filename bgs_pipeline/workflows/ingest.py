@@ -14,7 +14,8 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import limits, schemas
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.settings import FileMapping, ReadOptions, Settings
 from bgs_pipeline.errors import BgsError, counted, suggest
 from bgs_pipeline.lake import disk, frames, ledger, merging
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
@@ -22,10 +23,9 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
 from bgs_pipeline.readers import Reading, suspects
 from bgs_pipeline.readers.ahead import ahead
+from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
-from bgs_pipeline.readers.unpack import check_file
-from bgs_pipeline.settings import FileMapping, ReadOptions, Settings
-from bgs_pipeline.tables import INPUTS, TABLES
+from bgs_pipeline.tables import INPUTS, TABLES, schemas
 
 _PREVIEW_ROWS = 5
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import ranges, today
+from bgs_pipeline.config import names
+from bgs_pipeline.config.settings import BUILT_IN_UTILITIES, Download, Settings
+from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, listed, suggest
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.settings import BUILT_IN_UTILITIES, Download, Settings
 from bgs_pipeline.sources.client import FetchError, NoAnswerError
-from bgs_pipeline.validation import validate
 from bgs_pipeline.workflows import facts, fetch, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 

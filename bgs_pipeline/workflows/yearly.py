@@ -6,16 +6,16 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import schemas, steps
+from bgs_pipeline import steps
 from bgs_pipeline.calendar import Span, contract_span, today
+from bgs_pipeline.config.settings import Settings, UtilitySettings
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.market.data import joined, reads
 from bgs_pipeline.market.summary import Hourly, Scope
-from bgs_pipeline.settings import Settings, UtilitySettings
-from bgs_pipeline.tables import INPUTS, TABLES
+from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.workflows import provenance
 
 FIRST_YEAR, LAST_YEAR = 2000, 2050

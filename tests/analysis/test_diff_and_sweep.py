@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline import casebook
+from bgs_pipeline import cases
 from bgs_pipeline.api import Case
-from bgs_pipeline.casebook.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import BUILT_IN, cases_in
 from support import write
 
 
@@ -49,7 +49,7 @@ def test_why_the_premium_moved_from_one_year_to_the_next(bgs, small_lake):
 
 @pytest.mark.parametrize("name", cases_in(BUILT_IN))
 def test_a_sweep_equals_one_calculation_at_a_time(name):
-    sheet = casebook.load(name).sheet
+    sheet = cases.load(name).sheet
     free = [
         f for f in sheet.inputs if f.value > 1.5 and not any(word in f.id for word in ("days", "peak_kwh", "times"))
     ][::3]

@@ -5,11 +5,10 @@ from datetime import date
 import polars as pl
 import pytest
 
-from bgs_pipeline import schemas
 from bgs_pipeline.lake import merging
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import transaction
-from bgs_pipeline.tables import TABLES
+from bgs_pipeline.tables import TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 from support import table, write
 from support.data import load_csv

@@ -16,7 +16,6 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from bgs_pipeline import schemas
 from bgs_pipeline.api import Lake
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import catalog, disk, frames, migrations
@@ -24,7 +23,7 @@ from bgs_pipeline.lake.migrations import Migration
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
 from bgs_pipeline.lake.transaction import transaction, write_lock
-from bgs_pipeline.tables import TABLES, Column, Table
+from bgs_pipeline.tables import TABLES, Column, Table, schemas
 from support import PROJECT, hourly, table, write
 from support.data import load_csv
 

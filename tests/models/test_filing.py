@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from bgs_pipeline import casebook
+from bgs_pipeline import cases
 from bgs_pipeline.api import Case
-from bgs_pipeline.casebook.files import BUILT_IN
+from bgs_pipeline.cases.files import BUILT_IN
 from support import shared, write
 
 FILINGS = ["pseg-2022", "reco-2015"]
@@ -64,12 +64,12 @@ def shaken(name, seed):
     """Changes to every price, usage and obligation of a case."""
     draw = random.Random(seed)
     keys = re.compile(r"\.(usage|forward_peak|capacity|capacity_mw|transmission_mw|price)\b")
-    return {f.id: f.value * draw.uniform(0.7, 1.4) for f in casebook.load(name).sheet.inputs if keys.search(f.id)}
+    return {f.id: f.value * draw.uniform(0.7, 1.4) for f in cases.load(name).sheet.inputs if keys.search(f.id)}
 
 
 @given(ANY_FILING, st.integers(), st.sampled_from(["all", "energy"]), st.sampled_from(["annual", "seasonal"]))
 def test_adjusted_rates_recover_the_supplier_payments(name, seed, adjust, recovery):
-    case = casebook.load(name, shaken(name, seed) | {"method.adjust": adjust, "method.capacity_recovery": recovery})
+    case = cases.load(name, shaken(name, seed) | {"method.adjust": adjust, "method.capacity_recovery": recovery})
     sheet, half_a_digit = case.sheet, 0.5 * 10.0**-case.model.method.rate_decimals
     for season in ("summer", "winter"):
         payment = sheet["supplier_payment"][season].value
@@ -82,7 +82,7 @@ def test_adjusted_rates_recover_the_supplier_payments(name, seed, adjust, recove
 @given(ANY_FILING, st.integers(), st.floats(0.01, 100))
 def test_scaling_all_usage_and_obligations_changes_no_factor(name, seed, scale):
     changes = shaken(name, seed)
-    base = casebook.load(name, changes)
+    base = cases.load(name, changes)
     sized = re.compile(r"\.(usage|capacity_mw|transmission_mw|demand_revenue)\b")
     scaled = values(Case(name, changes | {f.id: f.value * scale for f in base.sheet.inputs if sized.search(f.id)}))
     factors = [
@@ -98,8 +98,8 @@ def test_class_order_and_names_change_nothing(name, draw):
     classes = tomllib.loads((BUILT_IN / f"{name}.toml").read_text())["classes"]
     odd = ["summer", "all", "=1+1", "PSEG", "a b", "é", "total", "peak", "x.y", "1"]
     renamed = dict(zip(draw.sample(list(classes), len(classes)), odd, strict=False))
-    other = casebook.load(name, {"classes": {new: classes[old] for old, new in renamed.items()}, "utility": "OTHER"})
-    for family in casebook.load(name).sheet.families.values():
+    other = cases.load(name, {"classes": {new: classes[old] for old, new in renamed.items()}, "utility": "OTHER"})
+    for family in cases.load(name).sheet.families.values():
         for keys, figure in family.figures.items():
             assert other.sheet[family.name][tuple(renamed.get(key, key) for key in keys)].value == approx(
                 figure.value, abs=1e-6

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from bgs_pipeline.api import Lake
-from bgs_pipeline.readers.strips import Strip, strip_named
+from bgs_pipeline.readers.cells.strips import Strip, strip_named
 from support import shared, table, write
 
 SAMPLES = Path(__file__).parent / "futures"

@@ -17,9 +17,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bgs_pipeline.calendar import frames
+from bgs_pipeline.config.settings import ReadOptions, Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.readers import Reading
-from bgs_pipeline.settings import ReadOptions, Settings
 from support import hourly, program, table, write
 
 EASTERN = ZoneInfo("America/New_York")

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from bgs_pipeline import casebook
+from bgs_pipeline import cases
 from bgs_pipeline.api import Case
-from bgs_pipeline.casebook.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import BUILT_IN, cases_in
 from support import program, write
 
 
@@ -58,7 +58,7 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
         Case(name).export("case.xlsx")
         free = [
             f
-            for f in casebook.load(name).sheet.inputs
+            for f in cases.load(name).sheet.inputs
             if f.value > 1.5 and not any(word in f.id for word in ("days", "peak_kwh"))
         ]
         for state, changes in {

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import schemas, steps
+from bgs_pipeline import steps
 from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months
 from bgs_pipeline.calendar import frames as calendar
+from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.market.summary import Scope
-from bgs_pipeline.settings import Settings
-from bgs_pipeline.tables import INPUTS, TABLES
+from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 
 SMALL_SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = 1\n"

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, StrictBool, Tag, field_validator, model_validator
 
 from bgs_pipeline.calendar import SUMMER_MONTHS
+from bgs_pipeline.config.validation import Strict, Year
 from bgs_pipeline.models.kind import CaseModel, Name
 from bgs_pipeline.models.units import SalesTax
 from bgs_pipeline.sheet import Given, Input, Monthly, Seasonal, default, unless_given
-from bgs_pipeline.validation import Strict, Year
 
 
 def _number_or_table(value: Any) -> str:

@@ -3,9 +3,9 @@
 import math
 
 from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.sheet import Sheet, total
-from bgs_pipeline.validation import dotted
 
 # Shares printed to three places may miss 1 by their rounding.
 _ONE = (0.998, 1.002)

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, Tag, model_validator
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, PERIODS, covers_transmission
+from bgs_pipeline.config.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, Year
 from bgs_pipeline.models.kind import CaseModel
 from bgs_pipeline.sheet import Given, Input, Keyed, Monthly, default
-from bgs_pipeline.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, Year
 
 _EACH_YEAR = Field(min_length=CONTRACT_YEARS, max_length=CONTRACT_YEARS)
 _Margin = Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")]

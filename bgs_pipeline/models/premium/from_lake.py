@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import today
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import Year, validate
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.kind import Data, Partial
-from bgs_pipeline.validation import Year, validate
 
 if TYPE_CHECKING:
     from bgs_pipeline.market.case_inputs import AuctionInputs, Gathered
@@ -30,11 +30,10 @@ def _wanted(draft: Draft) -> _Wanted | None:
 
 
 def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...]) -> "AuctionInputs":
-    from bgs_pipeline import schemas
     from bgs_pipeline.market.case_inputs import AuctionInputs
     from bgs_pipeline.market.data import reads
     from bgs_pipeline.market.summary import Scope
-    from bgs_pipeline.tables import INPUTS
+    from bgs_pipeline.tables import INPUTS, schemas
 
     settings, year = data.settings(), wanted.delivery_year
     spans = reads(settings, year)

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from bgs_pipeline.calendar import BPA_HEAVY_LOAD, MONTHS, PACIFIC, Month
+from bgs_pipeline.config.validation import Strict, validate
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.kind import CaseModel, Data, Name, Partial
 from bgs_pipeline.sheet import Given, Input, Keyed, MonthKey, Monthly, default
-from bgs_pipeline.validation import Strict, validate
 
 LOAD_HOURS = {"hlh": "peak", "llh": "off_peak"}
 """Heavy- and light-load hours, and the calendar's names for them."""

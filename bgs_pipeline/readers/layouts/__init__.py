@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bgs_pipeline.readers.curve_plan import CurvePlan
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts import (
     broker,
     cme,

@@ -4,16 +4,16 @@ import re
 from functools import partial
 
 from bgs_pipeline.calendar import PERIODS
+from bgs_pipeline.config.names import canonical, fold
 from bgs_pipeline.errors import listed
-from bgs_pipeline.names import canonical, fold
+from bgs_pipeline.readers.cells.products import Product, product_in
+from bgs_pipeline.readers.cells.strips import strip_named
+from bgs_pipeline.readers.cells.units import divisor, in_one_unit
 from bgs_pipeline.readers.curve_plan import CurvePlan, Price
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import TERM_HEADERS, column_named, find_column, mapped, missing_column
 from bgs_pipeline.readers.layouts import titles
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
-from bgs_pipeline.readers.products import Product, product_in
-from bgs_pipeline.readers.strips import strip_named
 from bgs_pipeline.tables import INPUTS
 
 _DESCRIPTION = re.compile(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.names import WESTERN_HUB
+from bgs_pipeline.config.names import WESTERN_HUB
 from bgs_pipeline.readers.layouts.request import Request
 
 Families = list[tuple[str, str]]

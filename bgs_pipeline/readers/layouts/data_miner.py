@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request

@@ -2,9 +2,9 @@
 
 import re
 
-from bgs_pipeline import names
+from bgs_pipeline.config import names
 from bgs_pipeline.errors import listed
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value

@@ -1,10 +1,10 @@
 """EIA Form 930's hourly demand of one zone, as cleaned by Ruggles and Farnham. Stamps are the hour's end in UTC."""
 
-from bgs_pipeline.names import fold
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.config.names import fold
+from bgs_pipeline.readers.cells.units import divisor
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named, mapped
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
 
 _HEADERS = {"datetime", "rawdemandmw", "cleaneddemandmw"}

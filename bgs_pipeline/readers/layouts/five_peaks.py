@@ -1,7 +1,7 @@
 """Zonal load at PJM's five summer coincident peaks."""
 
 from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value

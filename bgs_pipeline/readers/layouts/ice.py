@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from bgs_pipeline.names import ZONE_G
+from bgs_pipeline.config.names import ZONE_G
 from bgs_pipeline.readers.curve_plan import CurvePlan, Price
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.contracts import Contracts, text
 from bgs_pipeline.readers.layouts.request import Request

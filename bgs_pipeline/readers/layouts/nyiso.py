@@ -2,7 +2,7 @@
 
 import re
 
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from bgs_pipeline.names import fold
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.config.names import fold
+from bgs_pipeline.readers.cells.labels import FLAGS
+from bgs_pipeline.readers.cells.units import divisor, in_one_unit
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named, find_column, mapped, missing_column
-from bgs_pipeline.readers.labels import FLAGS
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.tables import INPUTS
 

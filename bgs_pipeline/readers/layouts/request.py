@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from bgs_pipeline.readers.grid import Table
-from bgs_pipeline.settings import ReadOptions, Settings
+from bgs_pipeline.config.settings import ReadOptions, Settings
+from bgs_pipeline.readers.formats.grid import Table
 
 
 @dataclass(frozen=True)

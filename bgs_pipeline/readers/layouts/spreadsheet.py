@@ -7,13 +7,13 @@ or a column per class, utility or location.
 import re
 from functools import partial
 
-from bgs_pipeline import names
+from bgs_pipeline.config import names
 from bgs_pipeline.errors import listed
 from bgs_pipeline.readers import headers
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.cells.units import divisor, in_one_unit
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.layouts.units import divisor, in_one_unit
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
 from bgs_pipeline.tables import INPUTS
 

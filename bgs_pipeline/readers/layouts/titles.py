@@ -5,13 +5,13 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.config import names
 from bgs_pipeline.errors import listed
-from bgs_pipeline.readers.dates import Dates
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.cells.dates import Dates
+from bgs_pipeline.readers.cells.products import locations_in, product_in
+from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.products import locations_in, product_in
 
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DAY = re.compile(

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
 
 ROW = "row"

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from bgs_pipeline.config.validation import Key
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
-from bgs_pipeline.validation import Key
 
 CASE_SHEET = "Case"
 """Hidden. Column A holds the case as JSON, in pieces. From row 2, columns B to D hold each figure's id, a formula
@@ -35,7 +35,7 @@ def _open(path: Path) -> tuple[Any, Any]:
     """The workbook with its formulas, and with their last results."""
     import openpyxl
 
-    from bgs_pipeline.readers.unpack import check_file, check_workbook
+    from bgs_pipeline.readers.formats.unpack import check_file, check_workbook
 
     check_file(path, str(path))
     try:

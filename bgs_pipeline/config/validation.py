@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError, suggest
 
 Key = tuple[str | int, ...]

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.readers.grid import ROW, SAMPLE_ROWS, Grid, frame_of
-from bgs_pipeline.readers.unpack import Member
+from bgs_pipeline.readers.formats.grid import ROW, SAMPLE_ROWS, Grid, frame_of
+from bgs_pipeline.readers.formats.unpack import Member
 
 SEPARATORS = (",", ";", "\t", "|")
 CHUNK_BYTES = 32 * limits.MB

@@ -11,7 +11,7 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
 
 _NESTING = 3

@@ -8,8 +8,8 @@ from pathlib import Path
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 
+from ..jobs import broker
 from .instance import home
-from .jobs import broker
 
 HOST = "127.0.0.1"
 

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.validation import read_toml
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.models.draft import Draft, Origin, parse_key
 from bgs_pipeline.sheet.inputs import Written
-from bgs_pipeline.validation import read_toml
 
-BUILT_IN = Path(__file__).parent.parent / "cases"
+BUILT_IN = Path(__file__).parent / "builtin"
 
 
 def cases_in(folder: Path | None) -> dict[str, Path]:

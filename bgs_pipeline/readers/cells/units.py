@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from bgs_pipeline.names import fold
+from bgs_pipeline.config.names import fold
 from bgs_pipeline.readers import headers
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.layouts.request import Request
 
 _UNIT_HEADERS = ("unit", "units", "uom")

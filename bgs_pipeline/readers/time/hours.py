@@ -5,16 +5,16 @@ from functools import cache
 
 import polars as pl
 
-from bgs_pipeline import limits
 from bgs_pipeline.calendar import hours_in_day
 from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
-from bgs_pipeline.readers.clock_changes import Style
-from bgs_pipeline.readers.dates import OFFSETS, WALL, Dates
-from bgs_pipeline.readers.grid import ROW, Table
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.readers.cells.dates import OFFSETS, WALL, Dates
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label
 from bgs_pipeline.readers.plan import HourlyPlan
 from bgs_pipeline.readers.rows import DataRows
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.readers.time.clock_changes import Style
 
 _WHICH_END = "the file does not say whether a time is its hour's beginning or end. Give --hours beginning or ending."
 SLOT = pl.Schema({"day": pl.Date(), "number": pl.Int8(), "repeat": pl.Boolean()})

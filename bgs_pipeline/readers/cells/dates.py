@@ -5,10 +5,10 @@ from datetime import date, datetime, time, timedelta
 
 import polars as pl
 
-from bgs_pipeline import limits
 from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.readers.grid import Table
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.config import limits
+from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.readers.formats.grid import Table
 
 WALL = pl.Datetime("us")
 OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "est": -300, "edt": -240, "cst": -360, "cdt": -300, "pst": -480, "pdt": -420}

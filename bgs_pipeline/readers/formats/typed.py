@@ -8,10 +8,10 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline import limits
+from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.readers.grid import EPOCH_1900, EPOCH_1904, ROW, SAMPLE_ROWS, Grid, check_width, frame_of
-from bgs_pipeline.readers.unpack import Member
+from bgs_pipeline.readers.formats.grid import EPOCH_1900, EPOCH_1904, ROW, SAMPLE_ROWS, Grid, check_width, frame_of
+from bgs_pipeline.readers.formats.unpack import Member
 
 _PARQUET_CELLS = 8_000_000
 _Sheet = tuple[str, date, Iterable[Iterable[object]]]

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bgs_pipeline.calendar import Month
+from bgs_pipeline.config.validation import Key, dotted
 from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.models.draft import Draft
-from bgs_pipeline.validation import Key, dotted
 
 if TYPE_CHECKING:
     import polars as pl
 
+    from bgs_pipeline.config.settings import Settings
     from bgs_pipeline.lake.snapshot import Snapshot
-    from bgs_pipeline.settings import Settings
 
 
 class CaseData:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from bgs_pipeline.calendar import HOUR, hours_in_day, midnight
-from bgs_pipeline.readers.grid import Table
+from bgs_pipeline.readers.formats.grid import Table
 
 Style = Literal["beginning", "ending", "numbered"]
 

@@ -7,9 +7,19 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, Tag, field_validator, model_validator
 
-from bgs_pipeline import names
 from bgs_pipeline.calendar import auction_tuesday
-from bgs_pipeline.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Day, Strict, Year, YearSpan, read_toml, validate
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import (
+    ONE,
+    ONE_OR_SEVERAL,
+    SEVERAL,
+    Day,
+    Strict,
+    Year,
+    YearSpan,
+    read_toml,
+    validate,
+)
 
 Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from bgs_pipeline.readers.grid import ROW, Table
-from bgs_pipeline.settings import ReadOptions
+from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _EXPONENT = r"([eE][+-]?\d+)?"
 _POINT = rf"^[+-]?((\d+|[1-9]\d{{0,2}}(,\d{{3}})+)(\.\d*)?|\.\d+){_EXPONENT}$"

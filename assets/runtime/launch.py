@@ -13,9 +13,9 @@ from bgs_pipeline.calendar import consecutive
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
-from . import jobs
+from .. import jobs
+from ..resources import INBOX_TAKEN
 from .instance import home, open_instance
-from .resources import INBOX_TAKEN
 
 
 def run_config(root: Path) -> dict[str, Any]:

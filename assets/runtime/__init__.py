@@ -1,0 +1,1 @@
+"""How the graph is started: runs, the instance, servers and the cluster."""
