@@ -53,7 +53,7 @@ class CaseData:
     def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
         from bgs_pipeline.lake import frames, ledger
 
-        return ledger.active_sources(self.snapshot), frames.peek(self.snapshot, "flags")
+        return ledger.active_sources(self.snapshot), frames.read_unchecked(self.snapshot, "flags")
 
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         from bgs_pipeline.readers.series import read_series

@@ -155,7 +155,7 @@ def status(files: bool, form: str) -> None:
         mark_generated(form)
     if files:
         columns = ["source_id", "source_file", "kind", "rows", "first_day", "last_day", "generated", "withdrawn"]
-        emit(form, columns, frames.peek(snapshot, "sources").sort("generation").select(columns).iter_rows())
+        emit(form, columns, frames.read_unchecked(snapshot, "sources").sort("generation").select(columns).iter_rows())
         return
     covered = lake_status.coverage(snapshot)
     notices = lake_status.notices(snapshot, covered)

@@ -123,7 +123,7 @@ def _show_missing(snapshot: "Snapshot", years: Sequence[int], utility: str | Non
             tell(f"  {cause.years[-1]}{others}: {cause.latest}.\n    -> {cause.remedy}.")
     if len(detailed) < len(found) or any(len(shortage.causes) > _CAUSES_SHOWN for shortage in detailed):
         tell("`bgs status` lists all that is missing, and so does the table `gaps`.")
-    summary = frames.peek(snapshot, "monthly_summary")
+    summary = frames.read_unchecked(snapshot, "monthly_summary")
     reached = set((summary.filter(utility=utility) if utility else summary)["delivery_year"])
     if untouched := [year for year in years if year not in reached]:
         whose = f" of {utility}" if utility else ""
@@ -141,7 +141,7 @@ def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
 
     snapshot = open_lake(root)
     found = components.read(snapshot, years, utility)
-    shaped = frames.peek(snapshot, "load_shape_multipliers").filter(pl.col("delivery_year").is_in(years))
+    shaped = frames.read_unchecked(snapshot, "load_shape_multipliers").filter(pl.col("delivery_year").is_in(years))
     shaped = shaped.filter(utility=utility) if utility else shaped
     complete = _show_missing(snapshot, years, utility)  # first, so that the results are what stays on the screen
     if found.generated or shaped["generated"].any():

@@ -79,7 +79,7 @@ def months(days: pl.Series) -> list[Month]:
     return [Month.of(day) for day in days.dt.month_start().unique()]
 
 
-def peek(snapshot: Snapshot, table: str) -> pl.DataFrame:
+def read_unchecked(snapshot: Snapshot, table: str) -> pl.DataFrame:
     """A table without validation, for bookkeeping that must answer at once. No figure is computed from this."""
     return collect(scan(table, snapshot.paths(table)))
 

@@ -7,7 +7,7 @@ from bgs_pipeline.lake.snapshot import Snapshot
 
 
 def active_sources(snapshot: Snapshot) -> pl.DataFrame:
-    return frames.peek(snapshot, "sources").filter(~pl.col("withdrawn")).sort("generation")
+    return frames.read_unchecked(snapshot, "sources").filter(~pl.col("withdrawn")).sort("generation")
 
 
 def holds_generated_data(snapshot: Snapshot) -> bool:

@@ -133,7 +133,7 @@ class Components:
 
 def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> Components:
     def wanted(table: str) -> pl.DataFrame:
-        rows = frames.peek(snapshot, table)
+        rows = frames.read_unchecked(snapshot, table)
         rows = rows if years is None else rows.filter(pl.col("delivery_year").is_in(years))
         return rows if utility is None else rows.filter(utility=utility)
 

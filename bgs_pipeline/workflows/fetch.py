@@ -110,7 +110,7 @@ def fetch(
     client = Client(download.base_url or url, download.requests_per_minute or pace, progress, key)
     selection = " ".join(filter(None, [", ".join(wanted), download.group]))
     same_feed = (pl.col("source") == download.source) & (pl.col("selection") == selection)
-    fetched = frames.peek(open_lake(root), "downloads").filter(same_feed)
+    fetched = frames.read_unchecked(open_lake(root), "downloads").filter(same_feed)
     settled = fetched.filter(
         (pl.col("fetched_on") - pl.col("last_day") > REVISED_FOR) | (pl.col("fetched_on") == today())
     )

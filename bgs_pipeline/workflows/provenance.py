@@ -54,7 +54,10 @@ def record(
 
 
 def records(snapshot: Snapshot, scope: str) -> dict[str, Record]:
-    return {row["name"]: row for row in frames.peek(snapshot, "provenance").filter(scope=scope).iter_rows(named=True)}
+    return {
+        row["name"]: row
+        for row in frames.read_unchecked(snapshot, "provenance").filter(scope=scope).iter_rows(named=True)
+    }
 
 
 def changes(snapshot: Snapshot, made: Record | None, settings: Mapping[str, object]) -> list[str]:

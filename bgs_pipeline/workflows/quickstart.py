@@ -131,10 +131,10 @@ def years_with_data(root: Path, utility: str) -> list[int]:
 def firmer(root: Path, utility: str, years: list[int]) -> list[str]:
     """The inputs that would make those years' results firmer, each with the command that adds it."""
     snapshot, settings = open_lake(root), read_settings(root)
-    auctions = frames.peek(snapshot, "auctions").filter(utility=utility, product="fp")
+    auctions = frames.read_unchecked(snapshot, "auctions").filter(utility=utility, product="fp")
     priced = auctions.filter(~pl.col("source").str.starts_with("Second-hand: ").fill_null(False))["delivery_year"]
-    proxied = frames.peek(snapshot, "capacity").filter(location=settings.zone(utility))["proxy_for_auction"]
-    adders = frames.peek(snapshot, "adders").filter(utility=utility)["delivery_year"]
+    proxied = frames.read_unchecked(snapshot, "capacity").filter(location=settings.zone(utility))["proxy_for_auction"]
+    adders = frames.read_unchecked(snapshot, "adders").filter(utility=utility)["delivery_year"]
     its = f"--utility {utility} --group fp"
     wants = {
         "The fixed-price load and daily PLAs, from the utility or the auction's data room. Add both, then delete "
@@ -152,7 +152,7 @@ def firmer(root: Path, utility: str, years: list[int]) -> list[str]:
         "A futures curve from the auction day of {}, for the expected cost and the premium. A year without "
         "multipliers also needs earlier load and LMPs, or other years in premium.history and premium.load_years": (
             "futures",
-            frames.peek(snapshot, "futures")["trade_date"].dt.year(),
+            frames.read_unchecked(snapshot, "futures")["trade_date"].dt.year(),
         ),
         "The Board's own auction prices for {}, for the margin": ("auctions", priced),
         "The capacity proxy prices in the contracts of {}, for the true-up": ("capacity", proxied),

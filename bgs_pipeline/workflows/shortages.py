@@ -50,20 +50,22 @@ def _causes(gaps: pl.DataFrame) -> list[Cause]:
 
 def shortages(snapshot: Snapshot, years: Sequence[int], first: str | None = None) -> list[Shortage]:
     """Those of the utility `first` come first."""
-    gaps = frames.peek(snapshot, "gaps").filter("blocking", pl.col("delivery_year").is_in(years))
+    gaps = frames.read_unchecked(snapshot, "gaps").filter("blocking", pl.col("delivery_year").is_in(years))
     results = {
-        "multipliers": frames.peek(snapshot, "load_shape_multipliers"),
-        "premium": frames.peek(snapshot, "premium"),
+        "multipliers": frames.read_unchecked(snapshot, "load_shape_multipliers"),
+        "premium": frames.read_unchecked(snapshot, "premium"),
     }
     if snapshot.rows("capacity"):
-        results["expected cost"] = frames.peek(snapshot, "cost_to_serve").filter(view="expected")
+        results["expected cost"] = frames.read_unchecked(snapshot, "cost_to_serve").filter(view="expected")
     found = []
     for (utility,), own in gaps.partition_by("utility", as_dict=True).items():
         blocked = set(own["delivery_year"])
         without = {
             name: sorted(blocked - set(rows.filter(utility=utility)["delivery_year"])) for name, rows in results.items()
         }
-        realized = frames.peek(snapshot, "cost_to_serve").filter(view="realized", utility=utility)["delivery_year"]
+        realized = frames.read_unchecked(snapshot, "cost_to_serve").filter(view="realized", utility=utility)[
+            "delivery_year"
+        ]
         without["realized cost"] = sorted(set(own.filter(result="cost_to_serve")["delivery_year"]) - set(realized))
         found.append(Shortage(utility, without, _causes(own)))
     return sorted(found, key=lambda shortage: (shortage.utility != first, shortage.utility))

@@ -71,7 +71,7 @@ def old_series(snapshot: Snapshot, name: str) -> list[str]:
 
 
 def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Notice]:
-    gaps = frames.peek(snapshot, "gaps")
+    gaps = frames.read_unchecked(snapshot, "gaps")
     if years is not None:
         gaps = gaps.filter(pl.col("delivery_year").is_in(years))
     return [
@@ -95,7 +95,9 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     settings, root = read_settings(snapshot.root), snapshot.root
     found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
     flags = (
-        frames.peek(snapshot, "flags").group_by("source_file", "flag", maintain_order=True).agg(pl.col("hours").sum())
+        frames.read_unchecked(snapshot, "flags")
+        .group_by("source_file", "flag", maintain_order=True)
+        .agg(pl.col("hours").sum())
     )
     found += [Notice("suspect", file, f"{flag}, {counted(hours, 'hour')}") for file, flag, hours in flags.iter_rows()]
     found += gap_notices(snapshot)

@@ -56,7 +56,7 @@ def compute(snapshot: Snapshot, settings: Settings, years: Sequence[int], on: da
         provenance.record("year", str(year), snapshot, sources, spans[year], settings_used(settings, year, on))
         for year in years
     ]
-    scope = Scope(settings, years, on, sources, frames.peek(snapshot, "flags"))
+    scope = Scope(settings, years, on, sources, frames.read_unchecked(snapshot, "flags"))
     tables = steps.compute_all(scope, read_inputs(snapshot, settings, joined(spans.values())))
     return tables | {"provenance": schemas.from_rows(TABLES["provenance"], made)}
 
@@ -76,11 +76,14 @@ def materialize(root: Path, years: Sequence[int]) -> None:
 def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     """The years that have an auction, a trade date, results already, or enough hourly data for a result."""
     premium = settings.premium
-    years = {*frames.peek(snapshot, "auctions")["delivery_year"], *map(int, provenance.records(snapshot, "year"))}
+    years = {
+        *frames.read_unchecked(snapshot, "auctions")["delivery_year"],
+        *map(int, provenance.records(snapshot, "year")),
+    }
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
         years.add(premium.history[1] + 1)
-    first_priced = min(frames.peek(snapshot, "capacity")["delivery_year"], default=LAST_YEAR + 1)
+    first_priced = min(frames.read_unchecked(snapshot, "capacity")["delivery_year"], default=LAST_YEAR + 1)
     traded = snapshot.changed.get("futures", {}) if months else {}
     for year in range(FIRST_YEAR, LAST_YEAR + 1):
         window = premium.history_years(year)
