@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline import models
-from bgs_pipeline.cases import files
+from bgs_pipeline.cases import files, gathering
 from bgs_pipeline.cases.data import CaseData
+from bgs_pipeline.cases.draft import Draft, Origin, parse_key
 from bgs_pipeline.config.validation import Key, validate
 from bgs_pipeline.errors import BgsError, MissingDataError, suggest
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.models.draft import Draft, Origin, parse_key
 from bgs_pipeline.models.kind import AnyKind, CaseModel
 from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
@@ -72,7 +72,7 @@ def load(reference: str | Path, changes: Mapping[str, object] | None = None, dat
     )
     if data.drew_on_generated_data():
         draft.document["generated"] = True
-    kind = _kind(draft)
+    kind = models.kind(_kind_name(draft))
     model = validate(kind.schema, draft.document, draft.source)
     placed = name_inputs(model)
     for place in placed:
@@ -87,7 +87,7 @@ def load(reference: str | Path, changes: Mapping[str, object] | None = None, dat
     return Case(name, kind, model, draft, sheet)
 
 
-def _kind(draft: Draft) -> AnyKind:
+def _kind_name(draft: Draft) -> str:
     name = draft.document.get("kind")
     if not isinstance(name, str) or name not in models.KINDS:
         misspelt = suggest("extends", draft.document, 1) or suggest("kind", draft.document, 1)
@@ -96,7 +96,7 @@ def _kind(draft: Draft) -> AnyKind:
             misspelt.replace("Did you mean", "Is a key misspelt:") if name is None else suggest(str(name), models.KINDS)
         )
         raise BgsError(f"{draft.source}: kind: {cause}.{hint} Give extends, or one of: {', '.join(models.KINDS)}.")
-    return models.kind(name)
+    return name
 
 
 def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
@@ -135,13 +135,12 @@ def _resolve(
             later[key] = value
         else:
             draft.set(key, value, _WHAT_IF)
-    if gather := _kind(draft).gather:
-        try:
-            gather(draft, data)
-        except MissingDataError as error:
-            raise MissingDataError(
-                f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
-            ) from None
+    try:
+        gathering.gather(_kind_name(draft), draft, data)
+    except MissingDataError as error:
+        raise MissingDataError(
+            f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
+        ) from None
     for key, value in later.items():
         draft.set(key, value, _WHAT_IF)
     return draft

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bgs_pipeline.calendar import Month
+from bgs_pipeline.cases.draft import Draft
 from bgs_pipeline.config.validation import Key, dotted
 from bgs_pipeline.errors import BgsError, MissingDataError
-from bgs_pipeline.models.draft import Draft
 
 if TYPE_CHECKING:
     import polars as pl

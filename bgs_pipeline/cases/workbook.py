@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.config.validation import Key
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
 
 CASE_SHEET = "Case"

@@ -2,16 +2,14 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
-from bgs_pipeline.calendar import EASTERN, PJM_PEAK, Month, PeakWindow
-from bgs_pipeline.config import names
+from bgs_pipeline.calendar import Month
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.charges import Rates, Usage, ciep_capacity_charge, per_kw_month
-from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
+from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.units import KILO, SalesTax
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, rounded, total
 
@@ -108,64 +106,12 @@ def build(sheet: Sheet, case: Bill) -> None:
             difference[month] = sheet["ciep_bill_with_tax"][month] - sheet["fp_bill_with_tax"][month]
 
 
-class _BillingPeak(Strict):
-    first_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
-    last_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
-    weekdays: Annotated[int, Field(strict=True, ge=1, le=7)] = 5
-    holidays_off: StrictBool = True
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.last_hour < self.first_hour:
-            raise ValueError("last_hour is before first_hour")
-        return self
-
-
-class _Hourly(MonthSpan):
-    meter: dict[str, object] | None = None
-    utility: Name | None = None
-    group: Name | None = None
-    location: Name | None = None
-    billing_peak: _BillingPeak | None = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.meter is None) == (self.utility is None or self.group is None):
-            raise ValueError('give meter = { files = ["meter.csv"] }, or the utility and group of a load in the lake')
-        return self
-
-
-def gather(draft: Draft, data: Data) -> None:
-    data.embed(draft, "filing", "bgs_filing")
-    meter = (
-        data.series(draft, ("hourly", "meter"), EASTERN) if isinstance(draft.get(("hourly", "meter")), dict) else None
-    )
-    if (hourly := take_table(draft, "hourly", _Hourly)) is None:
-        return
-    from bgs_pipeline.market import customer_inputs, monthly
-
-    utility = names.canonical("utility", hourly.utility or "")
-    if meter is not None:
-        series = {"mwh": monthly.Series("the meter", meter, "mwh")}
-    else:
-        group = names.canonical("customer_group", hourly.group or "")
-        series = {"mwh": monthly.load_of(data.table("load", *hourly.span), utility, group)}
-    if "ciep" in draft.document and (hourly.location or utility):
-        settings = data.settings()
-        location = names.canonical("location", hourly.location or settings.zone(utility))
-        series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
-    window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
-    aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
-    draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))
-
-
 KIND = Kind(
     description="A customer's supply bills at fixed rates, at hourly CIEP prices, or both.",
     schema=Bill,
     build=build,
     main_figure=lambda sheet: f"{'fp' if 'fp_bill' in sheet.families else 'ciep'}_bill_with_tax[total]",
     example="example-bill",
-    gather=gather,
     reads=("load", "lmp"),
     builds_on=("bgs_filing",),
 )

@@ -8,9 +8,8 @@ from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
 from bgs_pipeline.models.charges import Rates, Usage
-from bgs_pipeline.models.draft import Draft
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.kind import CaseModel, Data, Kind, Name
+from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.units import with_tax
 from bgs_pipeline.sheet import Sheet, if_less, total
 
@@ -55,17 +54,11 @@ def build(sheet: Sheet, case: BillImpact) -> None:
         family.captions = {("summer",): "a summer month", ("winter",): "a winter month", ("annual",): "the year"}
 
 
-def gather(draft: Draft, data: Data) -> None:
-    data.embed(draft, "before", "bgs_filing")
-    data.embed(draft, "after", "bgs_filing")
-
-
 KIND = Kind(
     description="Typical supply bills under two filings, and the change.",
     schema=BillImpact,
     build=build,
     main_figure=lambda sheet: next(figure.id for figure in sheet["bill_change"] if figure.keys[1] == "annual"),
     example="example-bill-impact",
-    gather=gather,
     builds_on=("bgs_filing",),
 )

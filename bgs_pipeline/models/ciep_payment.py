@@ -4,10 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Strict
-from bgs_pipeline.models.draft import Draft, Origin
-from bgs_pipeline.models.kind import CaseModel, Data, Kind, MonthSpan, Name, take_table
+from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
 
 _PARTS = {
@@ -52,31 +50,11 @@ def build(sheet: Sheet, case: CiepPayment) -> None:
         family["total"] = total(family)
 
 
-class _Lake(MonthSpan):
-    utility: Name
-    group: Name = "ciep"
-
-
-def gather(draft: Draft, data: Data) -> None:
-    if (lake := take_table(draft, "lake", _Lake)) is None:
-        return
-    from bgs_pipeline.market.ciep_inputs import supply_months
-    from bgs_pipeline.market.data import supply_reads
-
-    settings, utility = data.settings(), names.canonical("utility", lake.utility)
-    tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
-    derived = supply_months(tables, settings, utility, names.canonical("customer_group", lake.group), *lake.span)
-    draft.fill(("months",), derived.value, Origin(f"the lake: {derived.origin}"))
-    draft.fill(("reserve_margin",), settings.premium.reserve_margin, Origin("the lake: bgs.toml"))
-    draft.fill(("ancillary",), settings.premium.ancillary, Origin("the lake: bgs.toml"))
-
-
 KIND = Kind(
     description="Monthly payments to a BGS-CIEP supplier.",
     schema=CiepPayment,
     build=build,
     main_figure=lambda sheet: "ciep_payment[total]",
     example="example-ciep-payment",
-    gather=gather,
     reads=("load", "pla", "lmp", "auctions", "transmission"),
 )

@@ -8,8 +8,7 @@ from pydantic import model_validator
 from bgs_pipeline.calendar import Month, contract_months, covers_transmission
 from bgs_pipeline.models.kind import Kind, Name
 from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import CapacityTerms, Contract, FixedPrice, LoadYears, RealizedMonth
-from bgs_pipeline.models.premium.from_lake import TABLES, gather_cost
+from bgs_pipeline.models.premium.case import LAKE_TABLES, CapacityTerms, Contract, FixedPrice, LoadYears, RealizedMonth
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, total
 from bgs_pipeline.sheet.formula import as_expr
 
@@ -100,6 +99,5 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "total",
     example="example-cost-to-serve",
-    gather=gather_cost,
-    reads=(*TABLES, "adders"),
+    reads=(*LAKE_TABLES, "adders"),
 )

@@ -2,20 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Protocol, Self, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
+from pydantic import Field, StrictBool
 
-from bgs_pipeline.calendar import Month
 from bgs_pipeline.config import limits
-from bgs_pipeline.config.validation import Key, Model, Strict, validate
-from bgs_pipeline.models.draft import Draft
-from bgs_pipeline.sheet import MonthKey, Sheet
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.config.validation import Strict
+from bgs_pipeline.sheet import Sheet
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
 
@@ -27,50 +20,6 @@ class CaseModel(Strict):
     title: str = ""
     generated: StrictBool = False
     """Whether any input is invented. Every result of the case then says so."""
-
-
-class Partial(BaseModel):
-    """The few keys that `gather` needs, read before the case is whole."""
-
-    model_config = ConfigDict(extra="ignore", defer_build=True)
-
-
-class MonthSpan(Strict):
-    first: MonthKey
-    last: MonthKey
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.last < self.first:
-            raise ValueError(f"the last month, {self.last}, is before the first, {self.first}")
-        return self
-
-    @property
-    def span(self) -> tuple[Month, Month]:
-        return Month.parse(self.first), Month.parse(self.last)
-
-
-def take_table(draft: Draft, key: str, model: type[Model]) -> Model | None:
-    """Remove a table that says what to gather, and return it validated."""
-    return validate(model, draft.document.pop(key), f"{draft.source}: {key}") if key in draft.document else None
-
-
-class Data(Protocol):
-    """What a case may draw on beyond its own file. Models do no I/O; this does it for them."""
-
-    def settings(self) -> "Settings": ...
-
-    def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
-        """An input table of the lake, for those months."""
-
-    def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
-        """The lake's files, and its flags."""
-
-    def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
-        """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
-
-    def embed(self, draft: Draft, key: str, kind: str) -> None:
-        """Replace the name of another case at `key` with that case."""
 
 
 Schema = TypeVar("Schema", bound=CaseModel)
@@ -85,10 +34,8 @@ class Kind(Generic[Schema]):
     """The id that `diff` and `sweep` follow unless they are given another."""
     example: str
     """The built-in case that `bgs new` starts from."""
-    gather: Callable[[Draft, Data], None] | None = None
-    """Fills in what the case takes from the lake, a series file or another case."""
     reads: tuple[str, ...] = ()
-    """The lake tables that `gather` may read."""
+    """The lake tables that a case may take inputs from."""
     builds_on: tuple[str, ...] = ()
     """The kinds whose cases it embeds."""
 

@@ -8,7 +8,6 @@ from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.config.validation import Strict, Year
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.premium.case import FixedPrice
-from bgs_pipeline.models.premium.from_lake import gather_supply
 from bgs_pipeline.sheet import Given, Input, Sheet, total
 
 
@@ -50,6 +49,5 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "supply_cost",
     example="example-supply-cost",
-    gather=gather_supply,
     reads=("auctions",),
 )

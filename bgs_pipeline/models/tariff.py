@@ -4,10 +4,9 @@ from typing import Annotated, Literal
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.charges import Rates, ciep_capacity_charge
-from bgs_pipeline.models.draft import Draft
 from bgs_pipeline.models.filing.case import Filing, RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
-from bgs_pipeline.models.kind import CaseModel, Data, Kind
+from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.units import CENTS, with_tax
 from bgs_pipeline.sheet import Expr, Family, Given, Input, Sheet, rounded
 
@@ -78,16 +77,11 @@ def build(sheet: Sheet, case: Tariff) -> None:
         ciep["all_year_with_tax"] = with_tax(ciep["all_year"], tax, 4)
 
 
-def gather(draft: Draft, data: Data) -> None:
-    data.embed(draft, "filing", "bgs_filing")
-
-
 KIND = Kind(
     description="A filing's tariff sheets, with and without sales tax.",
     schema=Tariff,
     build=build,
     main_figure=lambda sheet: next(iter(sheet["energy_charge"])).id,
     example="pseg-2022-tariff",
-    gather=gather,
     builds_on=("bgs_filing",),
 )

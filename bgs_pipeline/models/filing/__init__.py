@@ -2,7 +2,6 @@
 
 from bgs_pipeline.models.filing import checks, costs, energy, factors, payments, rates
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.from_lake import gather
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.sheet import Sheet
 
@@ -39,6 +38,5 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "all_in_cost[less_transmission]",
     example="example-filing",
-    gather=gather,
     reads=("load", "pla", "lmp", "futures"),
 )

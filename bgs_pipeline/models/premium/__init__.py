@@ -3,8 +3,7 @@
 from bgs_pipeline.calendar import contract_months, covers_transmission
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import Premium
-from bgs_pipeline.models.premium.from_lake import TABLES, gather_premium
+from bgs_pipeline.models.premium.case import LAKE_TABLES, Premium
 from bgs_pipeline.sheet import Sheet
 
 
@@ -43,6 +42,5 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "premium",
     example="example-premium",
-    gather=gather_premium,
-    reads=TABLES,
+    reads=LAKE_TABLES,
 )

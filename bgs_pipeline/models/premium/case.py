@@ -9,6 +9,7 @@ from bgs_pipeline.config.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict,
 from bgs_pipeline.models.kind import CaseModel
 from bgs_pipeline.sheet import Given, Input, Keyed, Monthly, default
 
+LAKE_TABLES = ("load", "pla", "lmp", "peaks", "futures", "auctions", "transmission", "capacity")
 _EACH_YEAR = Field(min_length=CONTRACT_YEARS, max_length=CONTRACT_YEARS)
 _Margin = Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")]
 FixedPrice = Annotated[Input, Given("Fixed price at the auction", "$/MWh", "auction", low=0, exact="always")]

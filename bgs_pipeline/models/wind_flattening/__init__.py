@@ -2,7 +2,7 @@
 
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.models.wind_flattening import bill, charges
-from bgs_pipeline.models.wind_flattening.case import WindFlattening, gather
+from bgs_pipeline.models.wind_flattening.case import WindFlattening
 from bgs_pipeline.sheet import Sheet
 
 
@@ -22,5 +22,4 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "expected_cost",
     example="bpa-2009",
-    gather=gather,
 )

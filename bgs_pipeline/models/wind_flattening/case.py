@@ -4,10 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from bgs_pipeline.calendar import BPA_HEAVY_LOAD, MONTHS, PACIFIC, Month
-from bgs_pipeline.config.validation import Strict, validate
-from bgs_pipeline.models.draft import Draft, Origin
-from bgs_pipeline.models.kind import CaseModel, Data, Name, Partial
+from bgs_pipeline.calendar import MONTHS, Month
+from bgs_pipeline.config.validation import Strict
+from bgs_pipeline.models.kind import CaseModel, Name
 from bgs_pipeline.sheet import Given, Input, Keyed, MonthKey, Monthly, default
 
 LOAD_HOURS = {"hlh": "peak", "llh": "off_peak"}
@@ -77,32 +76,3 @@ class WindFlattening(CaseModel):
     def months(self) -> list[Month]:
         first = Month.parse(self.first_month)
         return first.through(first + 11)
-
-
-class _Scale(Partial):
-    scale: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 1
-
-
-class _Request(Partial):
-    first_month: MonthKey
-    series: _Scale
-
-
-def gather(draft: Draft, data: Data) -> None:
-    """A measured series replaces the planned amounts, the sums above plan and the minimums."""
-    if "series" not in draft.document:
-        return
-    from bgs_pipeline.market import customer_inputs, monthly
-
-    request = validate(_Request, draft.document, draft.source)
-    draft.document["series"].pop("scale", None)
-    output = data.series(draft, ("series",), PACIFIC)
-    del draft.document["series"]
-    first, scale = Month.parse(request.first_month), request.series.scale
-    series = monthly.Series("the series", output.with_columns(output["mwh"] * scale), "mwh")
-    aligned = monthly.align({"mwh": series}, first, first + 11, BPA_HEAVY_LOAD)
-    origin = Origin(aligned.about + ("" if scale == 1 else f", times {scale:g}"))
-    for name, period in LOAD_HOURS.items():
-        for key, values in customer_inputs.generation_profile(aligned.hours, period).items():
-            draft.set(("hours", name, key), values, origin)
-    draft.warnings += [f"{text}; the other hours of their month stand in" for text in aligned.missing]

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from bgs_pipeline.calendar import Month, delivery_months
+from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.gathering.request import Data, Partial
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict, Year, YearSpan, dotted, validate
 from bgs_pipeline.errors import BgsError, MissingDataError
-from bgs_pipeline.models.draft import Draft, Origin
 from bgs_pipeline.models.filing.case import Seasons
-from bgs_pipeline.models.kind import Data, Partial
 
 if TYPE_CHECKING:
     from bgs_pipeline.market.filing_inputs import Derived

@@ -3,16 +3,15 @@
 from typing import TYPE_CHECKING, Literal
 
 from bgs_pipeline.calendar import today
+from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.gathering.request import Data, Partial
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Year, validate
 from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.models.draft import Draft, Origin
-from bgs_pipeline.models.kind import Data, Partial
+from bgs_pipeline.models.premium.case import LAKE_TABLES
 
 if TYPE_CHECKING:
     from bgs_pipeline.market.case_inputs import AuctionInputs, Gathered
-
-TABLES = ("load", "pla", "lmp", "peaks", "futures", "auctions", "transmission", "capacity")
 
 
 class _Wanted(Partial):
@@ -57,12 +56,12 @@ def _fill(draft: Draft, gathered: "Gathered", title: str) -> None:
 def gather_premium(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
         title = f"Premium of {wanted.utility}, auction of February {wanted.delivery_year}"
-        _fill(draft, _inputs(wanted, data, TABLES).premium(), title)
+        _fill(draft, _inputs(wanted, data, LAKE_TABLES).premium(), title)
 
 
 def gather_cost(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
-        gathered = _inputs(wanted, data, (*TABLES, "adders")).cost(wanted.view)
+        gathered = _inputs(wanted, data, (*LAKE_TABLES, "adders")).cost(wanted.view)
         view = str(gathered.inputs["view"].value).capitalize()
         _fill(draft, gathered, f"{view} cost to serve of {wanted.utility}, auction of February {wanted.delivery_year}")
 

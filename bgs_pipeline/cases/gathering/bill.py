@@ -1,0 +1,63 @@
+"""A bill's filing, and its months from a meter's file or a load in the lake."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from bgs_pipeline.calendar import EASTERN, PJM_PEAK, PeakWindow
+from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, take_table
+from bgs_pipeline.config import names
+from bgs_pipeline.config.validation import Strict
+from bgs_pipeline.models.kind import Name
+
+
+class _BillingPeak(Strict):
+    first_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
+    last_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
+    weekdays: Annotated[int, Field(strict=True, ge=1, le=7)] = 5
+    holidays_off: StrictBool = True
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_hour < self.first_hour:
+            raise ValueError("last_hour is before first_hour")
+        return self
+
+
+class _Hourly(MonthSpan):
+    meter: dict[str, object] | None = None
+    utility: Name | None = None
+    group: Name | None = None
+    location: Name | None = None
+    billing_peak: _BillingPeak | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.meter is None) == (self.utility is None or self.group is None):
+            raise ValueError('give meter = { files = ["meter.csv"] }, or the utility and group of a load in the lake')
+        return self
+
+
+def gather(draft: Draft, data: Data) -> None:
+    data.embed(draft, "filing", "bgs_filing")
+    meter = (
+        data.series(draft, ("hourly", "meter"), EASTERN) if isinstance(draft.get(("hourly", "meter")), dict) else None
+    )
+    if (hourly := take_table(draft, "hourly", _Hourly)) is None:
+        return
+    from bgs_pipeline.market import customer_inputs, monthly
+
+    utility = names.canonical("utility", hourly.utility or "")
+    if meter is not None:
+        series = {"mwh": monthly.Series("the meter", meter, "mwh")}
+    else:
+        group = names.canonical("customer_group", hourly.group or "")
+        series = {"mwh": monthly.load_of(data.table("load", *hourly.span), utility, group)}
+    if "ciep" in draft.document and (hourly.location or utility):
+        settings = data.settings()
+        location = names.canonical("location", hourly.location or settings.zone(utility))
+        series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
+    window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
+    aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
+    draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))

@@ -1,0 +1,59 @@
+"""What a case asks for beyond its own file, and what supplies it."""
+
+from typing import TYPE_CHECKING, Protocol, Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from bgs_pipeline.calendar import Month
+from bgs_pipeline.cases.draft import Draft
+from bgs_pipeline.config.validation import Key, Model, Strict, validate
+from bgs_pipeline.sheet import MonthKey
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from bgs_pipeline.config.settings import Settings
+
+
+class Partial(BaseModel):
+    """The few keys that `gather` needs, read before the case is whole."""
+
+    model_config = ConfigDict(extra="ignore", defer_build=True)
+
+
+class MonthSpan(Strict):
+    first: MonthKey
+    last: MonthKey
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError(f"the last month, {self.last}, is before the first, {self.first}")
+        return self
+
+    @property
+    def span(self) -> tuple[Month, Month]:
+        return Month.parse(self.first), Month.parse(self.last)
+
+
+def take_table(draft: Draft, key: str, model: type[Model]) -> Model | None:
+    """Remove a table that says what to gather, and return it validated."""
+    return validate(model, draft.document.pop(key), f"{draft.source}: {key}") if key in draft.document else None
+
+
+class Data(Protocol):
+    """What a case may draw on beyond its own file."""
+
+    def settings(self) -> "Settings": ...
+
+    def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
+        """An input table of the lake, for those months."""
+
+    def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
+        """The lake's files, and its flags."""
+
+    def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
+        """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
+
+    def embed(self, draft: Draft, key: str, kind: str) -> None:
+        """Replace the name of another case at `key` with that case."""
