@@ -10,7 +10,7 @@ from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot, generation_of
 from bgs_pipeline.tables import INPUTS
-from bgs_pipeline.workflows import inbox, status
+from bgs_pipeline.workflows import freshness, inbox
 
 from .metadata import PANDERA, preview, schema_check, selected, table_spec, warning
 from .resources import INBOX_TAKEN, Lake, plain_errors
@@ -48,7 +48,7 @@ def _check_new_parts(snapshot: Snapshot, name: str, since: int) -> dg.AssetCheck
     specs=[table_spec(INPUTS[name], _GROUPS.get(name, "input_history"), set()) for name in NAMES],
     check_specs=[
         *map(schema_check, NAMES),
-        *(dg.AssetCheckSpec("fresh", asset=name, description=status.FRESHNESS) for name in HOURLY),
+        *(dg.AssetCheckSpec("fresh", asset=name, description=freshness.FRESHNESS) for name in HOURLY),
     ],
     can_subset=True,
 )
@@ -67,7 +67,7 @@ def input_tables(
                 raise BgsError(checked.description)
             checks += [
                 checked,
-                *([warning(name, "fresh", status.old_series(snapshot, name))] if name in HOURLY else []),
+                *([warning(name, "fresh", freshness.old_series(snapshot, name))] if name in HOURLY else []),
             ]
             if dg.AssetKey(name) in context.selected_asset_keys:
                 files = sources.filter(pl.col("kind") == name)

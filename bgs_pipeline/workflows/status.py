@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import polars as pl
 
-from bgs_pipeline.calendar import DAY, HOUR, eastern, hour_range, midnight, ranges, today
+from bgs_pipeline.calendar import HOUR, eastern, hour_range, ranges
 from bgs_pipeline.errors import counted, listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
@@ -15,8 +15,6 @@ from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 
 Name = TypeVar("Name", int, str)
 NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders")]
-_FRESH_DAYS = 10
-FRESHNESS = f"Every series has an hour in the last {_FRESH_DAYS} days."
 
 
 @dataclass(frozen=True)
@@ -59,15 +57,6 @@ def _coverage(snapshot: Snapshot, table: Table) -> list[Coverage]:
 
 def coverage(snapshot: Snapshot) -> list[Coverage]:
     return [each for table in INPUTS.values() if snapshot.rows(table.name) for each in _coverage(snapshot, table)]
-
-
-def old_series(snapshot: Snapshot, name: str) -> list[str]:
-    """Those of an hourly table's series in its last two years that have stopped coming."""
-    series, last = INPUTS[name].series, pl.col("hour_start").max()
-    ends = frames.collect(frames.scan(name, snapshot.paths(name)[-2:]).group_by(series).agg(last)).sort(series)
-    limit = midnight(today() - _FRESH_DAYS * DAY)
-    old = [f"{' '.join(names)} ends at {hour_range(end, end)}" for *names, end in ends.iter_rows() if end < limit]
-    return old if ends.height else ["there is no data"]
 
 
 def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Notice]:
