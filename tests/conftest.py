@@ -1,6 +1,10 @@
+import inspect
+import os
 import shutil
 import sys
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -15,12 +19,35 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_itemcollected(item):
+    if any(name.endswith("lake") for name in inspect.signature(item.function).parameters):
+        item.add_marker("lake")
+
+
+@contextmanager
+def leaving_no_trace():
+    """Puts back what a run changes for the whole process: the environment, the folder and Dagster's instance."""
+    try:
+        with mock.patch.dict(os.environ), chdir("."):
+            yield
+    finally:
+        # An instance that is entered twice, or is closed out of turn, stays current after it has gone.
+        if state := sys.modules.get("dagster._core.storage.defs_state.base"):
+            state._current_storage.set(None)
+
+
 @pytest.fixture(autouse=True)
-def lake(tmp_path, monkeypatch):
+def _alone():
+    with leaving_no_trace():
+        yield
+
+
+@pytest.fixture(autouse=True)
+def lake(_alone, tmp_path, monkeypatch):
     """Every test has its own folder, and a lake in it that is not made yet."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("BGS_LAKE", str(tmp_path / "lake"))
-    for name in ("PJM_API_KEY", "DAGSTER_HOME", "BGS_TRACEBACK"):
+    for name in ("PJM_API_KEY", "DAGSTER_HOME", "BGS_DAGSTER_HOME", "BGS_BROKER", "BGS_TRACEBACK"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(inbox, "QUIET_SECONDS", 0.05)
     return tmp_path / "lake"
@@ -66,8 +93,9 @@ def _demo_lake(tmp_path_factory):
     from bgs_pipeline.orchestrator import launch
 
     root = tmp_path_factory.mktemp("demo") / "lake"
-    demo.fill(root, lambda text: None)
-    launch.run(root, demo.YEARS)
+    with leaving_no_trace():
+        demo.fill(root, lambda text: None)
+        launch.run(root, demo.YEARS)
     return root
 
 

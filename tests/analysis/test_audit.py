@@ -4,12 +4,12 @@ import io
 import pytest
 
 from bgs_pipeline.api import Case
-from support import shared, write
+from support import AS_PUBLISHED, write
 
 
 def figures_only(name):
     """The print without the tolerances that come with it, which the audit must derive itself."""
-    rows = csv.DictReader(io.StringIO(shared(f"printed/{name}.csv").read_text()))
+    rows = csv.DictReader(io.StringIO((AS_PUBLISHED / "printed" / f"{name}.csv").read_text()))
     return write("printed.csv", "figure,printed\n" + "".join(f'"{row["figure"]}",{row["printed"]}\n' for row in rows))
 
 

@@ -13,7 +13,7 @@ from pytest import approx
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
 from bgs_pipeline.cases.files import BUILT_IN
-from support import shared, write
+from support import AS_PUBLISHED, write
 
 FILINGS = ["pseg-2022", "reco-2015"]
 ANY_FILING = st.sampled_from([*FILINGS, "example-filing"])
@@ -33,7 +33,7 @@ def test_all_484_printed_figures(bgs):
             }
             for case in (name, f"{name}-as-filed")
         )
-        for row in csv.DictReader(io.StringIO(shared(f"printed/{name}.csv").read_text())):
+        for row in csv.DictReader(io.StringIO((AS_PUBLISHED / "printed" / f"{name}.csv").read_text())):
             figure, printed, count = (
                 row["figure"],
                 approx(float(row["printed"]), abs=float(row["tolerance"])),
@@ -47,7 +47,7 @@ def test_all_484_printed_figures(bgs):
 
 @pytest.mark.parametrize("name", [*FILINGS, "pseg-2022-as-filed", "reco-2015-as-filed"])
 def test_the_case_files_as_published_give_the_same_rates(name):
-    published, built_in = values(Case(shared(f"cases/{name}.toml"))), values(Case(name))
+    published, built_in = values(Case(AS_PUBLISHED / "cases" / f"{name}.toml")), values(Case(name))
     rates = [figure for figure in built_in if figure.startswith("retail_rate")]
     assert rates and all(published[figure] == built_in[figure] for figure in rates)
 

@@ -1,8 +1,9 @@
 import csv
 import gzip
 from collections import defaultdict
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
 from statistics import fmean
+from zoneinfo import ZoneInfo
 
 import pytest
 from pytest import approx
@@ -83,6 +84,21 @@ def test_the_contract_rounds_minimums_down_to_whole_megawatts():
 def test_a_series_that_stops_early_is_refused():
     with pytest.raises(BgsError, match=r"incomplete.*2014-12"):
         Case(flat(5, days=350))
+
+
+def test_a_generated_five_minute_series_in_bpas_layout():
+    """Each hour's readings alternate between 2,000 and 4,000 MW, so every hour is 3 MW at a scale of 0.001."""
+    header = (
+        "Date/Time,TOTAL WIND GENERATION  BASEPOINT (FORECAST) IN BPA CONTROL AREA (MW; SCADA 103349),"
+        "TOTAL WIND GENERATION  IN BPA CONTROL AREA (MW; SCADA 79687),TOTAL BPA CONTROL AREA LOAD (MW; SCADA 45583),,"
+    )
+    start, pacific = datetime(2014, 1, 1, 8, tzinfo=UTC), ZoneInfo("America/Los_Angeles")
+    rows = (
+        f"{(start + timedelta(minutes=5 * step)).astimezone(pacific):%m/%d/%y %H:%M},9,{2000 + step % 2 * 2000},70,,"
+        for step in range(8760 * 12)
+    )
+    case = Case(from_series([write("wind.csv", "\n".join([header, *rows]))], "scale = 0.001"))
+    assert [case["flat_block"], case["hours.hlh.minimum_mw[apr]"]] == approx([3, 3])
 
 
 def test_bpas_measured_five_minute_series():

@@ -13,6 +13,7 @@ from bgs_pipeline.api import Lake
 
 PROJECT = Path(__file__).parents[2]
 SHARED = PROJECT.parent / "shared"
+AS_PUBLISHED = PROJECT / "tests" / "filings"
 BGS = [sys.executable, "-m", "bgs_pipeline"]
 
 
