@@ -1,9 +1,11 @@
 """The Dagster instance that a lake keeps, so that its run history moves with it."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
+import yaml
 
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import disk
@@ -16,9 +18,6 @@ telemetry:
   enabled: false
 nux:
   enabled: false
-compute_logs:
-  module: dagster._core.storage.noop_compute_log_manager
-  class: NoOpComputeLogManager
 concurrency:
   runs:
     max_concurrent_runs: -1  # the lake's own lock makes writers take turns; a killed run must not hold a slot
@@ -45,6 +44,13 @@ def home(root: Path) -> Path:
 
 
 def _open(folder: Path) -> dg.DagsterInstance:
+    with suppress(Exception):  # the quick storage rests on private parts of Dagster; without them, its own serves
+        from .storage import overrides
+
+        path = folder / "dagster.yaml"
+        settings = yaml.safe_load(path.read_bytes()) if path.exists() else None
+        # Despite its name, this opens a lasting instance. It is the one public way to pass overrides.
+        return dg.DagsterInstance.local_temp(str(folder), overrides(folder, set(settings or ())))
     try:
         return dg.DagsterInstance.from_config(str(folder))
     except Exception as error:  # its YAML, SQLite and Postgres each fail in their own way

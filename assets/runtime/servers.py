@@ -29,7 +29,7 @@ def ui(root: Path, port: int) -> None:
         raise BgsError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port.") from None
     _enter(root)
     options = ["--module-name", "bgs_pipeline.assets", "--host", HOST, "--port", str(port), "--log-level", "warning"]
-    os.execv(sys.executable, [sys.executable, "-W", "ignore", "-m", "dagster", "dev", *options])
+    os.execv(sys.executable, [sys.executable, "-m", "dagster", "dev", *options])
 
 
 def worker(root: Path, name: str) -> None:
