@@ -15,6 +15,7 @@ from bgs_pipeline.tables import TABLES, Table
 if TYPE_CHECKING:
     from pandera.polars import DataFrameSchema
 
+_CASES_SHOWN = 5
 _DTYPES: dict[str, pl.DataType] = {
     "text": pl.String(),
     "float": pl.Float64(),
@@ -38,6 +39,17 @@ class Rule:
     column: str
     demand: str
     holds: pl.Expr
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The cases in which one column fails one check."""
+
+    column: str | None
+    check: str
+    values: str
+    count: int = 1
+    first_row: int | None = None
 
 
 def dtypes(table: Table) -> dict[str, pl.DataType]:
@@ -79,6 +91,10 @@ def _rules(table: Table) -> Iterator[Rule]:
         yield Rule("proxy_for_auction", f"{cause}: {fix}", contracted)
 
 
+def _unique(table: Table) -> Rule:
+    return Rule(table.key[-1], "must not repeat in a series", pl.struct(table.key).is_first_distinct())
+
+
 def _is_unique(frame: pl.DataFrame, key: Sequence[str]) -> bool:
     """Whether the key is unique. Stored series are runs in time order, which one pass proves without hashing."""
     *series, last = key
@@ -97,18 +113,26 @@ def schema(name: str) -> "DataFrameSchema":
     import pandera.polars as pa
 
     table = TABLES[name]
-    rules = list(_rules(table))
 
-    def every_row(rule: Rule) -> Callable[[Any], bool]:
-        return lambda data: bool(data.lazyframe.select(rule.holds.all()).collect().item())
+    def check(name: str, holds: pl.Expr, all_hold: Callable[[pl.LazyFrame], bool]) -> pa.Check:
+        """Pandera gets a verdict on each row, from which it makes the failure cases, only if some row fails."""
+        return pa.Check(
+            lambda data: all_hold(data.lazyframe) or data.lazyframe.select(holds.fill_null(True)), name=name, error=name
+        )
 
-    checks = [pa.Check(every_row(rule), name=f"{rule.column} {rule.demand}") for rule in rules]
-    checks.append(pa.Check(lambda data: _is_unique(data.lazyframe.collect(), table.key), name="unique key"))
+    def every_row(rule: Rule) -> pa.Check:
+        return check(rule.demand, rule.holds, lambda rows: bool(rows.select(rule.holds.all()).collect().item()))
+
+    checks = {name: [every_row(rule) for rule in _rules(table) if rule.column == name] for name in table.names}
+    unique = _unique(table)
+    checks[unique.column].append(check(unique.demand, unique.holds, lambda rows: _is_unique(rows.collect(), table.key)))
     columns = {
-        column.name: pa.Column(_DTYPES[column.type], nullable=column.nullable, description=column.description)
+        column.name: pa.Column(
+            _DTYPES[column.type], checks[column.name], nullable=column.nullable, description=column.description
+        )
         for column in table.columns
     }
-    return pa.DataFrameSchema(columns, checks=checks, strict=True, name=name, description=table.description)
+    return pa.DataFrameSchema(columns, strict=True, name=name, description=table.description)
 
 
 def validate(name: str, frame: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
@@ -125,12 +149,28 @@ def validate(name: str, frame: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
     return frame
 
 
+def failure_cases(name: str, frame: pl.DataFrame) -> list[Failure]:
+    """Every check that the frame fails, with its first few cases."""
+    from pandera import errors
+    from pandera.config import ValidationDepth, config_context
+
+    try:
+        with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+            schema(name).validate(frame, lazy=True)
+    except errors.SchemaErrors as error:
+        values = pl.col("failure_case").fill_null("blank").unique(maintain_order=True).head(_CASES_SHOWN)
+        found = error.failure_cases.group_by("column", "check", maintain_order=True).agg(
+            count=pl.len(), first_row=pl.col("index").min() + 1, values=values.str.join(", ")
+        )
+        return [Failure(**row) for row in found.iter_rows(named=True)]
+    return []
+
+
 def _first_fault(table: Table, frame: pl.DataFrame) -> SchemaError | None:
     if dict(frame.schema) != dtypes(table):
         return None
     required = [Rule(c.name, "must be given", pl.col(c.name).is_not_null()) for c in table.columns if not c.nullable]
-    unique = Rule(table.key[-1], "must not repeat in a series", pl.struct(table.key).is_first_distinct())
-    for rule in (*required, *_rules(table), unique):
+    for rule in (*required, *_rules(table), _unique(table)):
         index = frame.select((~rule.holds).arg_true().first()).item()
         if index is not None:
             value = frame[rule.column][index]
