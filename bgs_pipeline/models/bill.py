@@ -10,7 +10,7 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.models.charges import Rates, Usage, ciep_capacity_charge, per_kw_month
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
-from bgs_pipeline.models.units import KILO, SalesTax
+from bgs_pipeline.models.units import KILO, SalesTax, with_tax
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, rounded, total
 
 Kwh = Annotated[Input, Given("Usage", "kWh", "usage", low=0, exact="always")]
@@ -55,6 +55,16 @@ class Bill(CaseModel):
 
 
 def _ciep_lines(ciep: Ciep, usage: Usage, lmp: Input | None) -> dict[str, Expr]:
+    """The lines of a month's bill at hourly prices, each rounded to the cent.
+
+    energy = MWh x the usage-weighted LMP x loss factor
+    ancillary = MWh x the ancillary rate x loss factor
+    capacity = the CIEP price per kW-month x capacity obligation
+    transmission = the transmission rate per kW-month x transmission obligation
+    standby fee = kWh x the fee
+
+    These are the charges on the BGS-CIEP tariff sheets of the filings, which print no bill.
+    """
     if lmp is None:
         raise BgsError(f"{usage.where}: lmp is missing, and CIEP is priced at it. Add it, or give [hourly] a location.")
     why = "CIEP is billed on it"
@@ -68,7 +78,8 @@ def _ciep_lines(ciep: Ciep, usage: Usage, lmp: Input | None) -> dict[str, Expr]:
     return {line: rounded(dollars, 2) for line, dollars in lines.items()}
 
 
-def _enter(sheet: Sheet, service: str, title: str, bills: dict[str, dict[str, Expr]], tax: Expr) -> None:
+def _bill_table(sheet: Sheet, service: str, title: str, bills: dict[str, dict[str, Expr]], tax: Expr) -> None:
+    """Bill = the sum of its lines; with tax = bill x (1 + sales tax), rounded to the cent."""
     sheet.table(title, "bill", headline=True)
     charge = sheet.family(f"{service}_charge", "Charge", "$", decimals=2)
     bill = sheet.family(f"{service}_bill", "Bill", "$", decimals=2)
@@ -77,11 +88,12 @@ def _enter(sheet: Sheet, service: str, title: str, bills: dict[str, dict[str, Ex
         for line, dollars in lines.items():
             charge[month, line] = dollars
         bill[month] = total(charge[month, line] for line in lines)
-        taxed[month] = rounded(bill[month] * (1 + tax), 2)
+        taxed[month] = with_tax(bill[month], tax, 2)
     bill["total"], taxed["total"] = total(bill), total(taxed)
 
 
 def build(sheet: Sheet, case: Bill) -> None:
+    """Each month's bill at a filing's rates, at CIEP prices, or both; and then CIEP less FP, with tax."""
     rates = Rates(sheet, "filing", case.filing) if case.filing else None
     tax = case.sales_tax or (case.filing.sales_tax if case.filing else None)
     assert tax is not None
@@ -96,9 +108,9 @@ def build(sheet: Sheet, case: Bill) -> None:
             hourly[month] = _ciep_lines(case.ciep, usage, given.lmp)
     sheet.page("Bills")
     if fixed:
-        _enter(sheet, "fp", "At fixed prices (FP, RSCP)", fixed, tax)
+        _bill_table(sheet, "fp", "At fixed prices (FP, RSCP)", fixed, tax)
     if hourly:
-        _enter(sheet, "ciep", "At hourly prices (CIEP)", hourly, tax)
+        _bill_table(sheet, "ciep", "At hourly prices (CIEP)", hourly, tax)
     if fixed and hourly:
         sheet.table("Side by side", "bill", headline=True)
         difference = sheet.family("ciep_less_fp", "CIEP less FP, with tax", "$", decimals=2)

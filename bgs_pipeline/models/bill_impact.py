@@ -24,6 +24,9 @@ class Customer(Strict):
     capacity_kw: CapacityKw | None = None
     transmission_kw: TransmissionKw | None = None
 
+    def usage(self, where: str, season: str) -> Usage:
+        return Usage(where, season, self.kwh, self.peak_kwh, self.demand_kw, self.capacity_kw, self.transmission_kw)
+
 
 class BillImpact(CaseModel):
     before: Filing
@@ -32,20 +35,27 @@ class BillImpact(CaseModel):
 
 
 def build(sheet: Sheet, case: BillImpact) -> None:
+    """Each customer's bill with tax under both filings. The filings print rates only, and no such table.
+
+    the year's bill = a summer month's x the summer months + a winter month's x the winter months
+    change = after - before
+    percent = change / before x 100
+    """
     filings = {"before": Rates(sheet, "before", case.before), "after": Rates(sheet, "after", case.after)}
     sheet.page("Impact")
     sheet.table("Supply bills with sales tax", "bill impact", headline=True)
     bill = {when: sheet.family(f"bill_{when}", when.title(), "$", decimals=2) for when in filings}
     change = sheet.family("bill_change", "Change", "$", decimals=2)
     percent = sheet.family("bill_change_percent", "Change", "%")
-    for name, c in case.customers.items():
+    for name, customer in case.customers.items():
         where = dotted(["customers", name])
         for when, rates in filings.items():
             for season in SEASONS:
-                usage = Usage(where, season, c.kwh, c.peak_kwh, c.demand_kw, c.capacity_kw, c.transmission_kw)
-                lines = rates.bill(c.rate_class, usage).values()
+                lines = rates.bill(customer.rate_class, customer.usage(where, season)).values()
                 bill[when][name, season] = with_tax(total(lines), rates.case.sales_tax, 2)
-            bill[when][name, "annual"] = total(bill[when][name, s] * len(rates.case.seasons.months(s)) for s in SEASONS)
+            bill[when][name, "annual"] = total(
+                bill[when][name, season] * len(rates.case.seasons.months(season)) for season in SEASONS
+            )
         for span in (*SEASONS, "annual"):
             before = bill["before"][name, span]
             change[name, span] = bill["after"][name, span] - before

@@ -44,10 +44,12 @@ def in_steps(sheet: Sheet, amount: Expr, tops: Sequence[Input], key: str) -> lis
 
 
 def per_kw_month(usd_per_mw_year: Expr) -> Expr:
+    """$/kW-month = $/MW-year / 12 / 1,000, rounded to 4 places."""
     return rounded(usd_per_mw_year / MONTHS_IN_YEAR / KILO, 4)
 
 
 def ciep_capacity_charge(usd_per_mw_day: Expr) -> Expr:
+    """$/kW-month = the CIEP price in $/MW-day x 365 / 12 / 1,000, rounded to 4 places."""
     return rounded(per_month(usd_per_mw_day) / KILO, 4)
 
 
@@ -55,6 +57,11 @@ class Rates:
     """A filing, computed as a part of another sheet."""
 
     def __init__(self, sheet: Sheet, key: str, case: Filing) -> None:
+        """Compute the filing, and the transmission charges that its tariff sheets add.
+
+        per kWh = step 6's transmission cost, in cents, rounded like the rates
+        per kW-month, for a class billed on demand = the transmission rate / 12 / 1,000
+        """
         if not case.contracts:
             raise BgsError(f"{key}: this filing has no contracts, and so no retail rates. Add its contracts.")
         self.key, self.case, self.sheet = key, case, sheet.part(key)
@@ -79,33 +86,44 @@ class Rates:
         return season_of(month, self.case.seasons.summer_months)
 
     def _kwh_by_rate(self, name: str, usage: Usage) -> dict[str, Expr]:
-        c = self.rate_class(name)
-        if c.billing_peak_share:
+        """The month's kWh at each rate: by time of use, by summer block, or all at one rate."""
+        rate_class = self.rate_class(name)
+        if rate_class.billing_peak_share:
             peak = usage.needs("peak_kwh", f"{name} is billed by time of use")
             self.sheet.require(
                 usage.kwh - peak, -1e-6, math.inf, f"{usage.where}: kwh less peak_kwh must be at least 0"
             )
             return {"peak": peak, "off_peak": usage.kwh - peak}
-        if c.summer_blocks and (blocks := c.blocks(usage.season)):
+        if rate_class.summer_blocks and (blocks := rate_class.blocks(usage.season)):
             key = dotted(["classes", name, "summer_blocks", "up_to_kwh"])
-            if len(c.summer_blocks.up_to_kwh) != len(blocks) - 1:
+            if len(rate_class.summer_blocks.up_to_kwh) != len(blocks) - 1:
                 raise BgsError(f"{self.key}: {key}: a bill needs the top of every block but the last, such as [600].")
-            return dict(zip(blocks, in_steps(self.sheet, usage.kwh, c.summer_blocks.up_to_kwh, key), strict=True))
+            return dict(
+                zip(blocks, in_steps(self.sheet, usage.kwh, rate_class.summer_blocks.up_to_kwh, key), strict=True)
+            )
         return {"all": usage.kwh}
 
     def _demand_dollars(self, name: str, usage: Usage) -> Expr:
-        c, charge = self.rate_class(name), self.sheet["demand_charge"]
-        if not c.demand_charges:
+        """Each tier's charge x the demand in that tier; without tiers, the charge x the capacity obligation."""
+        rate_class, charge = self.rate_class(name), self.sheet["demand_charge"]
+        if not rate_class.demand_charges:
             return charge[name, usage.season, OBLIGATION] * usage.needs("capacity_kw", f"{name} is billed on it")
         key = dotted(["classes", name, "demand_charges"])
-        tops = [tier.up_to_kw for tier in c.demand_charges.values() if tier.up_to_kw]
-        if len(tops) != len(c.demand_charges) - 1 or list(c.demand_charges.values())[-1].up_to_kw:
+        tops = [tier.up_to_kw for tier in rate_class.demand_charges.values() if tier.up_to_kw]
+        if len(tops) != len(rate_class.demand_charges) - 1 or list(rate_class.demand_charges.values())[-1].up_to_kw:
             raise BgsError(f"{self.key}: {key}: a bill needs up_to_kw for every tier but the last.")
         steps = in_steps(self.sheet, usage.needs("demand_kw", f"{name} is billed on it"), tops, key)
-        return total(charge[name, usage.season, tier] * kw for tier, kw in zip(c.demand_charges, steps, strict=True))
+        return total(
+            charge[name, usage.season, tier] * kw for tier, kw in zip(rate_class.demand_charges, steps, strict=True)
+        )
 
     def bill(self, name: str, usage: Usage) -> dict[str, Expr]:
-        """The lines of a month's supply bill before tax, each rounded to the cent."""
+        """The lines of a month's supply bill before tax, each rounded to the cent.
+
+        energy = each retail rate (the filing's Table E) x the kWh billed at it
+        demand = each demand charge x the kW billed at it
+        transmission = the transmission charge x kWh, or x the transmission obligation if billed on demand
+        """
         rate = self.sheet["retail_rate"]
         by_rate = self._kwh_by_rate(name, usage)
         lines = {"energy": total(rate[name, usage.season, period] * kwh for period, kwh in by_rate.items()) / CENTS}

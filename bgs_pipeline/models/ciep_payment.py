@@ -6,14 +6,8 @@ from pydantic import Field
 
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.models.kind import CaseModel, Kind
+from bgs_pipeline.models.premium.steps import with_reserves
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
-
-_PARTS = {
-    "capacity_payment": "Capacity",
-    "transmission_payment": "Transmission",
-    "energy_payment": "Energy",
-    "ancillary_payment": "Ancillary services",
-}
 
 
 class SupplyMonth(Strict):
@@ -33,18 +27,27 @@ class CiepPayment(CaseModel):
 
 
 def build(sheet: Sheet, case: CiepPayment) -> None:
+    """A month's payment = the supplier's share x (capacity + transmission + energy + ancillary).
+
+    capacity = capacity PLA in MW-days x (1 + reserve margin) x CIEP price
+    transmission = transmission PLA in MW-days x transmission rate
+    energy = MWh x the load-weighted zonal LMP
+    ancillary = MWh x the ancillary rate
+
+    This is the first formula of Appendix F, the premium's source.
+    """
     sheet.table("Payments by month", "CIEP payment", headline=True)
-    parts = [sheet.family(name, label, "$") for name, label in _PARTS.items()]
+    capacity = sheet.family("capacity_payment", "Capacity", "$")
+    transmission = sheet.family("transmission_payment", "Transmission", "$")
+    energy = sheet.family("energy_payment", "Energy", "$")
+    ancillary = sheet.family("ancillary_payment", "Ancillary services", "$")
+    parts = (capacity, transmission, energy, ancillary)
     payment = sheet.family("ciep_payment", "Payment", "$")
     for month, given in sorted(case.months.items()):
-        dollars = (
-            given.capacity_mw_days * (1 + case.reserve_margin) * given.price,
-            given.transmission_mw_days * given.transmission_rate,
-            given.mwh * given.lmp,
-            given.mwh * case.ancillary,
-        )
-        for part, amount in zip(parts, dollars, strict=True):
-            part[month] = case.share * amount
+        capacity[month] = case.share * (with_reserves(given.capacity_mw_days, case.reserve_margin) * given.price)
+        transmission[month] = case.share * (given.transmission_mw_days * given.transmission_rate)
+        energy[month] = case.share * (given.mwh * given.lmp)
+        ancillary[month] = case.share * (given.mwh * case.ancillary)
         payment[month] = total(part[month] for part in parts)
     for family in (*parts, payment):
         family["total"] = total(family)

@@ -50,10 +50,17 @@ class CostToServe(Contract, CostTerms):
 def cost(
     sheet: Sheet, terms: CostTerms, days: Mapping[str, int], energy: Expr, load: Expr, daily_transmission: Expr | None
 ) -> None:
-    """total = energy + capacity + transmission + adders; margin = fixed price + true-up - total.
+    """The cost to serve, in $/MWh. No source prints it: it prices directly what Appendix F takes from the CIEP
+    price.
 
-    Capacity is the mean over the days of price x (1 + reserve margin), / D. An adder is its mean over the days.
-    `daily_transmission` is None from the 2021 auction on, when the price no longer covers it.
+    capacity = the mean over the days of capacity price x (1 + reserve margin), / D
+    transmission = the daily transmission cost / D
+    an adder = its mean over the days
+    total = energy + capacity + transmission + adders
+    break-even bid = total - true-up
+    margin = fixed price + true-up - total
+
+    `load` is D. `daily_transmission` is None from the 2021 auction on, when the price no longer covers it.
     """
     sheet.table("Daily capacity cost", "cost to serve")
     with_reserves = sheet.family("capacity_with_reserves", "Price with the reserve margin", "$/MW-day")
@@ -81,6 +88,9 @@ def cost(
 
 
 def build(sheet: Sheet, case: CostToServe) -> None:
+    """Energy and D come from the premium's steps 2 to 4 in the expected view, and from what happened in the
+    realized.
+    """
     sheet.page("Steps")
     energy: Expr
     if case.view == "expected" and case.load_years:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
+from bgs_pipeline.calendar import PJM_PEAK, Month
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
@@ -32,6 +32,15 @@ class Hedge(CaseModel):
 
 
 def build(sheet: Sheet, case: Hedge) -> None:
+    """The whole contracts that cover each month's load, and their cost.
+
+    peak contracts a day = cover x peak MWh / (a contract's MWh a day x peak days), rounded
+    peak contracts in the month = that x peak days
+    off-peak contracts = cover x off-peak MWh / (a contract's MW x off-peak hours), rounded
+    cost = the MWh of those contracts x the futures price
+
+    RECO's filing for June 2015 gives the rule in section G, "RECO RFP", and prints no example.
+    """
     whole = _ROUNDING[case.rounding]
     sheet.table("Contracts", "hedge", headline=True)
     days = sheet.family("peak_days", "Peak days", "days")
@@ -45,19 +54,20 @@ def build(sheet: Sheet, case: Hedge) -> None:
     hedged = sheet.family("hedged_mwh", "Hedged", "MWh")
     unhedged = sheet.family("unhedged_mwh", "Load less hedged", "MWh")
     cost = sheet.family("hedge_cost", "Cost", "$")
-    for key, given in sorted(case.months.items()):
-        month = Month.parse(key)
-        days[key], hours[key] = PJM_PEAK.peak_days(month), PJM_PEAK.hours(month, "off_peak")
-        per_day_needed[key] = case.cover * given.peak_mwh / (case.peak_contract_mwh * days[key])
-        per_day[key] = whole(per_day_needed[key], 0)
-        per_month[key] = per_day[key] * days[key]
-        off_peak_needed[key] = case.cover * given.off_peak_mwh / (case.off_peak_contract_mw * hours[key])
-        off_peak[key] = whole(off_peak_needed[key], 0)
-        hedged[key, "peak"] = per_month[key] * case.peak_contract_mwh
-        hedged[key, "off_peak"] = off_peak[key] * case.off_peak_contract_mw * hours[key]
-        for period in PERIODS:
-            unhedged[key, period] = getattr(given, f"{period}_mwh") - hedged[key, period]
-            cost[key, period] = hedged[key, period] * getattr(given, f"{period}_price")
+    for month, given in sorted(case.months.items()):
+        calendar_month = Month.parse(month)
+        days[month], hours[month] = PJM_PEAK.peak_days(calendar_month), PJM_PEAK.hours(calendar_month, "off_peak")
+        per_day_needed[month] = case.cover * given.peak_mwh / (case.peak_contract_mwh * days[month])
+        per_day[month] = whole(per_day_needed[month], 0)
+        per_month[month] = per_day[month] * days[month]
+        off_peak_needed[month] = case.cover * given.off_peak_mwh / (case.off_peak_contract_mw * hours[month])
+        off_peak[month] = whole(off_peak_needed[month], 0)
+        hedged[month, "peak"] = per_month[month] * case.peak_contract_mwh
+        hedged[month, "off_peak"] = off_peak[month] * case.off_peak_contract_mw * hours[month]
+        unhedged[month, "peak"] = given.peak_mwh - hedged[month, "peak"]
+        cost[month, "peak"] = hedged[month, "peak"] * given.peak_price
+        unhedged[month, "off_peak"] = given.off_peak_mwh - hedged[month, "off_peak"]
+        cost[month, "off_peak"] = hedged[month, "off_peak"] * given.off_peak_price
     sheet.table("All months", "hedge", headline=True)
     sheet.figure("total_hedged_mwh", "Hedged", "MWh", total(hedged))
     sheet.figure("total_hedge_cost", "Cost", "$", total(cost))

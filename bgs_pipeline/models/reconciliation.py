@@ -1,4 +1,8 @@
-"""The BGS reconciliation charge: a quarter's shortfall, with interest, spread over a later quarter's sales."""
+"""The BGS reconciliation charge: a quarter's shortfall, with interest, spread over a later quarter's sales.
+
+The rules are those of RECO's filing for June 2015, section E, "BGS-FP and BGS-CIEP Reconciliation Charges".
+It prints no figures for them.
+"""
 
 from typing import Annotated, Literal, Self
 
@@ -105,7 +109,14 @@ def _layout(sheet: Sheet) -> None:
 
 
 def _book(sheet: Sheet, case: Reconciliation, name: str, month: str, opening: Expr, charge: Expr) -> list[Expr]:
-    """Enter one month, and return what it adds to its quarter's amount."""
+    """Step 1: enter one month, and return what it adds to its quarter's amount.
+
+    difference = cost - revenue
+    collected = the charge in effect x billed kWh
+    collection shortfall = the charge x forecast kWh - collected
+    interest = the opening or the average balance x the yearly rate / 12
+    balance = opening balance + difference - collected + interest
+    """
     account, key = case.accounts[name], (name, month)
     sheet["difference"][key] = account.cost[month] - account.revenue[month]
     sheet["collected"][key] = charge * account.billed_kwh[month] / CENTS
@@ -117,8 +128,35 @@ def _book(sheet: Sheet, case: Reconciliation, name: str, month: str, opening: Ex
     return [sheet[family][key] for family in ("difference", "collection_shortfall", "interest")]
 
 
+def _set_charge(sheet: Sheet, case: Reconciliation, name: str, owed: Expr, effective: list[Month]) -> tuple[Expr, Expr]:
+    """Step 2: the charge for the months in which it is in effect, and what it leaves to carry over.
+
+    charge = amount to recover / those months' forecast kWh, in cents, rounded, and kept within the cap either way
+    carried over = amount to recover - charge x forecast kWh
+    """
+    key, places = (name, str(effective[0])), case.rate_decimals
+    sheet["amount_to_recover"][key] = owed
+    sheet["quarter_forecast"][key] = total(case.accounts[name].forecast_kwh[str(month)] for month in effective)
+    amount, forecast = sheet["amount_to_recover"][key], sheet["quarter_forecast"][key]
+    charge = rounded(amount / forecast * CENTS, places)
+    if case.cap is not None:
+        charge = greatest(least(charge, sheet["cap_before_tax"][()]), -sheet["cap_before_tax"][()])
+    sheet["reconciliation_charge"][key] = charge
+    charge = sheet["reconciliation_charge"][key]
+    sheet["reconciliation_charge_with_tax"][key] = with_tax(charge, case.sales_tax, places)
+    sheet["carried_over"][key] = amount - charge * forecast / CENTS
+    return charge, sheet["carried_over"][key]
+
+
 def _account(sheet: Sheet, case: Reconciliation, name: str) -> None:
-    account, months, places = case.accounts[name], case.months, case.rate_decimals
+    """Steps 1 and 2 quarter by quarter, and then step 3, the proof.
+
+    amount to recover = what was carried over + the quarter's differences, collection shortfalls and interest
+    unaccounted = closing balance - what the charges already set will collect - what is carried over
+
+    The last should be zero.
+    """
+    account, months = case.accounts[name], case.months
     earlier = account.earlier_charges
     in_effect: dict[Month, Expr] = {months[0] + step: earlier[min(step, 1)] for step in range(LAG)}
 
@@ -127,26 +165,14 @@ def _account(sheet: Sheet, case: Reconciliation, name: str) -> None:
 
     balance: Expr = account.opening_balance
     # The opening balance holds money that the earlier charges are already set to collect.
-    carried = account.opening_balance - due(list(in_effect))
+    carried: Expr = account.opening_balance - due(list(in_effect))
     for start in months[::QUARTER]:
         parts = [carried]
         for month in start.through(start + (QUARTER - 1)):
             parts += _book(sheet, case, name, str(month), balance, in_effect[month])
             balance = sheet["balance"][name, str(month)]
         effective = (start + LAG).through(start + (LAG + QUARTER - 1))
-        key = (name, str(effective[0]))
-        sheet["amount_to_recover"][key] = total(parts)
-        sheet["quarter_forecast"][key] = total(account.forecast_kwh[str(month)] for month in effective)
-        amount, forecast = sheet["amount_to_recover"][key], sheet["quarter_forecast"][key]
-        charge = rounded(amount / forecast * CENTS, places)
-        if case.cap is not None:
-            charge = greatest(least(charge, sheet["cap_before_tax"][()]), -sheet["cap_before_tax"][()])
-        sheet["reconciliation_charge"][key] = charge
-        charge = sheet["reconciliation_charge"][key]
-        charge.decimals, charge.stake = places, forecast / CENTS
-        sheet["reconciliation_charge_with_tax"][key] = with_tax(charge, case.sales_tax, places)
-        sheet["carried_over"][key] = amount - charge * forecast / CENTS
-        carried = sheet["carried_over"][key]
+        charge, carried = _set_charge(sheet, case, name, total(parts), effective)
         in_effect |= dict.fromkeys(effective, charge)
     sheet["closing_balance"][name] = balance
     sheet["still_to_collect"][name] = due([month for month in in_effect if month > months[-1]])
@@ -154,6 +180,11 @@ def _account(sheet: Sheet, case: Reconciliation, name: str) -> None:
 
 
 def build(sheet: Sheet, case: Reconciliation) -> None:
+    """The terms that all accounts share, and then each account.
+
+    interest rate = the month's rate + spread, at most the ceiling
+    cap before tax = cap / (1 + sales tax), rounded down
+    """
     sheet.table("Interest rates and cap", "reconciliation step 1")
     rate = sheet.family("interest_rate", "Interest rate, a year", "", across=None)
     for month in map(str, case.months):
@@ -165,6 +196,8 @@ def build(sheet: Sheet, case: Reconciliation) -> None:
     _layout(sheet)
     for name in case.accounts:
         _account(sheet, case, name)
+    for charge in sheet["reconciliation_charge"]:
+        charge.decimals, charge.stake = case.rate_decimals, sheet["quarter_forecast"][charge.keys] / CENTS
 
 
 def _latest_charge(sheet: Sheet) -> str:

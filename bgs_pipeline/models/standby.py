@@ -1,5 +1,10 @@
-"""Standby delivery rates: a customer charge and as-used energy rates that recover a class's present revenue."""
+"""Standby delivery rates: a customer charge and as-used energy rates that recover a class's present revenue.
 
+The source is the "NYPA Energy Only Class Rate Design" of June 2002, whose numbered inputs and lettered parts the steps
+name.
+"""
+
+from itertools import product
 from typing import Annotated, Generic, Literal, TypeVar
 
 from pydantic import Field
@@ -11,16 +16,16 @@ from bgs_pipeline.models.charges import in_steps
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.sheet import Expr, Given, Input, Keyed, Seasonal, Sheet, rounded, total
 
-T = TypeVar("T")
+Value = TypeVar("Value")
 LEVELS = ("transmission", "substation", "primary", "secondary")
 DISTRIBUTION = LEVELS[1:]
 
 
-class Levels(Keyed[T], Generic[T]):
-    transmission: T
-    substation: T
-    primary: T
-    secondary: T
+class Levels(Keyed[Value], Generic[Value]):
+    transmission: Value
+    substation: Value
+    primary: Value
+    secondary: Value
 
 
 class Study(Strict):
@@ -60,6 +65,16 @@ class Standby(CaseModel):
 
 
 def _requirements(sheet: Sheet, case: Standby) -> None:
+    """Step 1: split present revenue by level, and each level between the customer charge and as-used rates.
+
+    a share = its cost in the study / all three costs, rounded to 6 places; the customer share is the rest
+    a level's requirement = distribution revenue x its share, with primary split by the substations' share
+    transmission's requirement = transmission revenue
+    as used = requirement x the level's as-used share
+    through the customer charge = requirement - as used
+
+    NYPA's inputs 1 to 5, 7 and 8.
+    """
     study = case.cost_study
     sheet.table("Shares of the cost study", "standby step 1")
     share = sheet.family("cost_share", "Share", "", decimals=6)
@@ -84,6 +99,11 @@ def _requirements(sheet: Sheet, case: Standby) -> None:
 
 
 def _customer_charges(sheet: Sheet, case: Standby) -> None:
+    """Step 2: a part = its requirement through the customer charge / the year's bills, rounded to the cent.
+
+    The customer charge is the sum of the rounded customer and distribution parts. Transmission's part is a charge of
+    its own. NYPA's part A.
+    """
     sheet.table("Parts of the monthly charges", "standby step 2")
     part = sheet.family("charge_part", "Per bill", "$/bill")
     bills = total(case.bills[season] for season in SEASONS)
@@ -91,11 +111,20 @@ def _customer_charges(sheet: Sheet, case: Standby) -> None:
         part[name] = rounded(sheet["contract_requirement"][name] / bills, 2)
     sheet.table("Monthly charges", "standby step 2", headline=True)
     charge = total(part[name] for name in ("customer", *DISTRIBUTION))
-    sheet.figure("customer_charge", "Customer charge", "$/bill", charge).stake = bills
-    sheet.figure("transmission_charge", "Transmission delivery charge", "$/bill", part["transmission"]).stake = bills
+    sheet.figure("customer_charge", "Customer charge", "$/bill", charge)
+    sheet.figure("transmission_charge", "Transmission delivery charge", "$/bill", part["transmission"])
 
 
 def _as_used_rates(sheet: Sheet, case: Standby) -> None:
+    """Step 3: for each level, the rates that collect its as-used requirement and keep the present differentials.
+
+    weight = the level's as-used share, x its share of distribution unless it is transmission
+    differential = (a block's present rate - the present rate of winter's last block) x weight
+    base rate = (as-used requirement - the sum of differential x kWh) / all kWh
+    as-used rate = base rate + differential, rounded to 5 places
+
+    NYPA's parts B to E, where the base rate is X or Y and every differential is zero.
+    """
     needed, last = sheet["requirement"], list(case.blocks.values())[-1]
     cells = [(season, name, block) for season in SEASONS for name, block in case.blocks.items()]
     sheet.table("The rate design equation", "standby step 3")
@@ -117,13 +146,13 @@ def _as_used_rates(sheet: Sheet, case: Standby) -> None:
             from_differentials.append(differential[key] * block.kwh[season])
         all_kwh = total(block.kwh[season] for season, _, block in cells)
         base[level] = (sheet["as_used_requirement"][level] - total(from_differentials)) / all_kwh
-        for season, name, block in cells:
+        for season, name, _ in cells:
             key = case.rate_key(level, season, name)
             rate[key] = rounded(base[level] + differential[key], 5)
-            rate[key].stake = block.kwh[season]
 
 
 def _charges(sheet: Sheet, case: Standby, season: str, bills: Expr | float, kwh: dict[str, Expr]) -> dict[str, Expr]:
+    """Each monthly charge x the bills, and each level's as-used rates x the kWh in their blocks."""
     rate = sheet["as_used_rate"]
     monthly = {name: sheet[name][()] * bills for name in ("customer_charge", "transmission_charge")}
     return monthly | {
@@ -133,6 +162,7 @@ def _charges(sheet: Sheet, case: Standby, season: str, bills: Expr | float, kwh:
 
 
 def _proof(sheet: Sheet, case: Standby) -> None:
+    """Step 4: variance = revenue at the new rates - the revenue requirement. NYPA's part F, the price-out."""
     sheet.table("Revenue at the new rates", "standby step 4")
     line = sheet.family("priced_out", "Revenue", "$")
     revenue = sheet.family("season_revenue", "All charges", "$")
@@ -149,6 +179,9 @@ def _proof(sheet: Sheet, case: Standby) -> None:
 
 
 def _bills(sheet: Sheet, case: Standby) -> None:
+    """Step 5: a month's bill = the monthly charges + as-used rates x kWh, each rounded to the cent. NYPA prints
+    none.
+    """
     tops = [block.up_to_kwh for block in case.blocks.values() if block.up_to_kwh]
     if len(tops) != len(case.blocks) - 1 or list(case.blocks.values())[-1].up_to_kwh:
         raise BgsError("blocks: a bill needs up_to_kwh for every block but the last.")
@@ -162,12 +195,21 @@ def _bills(sheet: Sheet, case: Standby) -> None:
         bill[name] = total(line[name, charge] for charge in charges)
 
 
+def _stakes(sheet: Sheet, case: Standby) -> None:
+    """The bills or kWh on which each charge rides, by which `bgs audit` prices a difference."""
+    for name in ("customer_charge", "transmission_charge"):
+        sheet[name][()].stake = total(case.bills[season] for season in SEASONS)
+    for level, season, name in product(LEVELS, SEASONS, case.blocks):
+        sheet["as_used_rate"][case.rate_key(level, season, name)].stake = case.blocks[name].kwh[season]
+
+
 def build(sheet: Sheet, case: Standby) -> None:
     sheet.page("Rates")
     _requirements(sheet, case)
     _customer_charges(sheet, case)
     _as_used_rates(sheet, case)
     _proof(sheet, case)
+    _stakes(sheet, case)
     if case.customers:
         _bills(sheet, case)
 

@@ -32,7 +32,10 @@ class SupplyCost(CaseModel):
 
 
 def build(sheet: Sheet, case: SupplyCost) -> None:
-    """The last three auctions' prices, weighted by their tranches. Without tranches, Appendix F's plain mean."""
+    """Supply cost = the sum of price x tranches over the last three auctions / all their tranches.
+
+    Without tranches it is the plain mean of the three prices, as in the text of Appendix F, the premium's source.
+    """
     sheet.table("Supply cost", "Appendix F", headline=True)
     bought = [(each.price, each.tranches) for each in case.auctions.values() if each.tranches is not None]
     if bought:

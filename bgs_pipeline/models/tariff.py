@@ -19,22 +19,35 @@ class Tariff(CaseModel):
     ciep_price: Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")] | None = None
 
 
-def _caption(c: RateClass, period: str) -> str:
-    if period in _PERIODS or not c.summer_blocks or len(c.summer_blocks.up_to_kwh) != len(c.summer_blocks.share) - 1:
+def _caption(rate_class: RateClass, period: str) -> str:
+    """A line's words on the sheet, such as "on-peak" or "first 600 kWh"."""
+    if (
+        period in _PERIODS
+        or not rate_class.summer_blocks
+        or len(rate_class.summer_blocks.up_to_kwh) != len(rate_class.summer_blocks.share) - 1
+    ):
         return _PERIODS.get(period, period.replace("_", " "))
-    edges, index = [0.0, *(top.value for top in c.summer_blocks.up_to_kwh)], c.summer_blocks.names.index(period)
+    edges, index = (
+        [0.0, *(top.value for top in rate_class.summer_blocks.up_to_kwh)],
+        rate_class.summer_blocks.names.index(period),
+    )
     if index == len(edges) - 1:
         return f"over {edges[index]:,g} kWh"
     return f"{'next' if index else 'first'} {edges[index + 1] - edges[index]:,g} kWh"
 
 
-def _enter(family: Family, row: tuple[str, ...], season: str, charge: Expr, taxed: Expr, caption: str) -> None:
+def _tariff_line(family: Family, row: tuple[str, ...], season: str, charge: Expr, taxed: Expr, caption: str) -> None:
     family[*row, season] = charge
     family[*row, f"{season}_with_tax"] = taxed
     family.captions[row] = caption
 
 
 def build(sheet: Sheet, case: Tariff) -> None:
+    """The blank tariff sheets of a filing, filled in.
+
+    Energy and demand charges are those of its Table E, and transmission charges come from `Rates`. The arithmetic
+    here is only $/kWh = cents / 100, and charge x (1 + sales tax) for transmission and CIEP capacity.
+    """
     rates, tax = Rates(sheet, "filing", case.filing), case.filing.sales_tax
     filed, cent_places = rates.sheet, case.filing.method.rate_decimals
     places = cent_places + (2 if case.unit == "$/kWh" else 0)
@@ -50,26 +63,28 @@ def build(sheet: Sheet, case: Tariff) -> None:
     sheet.table("BGS transmission charges", "tariff", headline=True)
     per_kwh = sheet.family("transmission_charge", "Transmission", case.unit, across=1, decimals=places)
     per_kw = sheet.family("transmission_demand_charge", "Transmission", "$/kW-month", across=1, decimals=4)
-    for name, c in case.filing.classes.items():
+    for name, rate_class in case.filing.classes.items():
         for season in SEASONS:
-            for period in c.blocks("summer") or c.periods:
+            for period in rate_class.blocks("summer") or rate_class.periods:
                 # Blocks are a summer matter; in winter the tariff prints the one rate on each block's line.
-                key = (name, season, "all" if c.summer_blocks and season == "winter" else period)
+                key = (name, season, "all" if rate_class.summer_blocks and season == "winter" else period)
                 plain, taxed = (in_unit(filed[family][key]) for family in ("retail_rate", "retail_rate_with_tax"))
-                _enter(energy, (name, period), season, plain, taxed, f"{name}, {_caption(c, period)}")
-            for tier in (c.demand_charges or [OBLIGATION]) if c.demand_billed else ():
+                _tariff_line(energy, (name, period), season, plain, taxed, f"{name}, {_caption(rate_class, period)}")
+            for tier in (rate_class.demand_charges or [OBLIGATION]) if rate_class.demand_billed else ():
                 plain, taxed = (
                     filed[family][name, season, tier] for family in ("demand_charge", "demand_charge_with_tax")
                 )
-                _enter(
+                _tariff_line(
                     demand, (name, tier), season, plain, taxed, f"{name}, {tier.replace('_', ' ').replace('kw', 'kW')}"
                 )
-        if c.demand_billed:
+        if rate_class.demand_billed:
             charge = rates.transmission_per_kw
-            _enter(per_kw, (name,), "all_year", charge, with_tax(charge, tax, 4), name)
+            _tariff_line(per_kw, (name,), "all_year", charge, with_tax(charge, tax, 4), name)
         else:
             charge = rates.transmission[name]
-            _enter(per_kwh, (name,), "all_year", in_unit(charge), in_unit(with_tax(charge, tax, cent_places)), name)
+            _tariff_line(
+                per_kwh, (name,), "all_year", in_unit(charge), in_unit(with_tax(charge, tax, cent_places)), name
+            )
     if case.ciep_price is not None:
         sheet.table("BGS-CIEP capacity charge", "tariff", headline=True)
         ciep = sheet.family("ciep_capacity_charge", "Capacity", "$/kW-month")

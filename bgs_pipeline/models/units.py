@@ -7,11 +7,13 @@ from bgs_pipeline.sheet import Expr, Given, Input, Term, rounded
 KILO = 1000
 CENTS = 100
 MONTHS_IN_YEAR = 12
+USD_PER_MWH_IN_A_CENT_PER_KWH = 10
 SalesTax = Annotated[Input, Given("Sales tax", "", "tax", low=0, high=0.5, exact="always")]
 
 
 def cents_per_kwh(usd_per_mwh: Expr) -> Expr:
-    return usd_per_mwh / 10
+    """Cents per kWh = $/MWh / 10."""
+    return usd_per_mwh / USD_PER_MWH_IN_A_CENT_PER_KWH
 
 
 def per_month(per_day: Expr, days: Term = 365, months: int = MONTHS_IN_YEAR) -> Expr:
@@ -20,4 +22,5 @@ def per_month(per_day: Expr, days: Term = 365, months: int = MONTHS_IN_YEAR) -> 
 
 
 def with_tax(amount: Expr, sales_tax: Expr, places: int) -> Expr:
+    """Amount x (1 + sales tax), rounded."""
     return rounded(amount * (1 + sales_tax), places)

@@ -112,6 +112,11 @@ class RateClass(Strict):
         """The periods in which the class has a unit cost and a factor of its own."""
         return ("peak", "off_peak") if self.billing_peak_share else ("all",)
 
+    @property
+    def obligation_period(self) -> str:
+        """The period whose MWh bear the capacity cost: in a time-of-use class, the peak alone."""
+        return self.periods[0]
+
     def blocks(self, season: str) -> list[str]:
         return self.summer_blocks.names if self.summer_blocks and season == "summer" else []
 

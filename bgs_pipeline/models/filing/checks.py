@@ -13,8 +13,13 @@ _POSITIVE = (math.ulp(0), math.inf)
 
 
 def require_consistency(sheet: Sheet, case: Filing) -> None:
-    sheet.require(total(m.weight for m in case.markets.values()), *_ONE, "markets: each weight is a share; sum to 1")
-    sheet.require(total(case.seasons.days[s] for s in SEASONS), 365, 366, "seasons.days: must sum to 365 or 366")
+    """Shares sum to 1, the seasons to a year, and nothing that a step divides by is zero."""
+    sheet.require(
+        total(market.weight for market in case.markets.values()), *_ONE, "markets: each weight is a share; sum to 1"
+    )
+    sheet.require(
+        total(case.seasons.days[season] for season in SEASONS), 365, 366, "seasons.days: must sum to 365 or 366"
+    )
     if case.contracts:
         tranches = total(contract.tranches for contract in case.contracts.values())
         sheet.require(tranches, *_POSITIVE, "contracts: their tranches must sum to more than 0")

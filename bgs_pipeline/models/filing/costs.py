@@ -7,37 +7,54 @@ from bgs_pipeline.models.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Expr, Sheet, total
 
 WITH, LESS = VIEWS = ("with_transmission", "less_transmission")
+"""The two views of every cost and factor: with transmission, and less it."""
 
 
 def part_of_year(case: Filing, dollars: Expr, season: str) -> Expr:
+    """A season's part of a year's dollars = dollars x the season's months / 12."""
     return dollars * len(case.seasons.months(season)) / MONTHS_IN_YEAR
 
 
-def _demand_revenue(sheet: Sheet, case: Filing, name: str, c: RateClass, season: str) -> Expr:
+def _demand_revenue(sheet: Sheet, case: Filing, name: str, rate_class: RateClass, season: str) -> Expr:
+    """What a class's demand charges collect in a season.
+
+    It is the revenue given, or else each tier's charge x its billed kW, or else the class's capacity cost: the
+    year's x months / 12 with "annual" recovery, and otherwise the season's own.
+    """
     dollars = sheet["capacity_dollars"]
-    if c.demand_revenue:
-        return c.demand_revenue[season]
-    if c.demand_charges:
-        return total(tier[season] * tier.billed_kw[season] for tier in c.demand_charges.values() if tier.billed_kw)
+    if rate_class.demand_revenue:
+        return rate_class.demand_revenue[season]
+    if rate_class.demand_charges:
+        return total(
+            tier[season] * tier.billed_kw[season] for tier in rate_class.demand_charges.values() if tier.billed_kw
+        )
     if case.method.capacity_recovery == "annual":
         return part_of_year(case, dollars[name, "annual"], season)
     return dollars[name, season]
 
 
 def capacity_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 5: capacity dollars = capacity obligation x capacity price x the season's days.
+
+    cost per MWh, "annual" recovery = the year's dollars / the year's MWh
+    cost per MWh, "seasonal" recovery = the season's dollars / the season's MWh
+    cost per MWh, billed on demand = the season's demand revenue / the season's MWh
+
+    In a time-of-use class, the peak MWh bear it alone. PSE&G's Tables 10 and 12; RECO's Tables 9 and 11.
+    """
     sheet.table("Capacity cost", "step 5")
     dollars = sheet.family("capacity_dollars", "Capacity cost", "$")
     revenue = sheet.family("demand_revenue", "Recovered by demand charges", "$")
     cost = sheet.family("capacity_cost", "Capacity cost per MWh", "$/MWh")
-    for name, c in case.classes.items():
+    for name, rate_class in case.classes.items():
         for season in SEASONS:
-            dollars[name, season] = c.capacity_mw * sheet["capacity_price"][season] * case.seasons.days[season]
+            dollars[name, season] = rate_class.capacity_mw * sheet["capacity_price"][season] * case.seasons.days[season]
         dollars[name, "annual"] = total(dollars[name, season] for season in SEASONS)
-        period = c.periods[0]  # in a time-of-use class, the peak bears it alone
+        period = rate_class.obligation_period
         mwh = {season: billed_mwh(sheet, name, season, period) for season in SEASONS}
         for season in SEASONS:
-            if c.demand_billed:
-                revenue[name, season] = _demand_revenue(sheet, case, name, c, season)
+            if rate_class.demand_billed:
+                revenue[name, season] = _demand_revenue(sheet, case, name, rate_class, season)
                 cost[name, season, period] = revenue[name, season] / mwh[season]
             elif case.method.capacity_recovery == "annual":
                 cost[name, season, period] = dollars[name, "annual"] / total(mwh.values())
@@ -46,54 +63,75 @@ def capacity_costs(sheet: Sheet, case: Filing) -> None:
 
 
 def transmission_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 6: transmission dollars = transmission obligation x transmission rate.
+
+    cost per MWh = dollars / the year's usage
+    cost per MWh, billed on demand = dollars x the season's months / 12 / the MWh that bear capacity in step 5
+
+    PSE&G's Tables 10 and 12; RECO's Tables 9 and 11.
+    """
     sheet.table("Transmission cost", "step 6")
     dollars = sheet.family("transmission_dollars", "Transmission cost", "$")
     cost = sheet.family("transmission_cost", "Transmission cost per MWh", "$/MWh")
     demand_cost = sheet.family("demand_transmission_cost", "The same, if billed on demand", "$/MWh")
-    for name, c in case.classes.items():
-        dollars[name] = c.transmission_mw * case.transmission_rate
+    for name, rate_class in case.classes.items():
+        dollars[name] = rate_class.transmission_mw * case.transmission_rate
         cost[name] = dollars[name] / sheet["usage"][name, "annual", "all"]
-        cost[name].stake = sheet["usage"][name, "annual", "all"]
-        for season in SEASONS if c.demand_billed else ():
-            mwh = billed_mwh(sheet, name, season, c.periods[0])
-            demand_cost[name, season, c.periods[0]] = part_of_year(case, dollars[name], season) / mwh
+        if rate_class.demand_billed:
+            for season in SEASONS:
+                mwh = billed_mwh(sheet, name, season, rate_class.obligation_period)
+                demand_cost[name, season, rate_class.obligation_period] = (
+                    part_of_year(case, dollars[name], season) / mwh
+                )
 
 
-def obligation_costs(sheet: Sheet, view: str, name: str, c: RateClass, season: str, period: str) -> list[Expr]:
+def obligation_costs(sheet: Sheet, view: str, name: str, rate_class: RateClass, season: str, period: str) -> list[Expr]:
     """The capacity and transmission $/MWh that fall on one billing period."""
-    costs: list[Expr] = [sheet["capacity_cost"][name, season, period]] if period == c.periods[0] else []
-    if view == WITH and not c.demand_billed:
+    costs: list[Expr] = [sheet["capacity_cost"][name, season, period]] if period == rate_class.obligation_period else []
+    if view == WITH and not rate_class.demand_billed:
         costs.append(sheet["transmission_cost"][name])
-    elif view == WITH and period == c.periods[0]:
+    elif view == WITH and period == rate_class.obligation_period:
         costs.append(sheet["demand_transmission_cost"][name, season, period])
     return costs
 
 
 def unit_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 7: unit cost = energy + ancillary + capacity, + transmission in the view that has it.
+
+    PSE&G's Table 13; RECO's Tables 12 (with transmission) and 14 (less transmission).
+    """
     sheet.table("Unit costs at the meter", "step 7", headline=True)
     cost = sheet.family("unit_cost", "Unit cost", "$/MWh", across=1)
     for view in VIEWS:
-        for name, c in case.classes.items():
+        for name, rate_class in case.classes.items():
             for season in SEASONS:
-                for period in c.periods:
+                for period in rate_class.periods:
                     energy = sheet["energy_cost" if period == "all" else "billing_energy_cost"][name, season, period]
-                    obligations = obligation_costs(sheet, view, name, c, season, period)
+                    obligations = obligation_costs(sheet, view, name, rate_class, season, period)
                     cost[view, name, season, period] = total([energy, sheet["ancillary_cost"][name], *obligations])
-                    cost[view, name, season, period].stake = billed_mwh(sheet, name, season, period)
 
 
-def billed_dollars(sheet: Sheet, view: str, name: str, c: RateClass, season: str) -> Expr:
-    return total(sheet["unit_cost"][view, name, season, p] * billed_mwh(sheet, name, season, p) for p in c.periods)
+def billed_dollars(sheet: Sheet, view: str, name: str, rate_class: RateClass, season: str) -> Expr:
+    """A class's dollars in a season = unit cost x MWh, summed over its billing periods."""
+    return total(
+        sheet["unit_cost"][view, name, season, period] * billed_mwh(sheet, name, season, period)
+        for period in rate_class.periods
+    )
 
 
 def total_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 8: class cost = unit cost x MWh; total cost = the sum over the classes.
+
+    A class billed on demand counts the season's capacity dollars in place of its demand revenue.
+    PSE&G's Table 15; RECO's Tables 16 (with transmission) and 17 (less transmission).
+    """
     sheet.table("Costs by class and season", "step 8")
     cost = sheet.family("class_cost", "Class cost", "$", across=1)
     for view in VIEWS:
-        for name, c in case.classes.items():
+        for name, rate_class in case.classes.items():
             for season in SEASONS:
-                dollars = billed_dollars(sheet, view, name, c, season)
-                if c.demand_billed:
+                dollars = billed_dollars(sheet, view, name, rate_class, season)
+                if rate_class.demand_billed:
                     dollars = dollars - sheet["demand_revenue"][name, season] + sheet["capacity_dollars"][name, season]
                 cost[view, name, season] = dollars
             cost[view, name, "annual"] = total(cost[view, name, season] for season in SEASONS)
@@ -106,21 +144,32 @@ def total_costs(sheet: Sheet, case: Filing) -> None:
         overall[view, "annual"] = total(overall[view, season] for season in SEASONS)
 
 
-def all_in_costs(sheet: Sheet, case: Filing) -> None:
+def supplier_energy(sheet: Sheet, case: Filing) -> None:
+    """Step 9: supplier energy = usage x the loss factor to transmission nodes, summed over the classes.
+
+    PSE&G's Table 17.
+    """
     sheet.table("Energy at the transmission nodes", "step 9")
     energy = sheet.family("supplier_energy", "Supplier energy", "MWh")
     for season in SEASONS:
-        energy[season] = total(sheet["usage"][name, season, "all"] * c.loss_to_node for name, c in case.classes.items())
+        energy[season] = total(
+            sheet["usage"][name, season, "all"] * rate_class.loss_to_node for name, rate_class in case.classes.items()
+        )
     energy["annual"] = total(energy[season] for season in SEASONS)
 
+
+def all_in_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 9: all-in cost = the year's total cost / the year's supplier energy.
+
+    Less transmission, a class with tiers counts its demand revenue in place of its capacity dollars, as RECO's Table
+    14 does and its Table 17 does not. The foot of PSE&G's Table 13, and of RECO's Tables 12 and 14.
+    """
     sheet.table("All-in cost at the transmission nodes", "step 9", headline=True)
     all_in = sheet.family("all_in_cost", "All-in cost", "$/MWh")
-    tiered = [name for name, c in case.classes.items() if c.demand_charges]
+    tiered = [name for name, rate_class in case.classes.items() if rate_class.demand_charges]
     for view in VIEWS:
         dollars: Expr = sheet["total_cost"][view, "annual"]
         for name in tiered if view == LESS else ():
-            # Less transmission, a class with tiers counts its demand revenue in place of its capacity cost.
             revenue = total(sheet["demand_revenue"][name, season] for season in SEASONS)
             dollars = dollars + revenue - sheet["capacity_dollars"][name, "annual"]
-        all_in[view] = dollars / energy["annual"]
-        all_in[view].stake = energy["annual"]
+        all_in[view] = dollars / sheet["supplier_energy"]["annual"]

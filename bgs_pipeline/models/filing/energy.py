@@ -1,15 +1,19 @@
 """Steps 1 to 4: market prices, and what energy costs each class at the meter."""
 
+from collections.abc import Mapping
+
 from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS, season_of
-from bgs_pipeline.models.filing.case import Filing, Market
+from bgs_pipeline.models.filing.case import Filing, Market, RateClass
 from bgs_pipeline.sheet import Expr, Input, Sheet, if_less, total
 
 
 def _share(peak_share: Input, period: str) -> Expr:
+    """The share of usage in a period: the peak share, or the rest."""
     return peak_share if period == "peak" else 1 - peak_share
 
 
 def _forward(market: Market, month: int, season: str, period: str) -> Expr:
+    """One market's price = forward x basis. The off-peak forward is given, or is peak forward x off-peak ratio."""
     forward: Expr = market.forward_peak[month]
     if period == "off_peak" and market.forward_off_peak:
         forward = market.forward_off_peak[month]
@@ -19,90 +23,123 @@ def _forward(market: Market, month: int, season: str, period: str) -> Expr:
     return forward * basis[season] if basis else forward
 
 
+def _at_the_meter(sheet: Sheet, rate_class: RateClass, mwh: Mapping[int, Expr], period: str) -> Expr:
+    """Dollars = the sum over the months of MWh x the period's price, x the loss factor to the bulk system."""
+    return total(mwh[month] * sheet["price"][MONTHS[month], period] for month in mwh) * rate_class.loss_to_bulk
+
+
 def prices(sheet: Sheet, case: Filing) -> None:
+    """Step 1: each price = the sum over the markets of weight x that market's price.
+
+    Energy: PSE&G's Tables 4 and 5, RECO's Tables 4 and 18.
+    Capacity: PSE&G's Table 10, RECO's Table 19.
+    Ancillary services and renewables: PSE&G's Table 11, RECO's Tables 10 and 20.
+    """
     markets = case.markets.values()
     sheet.table("Forward prices at the bulk system", "step 1")
     price = sheet.family("price", "Energy price", "$/MWh", across=1)
     for month, name in enumerate(MONTHS):
         season = season_of(month + 1, case.seasons.summer_months)
         for period in PERIODS:
-            price[name, period] = total(m.weight * _forward(m, month, season, period) for m in markets)
+            price[name, period] = total(market.weight * _forward(market, month, season, period) for market in markets)
 
     sheet.table("Other market prices", "step 1")
     capacity = sheet.family("capacity_price", "Capacity price", "$/MW-day", across=None)
     for season in SEASONS:
-        capacity[season] = total(m.weight * m.capacity[season] for m in markets)
-    ancillary = total(m.weight * (m.ancillary + m.renewable) for m in markets)
+        capacity[season] = total(market.weight * market.capacity[season] for market in markets)
+    ancillary = total(market.weight * (market.ancillary + market.renewable) for market in markets)
     sheet.figure("ancillary_price", "Ancillary services and renewables", "$/MWh", ancillary)
 
 
 def energy_costs(sheet: Sheet, case: Filing) -> None:
-    price = sheet["price"]
+    """Step 2: what energy costs each class in PJM's peak and off-peak hours.
+
+    usage in a period = each month's usage x its share in that period
+    dollars = that usage x the month's price x the loss factor to the bulk system
+    cost per MWh = dollars / usage
+
+    PSE&G's Tables 7 ($/MWh) and 8 (dollars); RECO's Tables 6 and 7.
+    """
     sheet.table("Energy cost at the meter, by PJM period", "step 2")
     usage = sheet.family("usage", "Usage", "MWh")
     dollars = sheet.family("energy_dollars", "Energy cost", "$")
     cost = sheet.family("energy_cost", "Energy cost per MWh", "$/MWh")
-    for name, c in case.classes.items():
+    for name, rate_class in case.classes.items():
         for season in SEASONS:
             months = case.seasons.months(season)
-            usage[name, season, "all"] = total(c.usage[m] for m in months)
+            usage[name, season, "all"] = total(rate_class.usage[month] for month in months)
             for period in PERIODS:
-                mwh = {m: c.usage[m] * _share(c.peak_share[m], period) for m in months}
+                mwh = {
+                    month: rate_class.usage[month] * _share(rate_class.peak_share[month], period) for month in months
+                }
                 usage[name, season, period] = total(mwh.values())
-                dollars[name, season, period] = (
-                    total(mwh[m] * price[MONTHS[m], period] for m in months) * c.loss_to_bulk
-                )
+                dollars[name, season, period] = _at_the_meter(sheet, rate_class, mwh, period)
             dollars[name, season, "all"] = total(dollars[name, season, period] for period in PERIODS)
             cost[name, season, "all"] = dollars[name, season, "all"] / usage[name, season, "all"]
             for period in PERIODS:
                 per_mwh = dollars[name, season, period] / usage[name, season, period]
                 if usage[name, season, period].value == 0:
                     # A class with no load in a period still has a price there: the months', by their whole usage.
-                    priced = total(c.usage[m] * price[MONTHS[m], period] for m in months) * c.loss_to_bulk
+                    priced = _at_the_meter(
+                        sheet, rate_class, {month: rate_class.usage[month] for month in months}, period
+                    )
                     per_mwh = if_less(0, usage[name, season, period], per_mwh, priced / usage[name, season, "all"])
                 cost[name, season, period] = per_mwh
         usage[name, "annual", "all"] = total(usage[name, season, "all"] for season in SEASONS)
         dollars[name, "annual", "all"] = total(dollars[name, season, "all"] for season in SEASONS)
         cost[name, "annual", "all"] = dollars[name, "annual", "all"] / usage[name, "annual", "all"]
-    for figure in cost:
-        figure.stake = usage[figure.keys]
 
 
 def billing_costs(sheet: Sheet, case: Filing) -> None:
-    price, usage, pjm_cost = sheet["price"], sheet["usage"], sheet["energy_cost"]
+    """Step 3: the same cost in the billing periods of a time-of-use class, whose peak hours are not PJM's.
+
+    billed usage = each month's usage x its share in the billing period
+    adder = (step 2's dollars - billed usage at PJM's period prices) / the season's usage
+    cost per MWh = PJM's period price + adder
+
+    With "seasonal" prices, which are step 2's costs, this is RECO's Table 8. "monthly" takes each month's own price,
+    and only comes near PSE&G's Table 9, which prices the hours between the two peaks at the mean of peak and
+    off-peak.
+    """
+    usage, pjm_cost = sheet["usage"], sheet["energy_cost"]
     sheet.table("Energy cost at the meter, by billing period", "step 3")
     billed = sheet.family("billing_usage", "Usage", "MWh")
     at_pjm_prices = sheet.family("billing_price", "At PJM's period prices", "$/MWh")
     adder = sheet.family("billing_adder", "Added to recover the season's cost", "$/MWh")
     cost = sheet.family("billing_energy_cost", "Energy cost per MWh", "$/MWh")
-    for name, c in case.classes.items():
-        if c.billing_peak_share is None:
+    for name, rate_class in case.classes.items():
+        if rate_class.billing_peak_share is None:
             continue
         for season in SEASONS:
             months = case.seasons.months(season)
             for period in PERIODS:
-                mwh = {m: c.usage[m] * _share(c.billing_peak_share[m], period) for m in months}
+                mwh = {
+                    month: rate_class.usage[month] * _share(rate_class.billing_peak_share[month], period)
+                    for month in months
+                }
                 billed[name, season, period] = total(mwh.values())
                 if case.method.billing_period_prices == "seasonal":
                     at_pjm_prices[name, season, period] = pjm_cost[name, season, period]
                 else:
-                    dollars = total(mwh[m] * price[MONTHS[m], period] for m in months) * c.loss_to_bulk
+                    dollars = _at_the_meter(sheet, rate_class, mwh, period)
                     at_pjm_prices[name, season, period] = dollars / billed[name, season, period]
-            recovered = total(at_pjm_prices[name, season, p] * billed[name, season, p] for p in PERIODS)
-            adder[name, season] = (sheet["energy_dollars"][name, season, "all"] - recovered) / usage[
-                name, season, "all"
-            ]
+            recovered = total(at_pjm_prices[name, season, period] * billed[name, season, period] for period in PERIODS)
+            shortfall = sheet["energy_dollars"][name, season, "all"] - recovered
+            adder[name, season] = shortfall / usage[name, season, "all"]
             for period in PERIODS:
                 cost[name, season, period] = at_pjm_prices[name, season, period] + adder[name, season]
-                cost[name, season, period].stake = billed[name, season, period]
 
 
 def ancillary_costs(sheet: Sheet, case: Filing) -> None:
+    """Step 4: ancillary cost = step 1's price, x the loss factor if that price is at the bulk system.
+
+    The price is in PSE&G's Table 11 and RECO's Table 10. The cost shows only as a part of step 7's unit costs.
+    """
     price = sheet["ancillary_price"][()]
     sheet.table("Ancillary services and renewables at the meter", "step 4")
     cost = sheet.family("ancillary_cost", "Ancillary cost", "$/MWh")
-    for name, c in case.classes.items():
-        cost[name] = price * c.loss_to_bulk if case.method.ancillary_at == "bulk" else price
+    for name, rate_class in case.classes.items():
+        cost[name] = price * rate_class.loss_to_bulk if case.method.ancillary_at == "bulk" else price
 
 
 def billed_mwh(sheet: Sheet, name: str, season: str, period: str) -> Expr:

@@ -7,60 +7,89 @@ from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.sheet import Expr, Sheet, if_less, rounded, total
 
 
-def bid_factors(sheet: Sheet, case: Filing) -> None:
-    all_in = sheet["all_in_cost"]
-    cells = [(name, season, period) for name, c in case.classes.items() for season in SEASONS for period in c.periods]
+def _factor(sheet: Sheet, view: str, unit_cost: Expr) -> Expr:
+    """A factor = unit cost / all-in cost, rounded to 3 places."""
+    return rounded(unit_cost / sheet["all_in_cost"][view], 3)
 
-    def own_factor(view: str, cell: tuple[str, str, str]) -> Expr:
-        return rounded(sheet["unit_cost"][view, *cell] / all_in[view], 3)
+
+def bid_factors(sheet: Sheet, case: Filing) -> None:
+    """Step 10: bid factor = unit cost / all-in cost, rounded to 3 places.
+
+    The classes of one factor group share the mean of their own rounded factors, weighted by MWh and rounded again.
+    PSE&G's Table 14; RECO's Tables 13 (with transmission) and 15 (less transmission).
+    """
+    unit_cost = sheet["unit_cost"]
+    cells = [
+        (name, season, period)
+        for name, rate_class in case.classes.items()
+        for season in SEASONS
+        for period in rate_class.periods
+    ]
 
     sheet.table("Factors of grouped classes, before averaging", "step 10")
     alone = sheet.family("class_factor", "Class's own factor", "", across=1)
     for view in VIEWS:
-        for cell in cells:
-            if case.classes[cell[0]].factor_group:
-                alone[view, *cell] = own_factor(view, cell)
+        for name, season, period in cells:
+            if case.classes[name].factor_group:
+                alone[view, name, season, period] = _factor(sheet, view, unit_cost[view, name, season, period])
 
     sheet.table("Bid factors", "step 10", headline=True)
     factor = sheet.family("bid_factor", "Bid factor", "", across=1)
     for view in VIEWS:
         for name, season, period in cells:
             if group := case.classes[name].factor_group:
-                members = [other for other, c in case.classes.items() if c.factor_group == group]
+                members = [other for other, rate_class in case.classes.items() if rate_class.factor_group == group]
                 mwh = {other: billed_mwh(sheet, other, season, period) for other in members}
                 weighted = total(alone[view, other, season, period] * mwh[other] for other in members)
                 factor[view, name, season, period] = rounded(weighted / total(mwh.values()), 3)
             else:
-                factor[view, name, season, period] = own_factor(view, (name, season, period))
-            factor[view, name, season, period].stake = all_in[view] * billed_mwh(sheet, name, season, period)
+                factor[view, name, season, period] = _factor(sheet, view, unit_cost[view, name, season, period])
 
+
+def annual_factors(sheet: Sheet, case: Filing) -> None:
+    """Step 10: annual unit cost = a class's dollars in both seasons / its usage; its factor is as above.
+
+    The annual lines of PSE&G's Tables 13 and 14, and of RECO's Tables 12 to 15. No rate uses them.
+    """
     sheet.table("Annual unit costs and factors", "step 10")
     annual_cost = sheet.family("annual_unit_cost", "Annual unit cost", "$/MWh", across=1)
     annual_factor = sheet.family("annual_bid_factor", "Annual factor", "", across=1)
     for view in VIEWS:
-        for name, c in case.classes.items():
-            dollars = total(billed_dollars(sheet, view, name, c, season) for season in SEASONS)
+        for name, rate_class in case.classes.items():
+            dollars = total(billed_dollars(sheet, view, name, rate_class, season) for season in SEASONS)
             annual_cost[view, name] = dollars / sheet["usage"][name, "annual", "all"]
-            annual_factor[view, name] = rounded(annual_cost[view, name] / all_in[view], 3)
+            annual_factor[view, name] = _factor(sheet, view, annual_cost[view, name])
 
 
 def bid_constants(sheet: Sheet, case: Filing) -> None:
+    """Step 11: the $/MWh added to bid factor x price, rounded to 3 places.
+
+    a summer block's constant = its step - the mean step, weighted by the blocks' shares of usage
+    a demand-billed class's constant = minus its capacity and transmission $/MWh, which demand charges collect
+
+    PSE&G's Table 14; RECO's Tables 13 and 15.
+    """
     sheet.table("Bid constants", "step 11", headline=True)
     constant = sheet.family("bid_constant", "Bid constant", "$/MWh", across=1)
     for view in VIEWS:
-        for name, c in case.classes.items():
-            if blocks := c.summer_blocks:
+        for name, rate_class in case.classes.items():
+            if blocks := rate_class.summer_blocks:
                 mean_step = total(share * step for share, step in zip(blocks.share, blocks.step, strict=True))
                 for block, step in zip(blocks.names, blocks.step, strict=True):
                     constant[view, name, "summer", block] = rounded(step - mean_step, 3)
-            for season in SEASONS if c.demand_billed else ():
-                period = c.periods[0]
-                on_demand = total(obligation_costs(sheet, view, name, c, season, period))
-                constant[view, name, season, period] = rounded(-on_demand, 3)
-                constant[view, name, season, period].stake = billed_mwh(sheet, name, season, period)
+            if rate_class.demand_billed:
+                for season in SEASONS:
+                    period = rate_class.obligation_period
+                    on_demand = total(obligation_costs(sheet, view, name, rate_class, season, period))
+                    constant[view, name, season, period] = rounded(-on_demand, 3)
 
 
 def payment_factors(sheet: Sheet, case: Filing) -> None:
+    """Step 12: seasonal ratio = the season's total cost / its supplier energy / all-in cost, rounded to 4 places.
+
+    The payment factors are the ratios with transmission, or 1 in both seasons if summer's is below 1.
+    PSE&G's Table 15; RECO's Tables 16 and 17.
+    """
     sheet.table("Seasonal payment factors", "step 12", headline=True)
     ratio = sheet.family("seasonal_ratio", "Season's cost / all-in cost", "", across=1)
     for view in VIEWS:

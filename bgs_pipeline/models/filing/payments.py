@@ -7,9 +7,18 @@ from bgs_pipeline.sheet import Expr, Input, Sheet, rounded, total
 
 
 def contract_terms(sheet: Sheet, case: Filing) -> None:
+    """Step 13: each contract's share of the load, and what is added to or taken from its price.
+
+    share = its tranches / all tranches
+    true-up = (capacity price - proxy price) x all capacity MW x the year's days / supplier energy
+    transmission in the price = MW x rate / MWh, all as they were at its auction
+
+    The last two are rounded to the cent, or given as numbers. Table A of both filings; PSE&G works out the true-up
+    in its Attachment 4, and the transmission in its Attachment 5.
+    """
     energy = sheet["supplier_energy"]["annual"]
     sheet.table("Totals behind the contracts", "step 13")
-    capacity_mw = total(c.capacity_mw for c in case.classes.values())
+    capacity_mw = total(rate_class.capacity_mw for rate_class in case.classes.values())
     capacity_mw = sheet.figure("total_capacity", "Capacity obligation, all classes", "MW", capacity_mw)
     tranches = total(contract.tranches for contract in case.contracts.values())
     tranches = sheet.figure("total_tranches", "Tranches, all contracts", "tranches", tranches, decimals=3)
@@ -31,12 +40,24 @@ def contract_terms(sheet: Sheet, case: Filing) -> None:
             transmission[name] = rounded(given.mw * given.rate / given.mwh, 2)
         else:
             transmission[name] = given if isinstance(given, Input) else 0
-        true_up[name].stake = transmission[name].stake = share[name] * energy
+
+
+def _shares_at_cost(sheet: Sheet, case: Filing) -> list[Expr]:
+    """The tranche shares of the contracts whose transmission is taken out at what it costs."""
+    names = [name for name, contract in case.contracts.items() if contract.transmission == "at_cost"]
+    return [sheet["tranche_share"][name] for name in names]
 
 
 def supplier_payments(sheet: Sheet, case: Filing) -> None:
+    """Step 14: what the suppliers are paid in each season.
+
+    a contract's payment = share x ((price - transmission in it) x payment factor + true-up) x supplier energy
+    supplier payment = the contracts' payments + their extra payments - transmission at cost
+    transmission at cost = those contracts' share x all transmission dollars x the season's months / 12
+
+    Tables A and D of both filings.
+    """
     energy, share = sheet["supplier_energy"], sheet["tranche_share"]
-    at_cost = [name for name, contract in case.contracts.items() if contract.transmission == "at_cost"]
 
     sheet.table("Payments by contract", "step 14")
     gross = sheet.family("contract_payment", "Payment, before transmission at cost", "$")
@@ -51,16 +72,25 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
     sheet.table("Supplier payments", "step 14", headline=True)
     payment = sheet.family("supplier_payment", "Supplier payment", "$")
     for season in SEASONS:
-        dollars = total(gross[name, season] + c.extra_payment[season] for name, c in case.contracts.items())
-        if at_cost:
+        dollars = total(
+            gross[name, season] + contract.extra_payment[season] for name, contract in case.contracts.items()
+        )
+        if at_cost := _shares_at_cost(sheet, case):
             transmission = part_of_year(case, sheet["total_transmission"][()], season)
-            dollars = dollars - total(share[name] for name in at_cost) * transmission
+            dollars = dollars - total(at_cost) * transmission
         payment[season] = dollars
     payment["annual"] = total(payment[season] for season in SEASONS)
 
+
+def average_price(sheet: Sheet, case: Filing) -> None:
+    """Step 15: average price = the contracts' payments / supplier energy, rounded to 3 places.
+
+    Extra payments are left out. A contract with transmission at cost gives up its share x (the all-in cost with
+    transmission - the all-in cost less transmission). Table A of both filings.
+    """
     sheet.table("Average price", "step 15", headline=True)
-    average: Expr = total(gross) / energy["annual"]
-    if at_cost:
+    average: Expr = total(sheet["contract_payment"]) / sheet["supplier_energy"]["annual"]
+    if at_cost := _shares_at_cost(sheet, case):
         transmission = sheet["all_in_cost"][WITH] - sheet["all_in_cost"][LESS]
-        average = average - total(share[name] for name in at_cost) * transmission
-    sheet.figure("average_price", "Average price to suppliers", "$/MWh", rounded(average, 3)).stake = energy["annual"]
+        average = average - total(at_cost) * transmission
+    sheet.figure("average_price", "Average price to suppliers", "$/MWh", rounded(average, 3))

@@ -8,6 +8,9 @@ from bgs_pipeline.sheet import Sheet
 
 
 def build(sheet: Sheet, case: Premium) -> None:
+    """Appendix F's steps in order, each from `steps`: the fixed price, less what the same supply costs at CIEP
+    prices.
+    """
     year = case.delivery_year
     sheet.page("Steps")
     shaped = steps.expected_lmp(sheet, case.futures, steps.multipliers(sheet, case.history, case.years_pooled))

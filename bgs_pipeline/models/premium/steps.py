@@ -1,4 +1,8 @@
-"""The steps of the premium's method (Appendix F). The lake's tables and the traced case both come from these."""
+"""The steps of the premium's method. The lake's tables and the traced case both come from these.
+
+The source is "Appendix F. Estimation of Price Premium from New Jersey Data", whose sections the steps name.
+Normalized load, step 1, is an hour's load / that day's capacity PLA; the inputs hold it summed by month.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,9 +36,13 @@ Weights = Mapping[tuple[str, str], Weight]
 def multipliers(sheet: Sheet, history: Mapping[str, PeriodHistory], years_pooled: Sequence[Input] | None) -> Weights:
     """Step 2, for each calendar month and period.
 
-    shape = load-weighted zonal LMP / mean zonal LMP; basis = mean zonal LMP / mean LMP at the futures' location;
-    multiplier = shape x basis; load share = the cell's normalized load / all of it. Where months were skipped,
-    each cell's load is first divided by the years that its month pools.
+    shape = load-weighted zonal LMP / mean zonal LMP
+    basis = mean zonal LMP / mean LMP at the futures' location
+    multiplier = shape x basis
+    load share = the cell's normalized load / all of it
+
+    Where months were skipped, each cell's load is first divided by the years that its month pools.
+    Appendix F, "Expected PJM Zonal LMP". It has no basis, without which a hub's futures would misprice a zone.
     """
     sheet.table("Multipliers", "premium step 2")
     shape = sheet.family("shape", "Shape", "", across=1)
@@ -59,7 +67,10 @@ def multipliers(sheet: Sheet, history: Mapping[str, PeriodHistory], years_pooled
 
 
 def expected_lmp(sheet: Sheet, futures: Mapping[str, Curve], weights: Weights) -> Expr:
-    """Step 3: futures price x multiplier x load share, summed over the 36 months and both periods, / 3."""
+    """Step 3: futures price x multiplier x load share, summed over the 36 months and both periods, / 3.
+
+    Appendix F, "Expected PJM Zonal LMP".
+    """
     sheet.table("Futures, shaped to the load", "premium step 3")
     yearly = sheet.family("shaped_futures", "Load-weighted price", "$/MWh")
     for year in CONTRACT_YEAR_NAMES:
@@ -75,6 +86,8 @@ def daily_load(sheet: Sheet, years: LoadYears) -> Figure:
 
     Where months were skipped, each calendar month's daily mean counts for all of its days in the window, so that a
     skipped July does not make the year look milder.
+
+    D is the divisor of both of Appendix F's conversions. The days are counted, where it prints 1,461.
     """
     sheet.table("Daily load", "premium step 4")
     if years.window_days is None:
@@ -86,7 +99,10 @@ def daily_load(sheet: Sheet, years: LoadYears) -> Figure:
 
 
 def realized_load_and_lmp(sheet: Sheet, months: Mapping[str, RealizedMonth]) -> tuple[Figure, Figure]:
-    """Steps 3 and 4 with what happened: D, and the zonal LMP weighted by normalized load, over the complete months."""
+    """Steps 3 and 4 with what happened: D, and the zonal LMP weighted by normalized load, over the complete months.
+
+    Appendix F looks only ahead, and has no such step.
+    """
     sheet.table("The contract's complete months", "premium steps 3 and 4, as realized")
     each = months.values()
     per_day = total(month.whole_day_load for month in each) / total(month.days for month in each)
@@ -98,7 +114,10 @@ def realized_load_and_lmp(sheet: Sheet, months: Mapping[str, RealizedMonth]) -> 
 
 
 def ciep_price_and_margin(sheet: Sheet, prices: Sequence[Term], terms: CapacityTerms) -> tuple[Figure, Expr]:
-    """Step 5: the mean CIEP price of the three years. Margins that differ by year are weighted by those prices."""
+    """Step 5: the mean CIEP price of the three years. Margins that differ by year are weighted by those prices.
+
+    Appendix F, "Converted BGS-CIEP price".
+    """
     sheet.table("CIEP price", "premium step 5")
     price = sheet.figure("ciep_price", "Mean CIEP price", "$/MW-day", total(prices) / CONTRACT_YEARS)
     margins = terms.reserve_margin
@@ -109,18 +128,27 @@ def ciep_price_and_margin(sheet: Sheet, prices: Sequence[Term], terms: CapacityT
     return price, sheet.figure("mean_reserve_margin", "Mean reserve margin", "", mean)
 
 
-def with_reserves(price: Term, reserve_margin: Term) -> Expr:
-    """Step 5: a price per MW of obligation, as a price per MW of capacity PLA."""
-    return as_expr(price) * (as_expr(reserve_margin) + 1)
+def with_reserves(amount: Term, reserve_margin: Term) -> Expr:
+    """Step 5: amount x (1 + reserve margin), as each MW of capacity PLA obliges a supplier to hold that much.
+
+    Appendix F applies 116% in its text on PLA data, and leaves it out of its printed formula.
+    """
+    return as_expr(amount) * (as_expr(reserve_margin) + 1)
 
 
 def converted(per_mw_day: Term, load: Term) -> Expr:
-    """Steps 5 and 6: $/MW-day of capacity PLA / D = $/MWh."""
+    """Steps 5 and 6: $/MW-day of capacity PLA / D = $/MWh.
+
+    Appendix F, "Converted BGS-CIEP price" and "Converted transmission rates".
+    """
     return as_expr(per_mw_day) / load
 
 
 def daily_transmission_cost(sheet: Sheet, transmission: Mapping[str, Transmission], delivery_year: int) -> Figure:
-    """Step 6: the mean, over the contract's days, of transmission PLA / capacity PLA x rate / days in that year."""
+    """Step 6: the mean, over the contract's days, of transmission PLA / capacity PLA x rate / days in that year.
+
+    Appendix F, "Converted transmission rates". The days are counted, where it prints 1,096.
+    """
     sheet.table("Transmission over the contract", "premium step 6")
     cost = sheet.family("transmission_cost", "Cost per MW of capacity PLA", "$/MW")
     for offset, year in enumerate(CONTRACT_YEAR_NAMES):
@@ -134,6 +162,7 @@ def daily_transmission_cost(sheet: Sheet, transmission: Mapping[str, Transmissio
 
 
 def days_by_contract_year(delivery_year: int, months: Iterable[Month]) -> dict[str, int]:
+    """How many days of these months lie in each of the contract's three years."""
     days: Counter[str] = Counter()
     for month in months:
         days[CONTRACT_YEAR_NAMES[month.delivery_year - delivery_year]] += month.last_day.day
@@ -146,7 +175,10 @@ def mean_over_days(values: Mapping[str, Expr], days: Mapping[str, int]) -> Expr:
 
 
 def true_up(terms: CapacityTerms, days: Mapping[str, int], load: Term) -> Expr:
-    """(capacity price - proxy price) x (1 + reserve margin), as a mean over all the days, / D."""
+    """(capacity price - proxy price) x (1 + reserve margin), as a mean over all the days, / D.
+
+    Appendix F has none. PSE&G's filing for June 2022 works one out in its Attachment 4.
+    """
     differences = {
         year: with_reserves(terms.capacity_prices[year] - proxy, terms.margin(year))
         for year, proxy in terms.proxy_prices.items()
@@ -160,6 +192,8 @@ def premium(
     """Step 7: fixed price + true-up - LMP - ancillary - converted CIEP - converted transmission.
 
     `transmission` is None from the 2021 auction on, when the price no longer covers it.
+
+    This is Appendix F's equation for its Table 6-2, with the true-up added.
     """
     paid = as_expr(fp_price) if true_up is None else as_expr(fp_price) + true_up
     rest = paid - lmp - ancillary - ciep
@@ -167,4 +201,5 @@ def premium(
 
 
 def percent_of_price(amount: Expr, fp_price: Term) -> Expr:
+    """Amount / fixed price x 100, or 0 where the price is 0."""
     return if_less(0, fp_price, amount / fp_price * 100, 0)

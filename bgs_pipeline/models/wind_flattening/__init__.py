@@ -1,4 +1,7 @@
-"""BPA's Diurnal Flattening Service: what it costs to turn a wind resource into a flat annual block."""
+"""BPA's Diurnal Flattening Service: what it costs to turn a wind resource into a flat annual block.
+
+The source is BPA's "Illustrative Example for DFS for a Wind Resource" of June 18, 2009. The steps' numbers are ours.
+"""
 
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.models.wind_flattening import bill, charges
@@ -11,6 +14,7 @@ def build(sheet: Sheet, case: WindFlattening) -> None:
     charges.planned_amounts(sheet, case)
     charges.monthly_costs(sheet, case)
     charges.charges(sheet, case)
+    charges.stakes(sheet)
     if case.bills:
         sheet.page("Bills")
         bill.bills(sheet, case)

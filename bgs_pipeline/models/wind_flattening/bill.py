@@ -7,9 +7,20 @@ from bgs_pipeline.sheet import Expr, Sheet, greatest, rounded, total
 
 
 def bills(sheet: Sheet, case: WindFlattening) -> None:
+    """Step 6: BPA's "April Tiered Rate Bill", for any month. Each line is rounded to the dollar.
+
+    cost allocator = the customer's Tier 1 aMW / all Tier 1 aMW, in percent, rounded to 5 places
+    composite and non-slice = cost allocator x each rate
+    Tier 1 energy = metered load - flat block x hours
+    load shaping = (Tier 1 energy - the allocator's share of the system's output) x load shaping rate
+    demand = (peak - flat block - mean heavy-load Tier 1 energy - contract demand, at least 0) x demand rate
+    flattening energy = the resource's actual output x the contract's energy rate
+    flattening capacity and resource shaping = the contract's monthly charges
+    shaping adjustment = (planned - actual output) x adjustment rate
+    """
     block_kw = sheet["contract_block"][()] * KILO
     sheet.table("Billing determinants", "flattening step 6")
-    toca = sheet.family("toca", "Tier 1 cost allocator", "%")
+    allocator = sheet.family("toca", "Tier 1 cost allocator", "%")
     hours = sheet.family("bill_hours", "Hours", "hours")
     block = sheet.family("flat_block_kwh", "Non-federal energy", "kWh")
     tier_1 = sheet.family("tier_1_kwh", "Tier 1 energy", "kWh")
@@ -23,20 +34,20 @@ def bills(sheet: Sheet, case: WindFlattening) -> None:
     line = sheet.family("bill_line", "Line", "$")
     bill_total = sheet.family("bill_total", "Total", "$")
     for month, bill in case.bills.items():
-        m = MONTHS.index(month)
-        toca[month] = rounded(bill.tier_1_amw / bill.all_tier_1_amw * 100, 5)
+        index = MONTHS.index(month)
+        allocator[month] = rounded(bill.tier_1_amw / bill.all_tier_1_amw * 100, 5)
         lines: dict[str, Expr] = {
-            "composite": toca[month] * bill.composite_rate,
-            "non_slice": toca[month] * bill.non_slice_rate,
+            "composite": allocator[month] * bill.composite_rate,
+            "non_slice": allocator[month] * bill.non_slice_rate,
         }
         for name, period in LOAD_HOURS.items():
             key = (month, name)
-            hours[key] = BPA_HEAVY_LOAD.hours(Month(bill.year, m + 1), period)
+            hours[key] = BPA_HEAVY_LOAD.hours(Month(bill.year, index + 1), period)
             block[key] = block_kw * hours[key]
             tier_1[key] = bill[name].metered_kwh - block[key]
-            shaped[key] = toca[month] / 100 * bill[name].system_kwh
+            shaped[key] = allocator[month] / 100 * bill[name].system_kwh
             load_shaping[key] = tier_1[key] - shaped[key]
-            adjustment[key] = case.hours[name].planned_mwh[m] * KILO - bill[name].actual_kwh
+            adjustment[key] = case.hours[name].planned_mwh[index] * KILO - bill[name].actual_kwh
             lines[f"load_shaping_{name}"] = load_shaping[key] * bill[name].load_shaping_rate / KILO
         average[month] = tier_1[month, "hlh"] / hours[month, "hlh"]
         demand[month] = greatest(bill.peak_kw - block_kw - average[month] - bill.contract_demand_kw, 0)

@@ -7,17 +7,27 @@ from bgs_pipeline.sheet import Expr, Sheet, greatest, least, rounded, rounded_do
 
 
 def planned_amounts(sheet: Sheet, case: WindFlattening) -> None:
+    """Step 1: the plan, for each month's heavy- and light-load hours.
+
+    planned amount = planned MWh / hours
+    operating minimum = the lowest hour, rounded down to whole MW unless the case says not to
+    flat block = the year's planned MWh / the year's hours
+
+    BPA's Exhibit D, section 2.3.6.2.
+    """
     sheet.table("Planned amounts", "flattening step 1")
     hours = sheet.family("hours", "Hours", "hours", across=1)
     planned = sheet.family("planned_amw", "Planned amount", "aMW", across=1, decimals=3)
     minimum = sheet.family("operating_minimum", "Operating minimum", "MW", across=1)
     for month in case.months:
-        m = month.month - 1
+        index = month.month - 1
         for name, period in LOAD_HOURS.items():
-            key, profile = (MONTHS[m], name), case.hours[name]
+            key, profile = (MONTHS[index], name), case.hours[name]
             hours[key] = BPA_HEAVY_LOAD.hours(month, period)
-            planned[key] = profile.planned_mwh[m] / hours[key]
-            minimum[key] = rounded_down(profile.minimum_mw[m], 0) if case.whole_mw_minimums else profile.minimum_mw[m]
+            planned[key] = profile.planned_mwh[index] / hours[key]
+            minimum[key] = (
+                rounded_down(profile.minimum_mw[index], 0) if case.whole_mw_minimums else profile.minimum_mw[index]
+            )
     sheet.table("The flat block", "flattening step 1", headline=True)
     mwh = total(mwh for profile in case.hours.values() for mwh in profile.planned_mwh)
     mwh = sheet.figure("planned_generation", "Planned generation", "MWh", mwh)
@@ -25,34 +35,54 @@ def planned_amounts(sheet: Sheet, case: WindFlattening) -> None:
 
 
 def monthly_costs(sheet: Sheet, case: WindFlattening) -> None:
+    """Steps 3 and 4, for each month's heavy- and light-load hours.
+
+    storage cost = MWh above plan x the storage loss x shaping rate
+    shaping cost = (flat block - planned amount) x hours x shaping rate
+
+    The first is behind BPA's DFS Energy Rate, and the second is its table of the Resource Shaping Charge.
+    """
     sheet.table("Cost of storing what is above plan", "flattening step 3")
     storage = sheet.family("storage_cost", "Storage losses", "$", across=1)
     sheet.table("Shaping the plan to the flat block", "flattening step 4")
     delta = sheet.family("shaping_delta", "Flat block less plan", "aMW", across=1, decimals=3)
     shaping = sheet.family("shaping_cost", "Shaping cost", "$", across=1)
     for month in case.months:
-        m = month.month - 1
+        index = month.month - 1
         for name, profile in case.hours.items():
-            key = (MONTHS[m], name)
-            storage[key] = profile.above_plan_mwh[m] * case.storage_loss * profile.shaping_rate[m]
+            key = (MONTHS[index], name)
+            storage[key] = profile.above_plan_mwh[index] * case.storage_loss * profile.shaping_rate[index]
             delta[key] = sheet["flat_block"][()] - sheet["planned_amw"][key]
-            shaping[key] = delta[key] * sheet["hours"][key] * profile.shaping_rate[m]
+            shaping[key] = delta[key] * sheet["hours"][key] * profile.shaping_rate[index]
 
 
 def _capacity_charge(sheet: Sheet, case: WindFlattening) -> Expr:
+    """Step 2: BPA's DFS Capacity Charge, in dollars a month. Only heavy-load hours count, and no term is negative.
+
+    annual method = (flat block - the lowest operating minimum) x 1,000 x demand rate
+    monthly method = the mean over the months of (planned amount - operating minimum) x 1,000 x demand rate
+    """
     minimum = sheet["operating_minimum"]
     if case.capacity_method == "annual":
         lowest = least(*(minimum[month, "hlh"] for month in MONTHS))
         return greatest(sheet["flat_block"][()] - lowest, 0) * case.demand_rate * KILO
     sheet.table("Capacity by month", "flattening step 2")
     cost = sheet.family("capacity_cost", "Capacity cost", "$", across=None)
-    for m, month in enumerate(MONTHS):
-        rate = case.monthly_demand_rates[m] if case.monthly_demand_rates else case.demand_rate
+    for index, month in enumerate(MONTHS):
+        rate = case.monthly_demand_rates[index] if case.monthly_demand_rates else case.demand_rate
         cost[month] = greatest(sheet["planned_amw"][month, "hlh"] - minimum[month, "hlh"], 0) * rate * KILO
     return total(cost) / MONTHS_IN_YEAR
 
 
 def charges(sheet: Sheet, case: WindFlattening) -> None:
+    """Steps 2 to 5: the three charges, and what they come to per MWh.
+
+    energy rate = the year's storage cost / planned MWh
+    monthly shaping charge = the year's shaping cost / 12
+    expected cost = capacity charge x 12 / planned MWh + energy rate + the year's shaping cost / planned MWh
+
+    BPA's Exhibit D, section 2.3.6.3, which states the charges rounded, and its table of the expected cost per MWh.
+    """
     mwh, per_month = sheet["planned_generation"][()], _capacity_charge(sheet, case)
     sheet.table("Charges", "flattening steps 2 to 5", headline=True)
     capacity = sheet.figure("capacity_charge", "Capacity charge", "$/month", per_month)
@@ -66,11 +96,16 @@ def charges(sheet: Sheet, case: WindFlattening) -> None:
         energy,
         sheet.figure("expected_shaping_cost", "Shaping, per MWh", "$/MWh", shaping["annual"] / mwh),
     )
-    expected = sheet.figure("expected_cost", "Expected cost", "$/MWh", total(parts))
-    capacity.stake, energy.stake, expected.stake = total([MONTHS_IN_YEAR]), mwh, mwh
+    sheet.figure("expected_cost", "Expected cost", "$/MWh", total(parts))
 
     sheet.table("As the contract states them", "flattening step 5")
     sheet.figure("contract_block", "Flat annual block", "aMW", rounded(sheet["flat_block"][()], 3))
     sheet.figure("contract_capacity_charge", "Capacity charge", "$/month", rounded(capacity, 0))
     sheet.figure("contract_energy_rate", "Energy rate", "$/MWh", rounded(energy, 2))
     sheet.figure("contract_shaping_charge", "Resource shaping charge", "$/month", rounded(shaping["monthly"], 0))
+
+
+def stakes(sheet: Sheet) -> None:
+    """The months or MWh on which each charge rides, by which `bgs audit` prices a difference."""
+    sheet["capacity_charge"][()].stake = total([MONTHS_IN_YEAR])
+    sheet["energy_rate"][()].stake = sheet["expected_cost"][()].stake = sheet["planned_generation"][()]
