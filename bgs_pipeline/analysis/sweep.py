@@ -11,13 +11,13 @@ from bgs_pipeline.cases import Case
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.sheet import Figure, Input, compiled
 
-F = TypeVar("F", bound=Figure)
+AnyFigure = TypeVar("AnyFigure", bound=Figure)
 TIMES = "*"
 """A key that ends in this multiplies its inputs instead of setting them."""
 _CELLS = 8_000_000
 
 
-def matching(pattern: str, figures: Sequence[F]) -> list[F]:
+def matching(pattern: str, figures: Sequence[AnyFigure]) -> list[AnyFigure]:
     """Those with this id, or under it: `classes.RS.usage` has twelve. A `*` stands for any name."""
     exact = [figure for figure in figures if figure.id == pattern]
     rule = re.compile(r"[^.\[\],]*".join(map(re.escape, pattern.split("*"))) + r"([.\[].*)?")

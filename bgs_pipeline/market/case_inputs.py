@@ -48,10 +48,10 @@ class AuctionInputs:
 
     def _window(self, purpose: str, result: str) -> quantities.Stored:
         if self._summary.is_empty():
-            raise self._no(result, "the lake has no load or auction of it")
+            raise self._missing(result, "the lake has no load or auction of it")
         return quantities.windows(self._summary, purpose)[self._key]
 
-    def _no(self, result: str, reasons: str) -> MissingDataError:
+    def _missing(self, result: str, reasons: str) -> MissingDataError:
         return MissingDataError(f"there is no {result} of {self._key[0]} for {self._key[1]}: {reasons}.")
 
     def _expected(self, result: str) -> Gathered:
@@ -74,7 +74,7 @@ class AuctionInputs:
         gathered.take("transmission", transmission, optional=not covers_transmission(key[1]))
         gathered.take(None, self._capacity.true_up(key))
         if gathered.findings.blocked:
-            raise self._no("premium", gathered.reasons)
+            raise self._missing("premium", gathered.reasons)
         return gathered
 
     def _cost(self, view: str) -> Gathered:
@@ -107,4 +107,4 @@ class AuctionInputs:
                     gathered.findings.insert(0, Finding(text))
                 return gathered
             reasons.append(f"for the {each} cost, {gathered.reasons}")
-        raise self._no("cost to serve", "; and ".join(reasons))
+        raise self._missing("cost to serve", "; and ".join(reasons))

@@ -76,4 +76,5 @@ def forward(
 
     if any(mean(season, "peak") == 0 for season in SEASONS):
         raise MissingDataError(f"the peak {curve.origin} average zero. Use forward_off_peak.")
-    return Derived({s: mean(s, "off_peak") / mean(s, "peak") for s in SEASONS}, curve.origin, curve.warnings)
+    ratios = {season: mean(season, "off_peak") / mean(season, "peak") for season in SEASONS}
+    return Derived(ratios, curve.origin, curve.warnings)

@@ -18,7 +18,7 @@ def peaks_of_load(hours: pl.DataFrame, mwh: pl.Series, most_missing: float) -> d
     load = pl.col("mwh")
     summers = hours.with_columns(mwh=mwh).filter(_IN_SUMMER)
     known: dict[tuple[int, int], int] = {
-        (y, m): count for y, m, count in summers.group_by("year", "month").agg(load.count()).iter_rows()
+        (year, month): count for year, month, count in summers.group_by("year", "month").agg(load.count()).iter_rows()
     }
 
     def is_complete(month: Month) -> bool:

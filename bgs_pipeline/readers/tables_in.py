@@ -29,7 +29,8 @@ def _sheets(member: Member, options: ReadOptions, notes: list[str], fix: str) ->
     grids = typed.workbook_grids(member)
     chosen = [grid for grid in grids if options.sheet in (None, grid.sheet)]
     if not chosen:
-        raise BgsError(f"{member.label}: has no sheet {options.sheet!r}, only {listed([str(g.sheet) for g in grids])}.")
+        sheets = listed([str(grid.sheet) for grid in grids])
+        raise BgsError(f"{member.label}: has no sheet {options.sheet!r}, only {sheets}.")
     for grid in chosen:
         numbers = sum(bool(re.match(r"[\s$(-]*\d", cell)) for row in grid.top for cell in row)
         table = find_table([grid], options)

@@ -81,7 +81,7 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
         {"step": name, "from": start, "to": end, "top": max(start, end), "text": f"{end - start:.2f}", "color": color}
         for name, start, end, color in bars
     ]
-    y = _field("from", "quantitative", "$/MWh")
+    y_axis = _field("from", "quantitative", "$/MWh")
     return {
         "title": _title(
             f"{row['utility']} {row['delivery_year']}: from price to premium ({row['status']})", row["generated"]
@@ -93,9 +93,12 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
         "layer": [
             {
                 "mark": "bar",
-                "encoding": {"y": y, "y2": {"field": "to"}, "color": _field("color", "nominal", scale=None)},
+                "encoding": {"y": y_axis, "y2": {"field": "to"}, "color": _field("color", "nominal", scale=None)},
             },
-            {"mark": {"type": "text", "dy": -7}, "encoding": {"y": y | {"field": "top"}, "text": {"field": "text"}}},
+            {
+                "mark": {"type": "text", "dy": -7},
+                "encoding": {"y": y_axis | {"field": "top"}, "text": {"field": "text"}},
+            },
         ],
     }
 
@@ -105,7 +108,8 @@ def multiplier_map(multipliers: pl.DataFrame) -> Spec:
     first = multipliers.row(0, named=True)
     cells = multipliers.sort("month", "period", descending=[False, True]).select("month", "period", "multiplier").rows()
     values = [
-        {"month": MONTHS[m - 1].title(), "period": period.replace("_", "-"), "value": v} for m, period, v in cells
+        {"month": MONTHS[month - 1].title(), "period": period.replace("_", "-"), "value": value}
+        for month, period, value in cells
     ]
     reach = max(0.1, *(abs(value - 1) for _, _, value in cells))
     scale = {"domain": [1 - reach, 1, 1 + reach], "range": ["#7FA8DC", "#FFFFFF", "#F0A75B"], "interpolate": "rgb"}
@@ -140,9 +144,9 @@ def tornado(sensitivity: pl.DataFrame, base: float, title: str, unit: str, gener
             *(end.round_sig_figs(4).over("key") for end in (pl.col("input").min(), pl.col("input").max())),
         ),
     ).sort("spread", descending=True, maintain_order=True)
-    x = _field("value", "quantitative", unit or None, scale={"zero": False})
+    x_axis = _field("value", "quantitative", unit or None, scale={"zero": False})
     color = _field("end", "nominal", "Input at its", scale={"domain": ["lowest", "highest"], "range": [_BLUE, _ORANGE]})
-    y = _field("label", "nominal", sort=None, axis={"labelLimit": 420})
+    y_axis = _field("label", "nominal", sort=None, axis={"labelLimit": 420})
     return {
         "title": _title(title, generated),
         "width": 460,
@@ -151,8 +155,8 @@ def tornado(sensitivity: pl.DataFrame, base: float, title: str, unit: str, gener
         "layer": [
             {
                 "mark": {"type": "bar", "opacity": 0.9},
-                "encoding": {"y": y, "x": x, "x2": {"field": "base"}, "color": color},
+                "encoding": {"y": y_axis, "x": x_axis, "x2": {"field": "base"}, "color": color},
             },
-            {"mark": "rule", "encoding": {"x": x | {"field": "base"}}},
+            {"mark": "rule", "encoding": {"x": x_axis | {"field": "base"}}},
         ],
     }

@@ -85,7 +85,7 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
         if name not in own and (name.startswith("example-") or name.endswith("-as-filed")):
             continue
         # Classes are users' text, so they must not clash with the index columns when they become columns.
-        rows, its_rates = (f.with_columns(pl.col("class") + " ") for f in (rows, rates.filter(case_name=name)))
+        rows, its_rates = (frame.with_columns(pl.col("class") + " ") for frame in (rows, rates.filter(case_name=name)))
         tables = [_rate_table("Bid factors, less transmission", rows, "bid_factor", 3)]
         if (constants := rows.filter(pl.col("bid_constant") != 0)).height:
             tables.append(_rate_table("Constants, $/MWh", constants, "bid_constant", 3))

@@ -65,7 +65,9 @@ def _with_first_rows(grids: list[Grid]) -> Iterator[tuple[int, Grid]]:
 
 def _worksheets(sheet: Sheet) -> dict[str, list[Grid]]:
     """Tables with classes across get a worksheet of their own, so that one frozen header serves them all."""
-    classes = list(dict.fromkeys(p.column for p in sheet.placed if p.column and p.table[-1:] == ("classes",)))
+    classes = list(
+        dict.fromkeys(placed.column for placed in sheet.placed if placed.column and placed.table[-1:] == ("classes",))
+    )
     pages: dict[str, list[Grid]] = {}
     for grid in (*input_grids(sheet), *figure_grids(sheet)):
         if set(grid.columns) <= set(classes):

@@ -11,12 +11,12 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z\d])(?:{pattern})(?![a-z\d])", re.IGNORECASE)
 
 
-_X = r" ?[x*\u00d7] ?"
-_OFF_PEAK = _words(rf"off[ -]?(peak|pk)|wrap|5{_X}8 ?[,+&/]? ?2{_X}24|2{_X}24 ?[,+&/]? ?5{_X}8")
-_PEAK = _words(rf"(on[ -]?)?(peak|pk)|5{_X}16")
+_TIMES = r" ?[x*\u00d7] ?"
+_OFF_PEAK = _words(rf"off[ -]?(peak|pk)|wrap|5{_TIMES}8 ?[,+&/]? ?2{_TIMES}24|2{_TIMES}24 ?[,+&/]? ?5{_TIMES}8")
+_PEAK = _words(rf"(on[ -]?)?(peak|pk)|5{_TIMES}16")
 _SUPER_PEAK = _words("super[ -]?peak")
 _OTHER_BLOCK = _words(
-    rf"[1-7]{_X}\d\d?|24[x/]7|atc|rtc|flat|base(load)?|a?round[ -]the[ -]clock|all hours|"
+    rf"[1-7]{_TIMES}\d\d?|24[x/]7|atc|rtc|flat|base(load)?|a?round[ -]the[ -]clock|all hours|"
     r"weekends?|nights?|solar|he ?\d+ ?- ?\d+"
 )
 _MARKETS = {"rt": _words("rt|real[ -]?time"), "da": _words("da|dam|day[ -]?ahead")}

@@ -1,4 +1,4 @@
-"""PLAs, futures, auctions, transmission rates, capacity prices and adders, a column per field."""
+"""PLAs, auctions, transmission rates, capacity prices and adders, a column per field."""
 
 from functools import partial
 
@@ -26,7 +26,7 @@ def plan(table: Table, request: Request) -> RecordPlan:
             columns[field] = at
     if "proxy_for_auction" in spec.key and "proxy_for_auction" not in columns:
         _refuse_unread_proxies(table)
-    converted = spec.values if request.kind in ("pla", "futures", "adders") else []
+    converted = spec.values if request.kind in ("pla", "adders") else []
     if request.options.unit and not converted:
         raise table.unclear(f"--unit does not apply to {request.kind} data.")
     divisors = {field: divisor(table, request, columns[field]) for field in converted}
