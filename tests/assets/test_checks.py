@@ -192,3 +192,27 @@ def test_the_schedule_asks_for_a_run_though_nothing_came():
     (request,) = schedule.evaluate_tick(context).run_requests
     assert request.partition_key is None and schedule.job.partitions_def is None
     assert schedule.default_status == dg.DefaultScheduleStatus.RUNNING
+
+
+def test_a_failing_input_stops_the_step_that_reads_it(small_lake):
+    @dg.asset(deps=["load"], partitions_def=YEARS)
+    def premium():
+        yearly.materialize(small_lake, [2020])
+
+    others = [spec for spec in DEFINITIONS.assets if spec.key != premium.key]
+    wanted = dg.AssetSelection.assets(premium) | dg.AssetSelection.checks(key("load", "pandera_schema"))
+    job = dg.Definitions(
+        assets=[premium, *others],
+        asset_checks=DEFINITIONS.asset_checks,
+        jobs=[dg.define_asset_job("year", wanted)],
+        resources=DEFINITIONS.resources,
+    ).resolve_job_def("year")
+    restore = change(small_lake, "load", put("mwh", {2: None}))
+    with open_instance(small_lake) as instance:
+        stopped = job.execute_in_process(instance=instance, partition_key="2020", raise_on_error=False)
+        assert not stopped.success and not stopped.get_asset_materialization_events()
+        assert not open_lake(small_lake).rows("premium")
+        restore()
+        result = job.execute_in_process(instance=instance, partition_key="2020")
+    found = {one.asset_check_key: one for one in result.get_asset_check_evaluations()}
+    assert found[key("premium", "pandera_schema")].metadata["rows_checked"].value == 1
