@@ -1,4 +1,3 @@
-import inspect
 import os
 import shutil
 import sys
@@ -17,11 +16,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-def pytest_itemcollected(item):
-    if any(name.endswith("lake") for name in inspect.signature(item.function).parameters):
-        item.add_marker("lake")
 
 
 @contextmanager

@@ -6,10 +6,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline.calendar import Month
+from bgs_pipeline.calendar import Month, frames
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.market import curves, customer_inputs, data, filing_inputs, monthly, quantities
+from bgs_pipeline.market import coverage, curves, customer_inputs, data, filing_inputs, monthly, quantities, stand_ins
 from support.data import EASTERN_DAY, small_market
 
 SUMMER = [6, 7, 8, 9]
@@ -124,3 +124,17 @@ def test_a_file_covers_a_span_if_they_share_one_day():
     sources = pl.DataFrame(files, ["name", "kind", "first_day", "last_day"], orient="row")
     covering = data.covering(sources, {"load": (Month(2020, 6), Month(2020, 7))})
     assert covering["name"].to_list() == ["first day", "last day"]
+
+
+def test_a_whole_summer_has_its_peaks_when_no_hour_may_be_missing():
+    summer = frames.hours(date(2024, 6, 1), date(2024, 9, 30))
+    mwh = summer["date"].dt.day().cast(pl.Float64)
+    assert stand_ins.peaks_of_load(summer, mwh, 0) == approx({2024: (31 + 31 + 30 + 30 + 30) / 5})
+    assert stand_ins.peaks_of_load(summer, mwh.scatter(100, None), 0) == {}
+
+
+def test_a_series_with_only_the_last_day_of_a_span_covers_something():
+    first, last = date(2024, 7, 1), date(2024, 7, 3)
+    nothing, last_day = pl.Series([None] * 72, dtype=pl.Float64), pl.Series([None] * 48 + [5.0] * 24)
+    assert coverage.covers_nothing(coverage.missing_runs(nothing, first), first, last)
+    assert not coverage.covers_nothing(coverage.missing_runs(last_day, first), first, last)

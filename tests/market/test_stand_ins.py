@@ -206,3 +206,10 @@ def test_what_is_missing_starts_with_the_utility_asked_for(bgs, small_lake):
     assert "utilities.RECO.pla_stand_in" in missing and "utilities.ACE" not in missing
     assert "9.41" in bgs("run", "--year", 2020, "--utility", "PSEG", "--strict").out
     assert "Did you mean PSEG?" in bgs("run", "--utility", "PSGE", code=1).err
+
+
+def test_a_contract_without_load_blames_the_load_and_not_the_pla_made_from_it():
+    load = MARKET["load"].filter(EASTERN_DAY < date(2020, 1, 1))
+    summary = compute({"pla_stand_in": "load"}, load=load)["monthly_summary"]
+    findings = one(summary, purpose="realized")["findings"]
+    assert "load of PSEG fp: no month from 2021-06" in findings and "pla stand-in" not in findings

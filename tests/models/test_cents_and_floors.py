@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from bgs_pipeline.api import Case
+from bgs_pipeline.api import BgsError, Case
 
 
 def test_every_line_of_a_ciep_bill_is_whole_cents():
@@ -93,3 +93,24 @@ def test_earlier_charges_are_in_effect_for_one_month_and_then_for_three():
     case = Case("example-reconciliation")
     collected = [case[f"collected[fp,2024-0{month}]"] for month in (2, 3, 4, 5)]
     assert collected == approx([0.0005 * 81e6, 0.0004 * 77e6, 0.0004 * 72e6, 0.0004 * 73e6])
+
+
+def test_a_flattening_contract_states_whole_dollars_a_month():
+    case = Case("bpa-2009")
+    assert (case["contract_shaping_charge"], case["contract_capacity_charge"]) == (349, 15_309)
+
+
+def test_the_tops_of_blocks_must_rise():
+    def energy(tops):
+        changes = {"rate_class": "SC5", "filing.classes.SC5.summer_blocks.up_to_kwh": tops}
+        return Case("example-bill", changes)["fp_charge[2015-07,energy]"]
+
+    first, second, third = (Case("reco-2015")[f"retail_rate[SC5,summer,block_{block}]"] for block in (1, 2, 3))
+    assert energy([250, 250.5]) == approx((250 * first + 0.5 * second + 147_749.5 * third) / 100, abs=0.00501)
+    with pytest.raises(BgsError, match="each top must be above the one before"):
+        energy([700, 250])
+
+
+def test_a_tariff_prints_cents_to_the_filings_places(bgs):
+    rate = Case("reco-2015-tariff")["energy_charge[SC5,block_1,summer]"]
+    assert f" {rate:.3f} " in bgs("calc", "reco-2015-tariff").out

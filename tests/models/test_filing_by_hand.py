@@ -131,6 +131,15 @@ def test_prices_and_costs():
     check(filing(), expected)
 
 
+def test_the_annual_cost_and_factor_of_a_class():
+    dollars = 9000 * 1.1 * 72.6 + 18_000 * 1.1 * 38 + 10 * (180 * 92 + 90 * 273) + HOME_TRANSMISSION
+    expected = {
+        "annual_unit_cost[with_transmission,home]": dollars / 27_000,
+        "annual_bid_factor[with_transmission,home]": round(dollars / 27_000 / ALL_IN_WITH, 3),
+    }
+    check(filing(), expected)
+
+
 def test_a_period_without_load_is_priced_by_the_months_whole_usage():
     case = filing({"classes.home.peak_share": [0] * 12, "markets.B.forward_peak[jul]": 68})
     assert case["energy_cost[home,summer,peak]"] == approx((80 + 83 + 80) / 3 * 1.1)

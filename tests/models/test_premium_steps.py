@@ -26,6 +26,8 @@ def test_one_futures_month_counts_by_its_own_multiplier_and_load_share():
 def test_the_premium_as_a_percentage_of_the_price():
     case = Case("example-premium", {"fp_price": 125})
     assert case["premium"] != 0 and case["premium_percent"] == approx(case["premium"] * 0.8)
+    small = Case("example-premium", {"fp_price": 0.5})
+    assert small["premium_percent"] == approx(small["premium"] * 200)
     assert Case("example-premium", {"fp_price": 0})["premium_percent"] == 0
 
 
