@@ -1,50 +1,100 @@
-"""The schedules and the inbox sensor."""
+"""The schedules and the sensors. They only ask for runs, which go through Dagster's queue."""
 
 import hashlib
 import json
+import time
+from typing import Any
 
 import dagster as dg
 
 from bgs_pipeline.calendar import EASTERN, today
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.workflows import inbox
 
-from .jobs import ANNUAL
-from .nightly import due, inbox_files, nightly
+from . import jobs, partitions
+from .nightly import inbox_files, nightly
 from .resources import Lake
+from .staleness import is_busy, tell_dagster
 
-_ON = dg.DefaultScheduleStatus.RUNNING
+_ON, _SENSING = dg.DefaultScheduleStatus.RUNNING, dg.DefaultSensorStatus.RUNNING
+_QUICK_TRIES, _RETRY_SECONDS = 3, 900
+_TRIED = dg.SkipReason("The last runs for this failed. It is tried again every 15 minutes, or when it changes.")
+_BUSY = dg.SkipReason("Waiting for a run to end.")
 
 
 # 03:30 comes exactly once on every day, also when the clocks change.
 @dg.schedule(cron_schedule="30 3 * * *", job=nightly, execution_timezone=EASTERN, default_status=_ON)
 def nightly_schedule(lake: Lake) -> dg.RunRequest | dg.SkipReason:
-    """Every night, unless there is nothing to fetch, take in or recompute."""
-    if any(due(lake.root)) or read_settings(lake.root).fetch or inbox.waiting(lake.root):
+    """Every night, unless there is nothing to fetch or take in."""
+    if read_settings(lake.root).fetch or inbox.waiting(lake.root):
         return dg.RunRequest()
     return dg.SkipReason("Nothing is new.")
 
 
-@dg.schedule(cron_schedule="0 6 20 2 *", job=ANNUAL, execution_timezone=EASTERN, default_status=_ON)
+@dg.schedule(cron_schedule="0 6 20 2 *", job=jobs.ANNUAL, execution_timezone=EASTERN, default_status=_ON)
 def annual_schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
     """On February 20, after the auction: the delivery year that starts in June, and the report."""
     try:
         year = context.scheduled_execution_time.year
     except dg.DagsterInvariantViolationError:  # a tick tried by hand has no time
         year = today().year
+    if context.instance_ref:
+        partitions.list_years(context.instance, [year])
     return dg.RunRequest(partition_key=str(year))
 
 
-@dg.sensor(job=inbox_files, minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING)
-def inbox_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.RunRequest | dg.SkipReason:
+def _may_try(cursor: dict[str, Any], work: object) -> bool:
+    """Work that is still there after its run is asked for again: at once at first, then more slowly."""
+    digest = hashlib.sha256(repr(work).encode()).hexdigest()[:16]
+    tries = cursor.get("tries", 0) if cursor.get("work") == digest else 0
+    if tries >= _QUICK_TRIES and time.time() - cursor["tried_at"] < _RETRY_SECONDS:
+        return False
+    cursor.update(work=digest, tries=tries + 1, tried_at=time.time())
+    return True
+
+
+@dg.sensor(job=inbox_files, minimum_interval_seconds=15, default_status=_SENSING)
+def inbox_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorResult:
     """Takes in the files that are as they were at the last tick. One that is still growing waits."""
     now = {name: list(state) for name, state in sorted(inbox.waiting(lake.root).items())}
     before = json.loads(context.cursor or "{}")
-    context.update_cursor(json.dumps(now))
-    ready = {name: state for name, state in now.items() if before.get(name) == state}
+    ready = {name: state for name, state in now.items() if before.get("files", {}).get(name) == state}
+    cursor = {key: before[key] for key in ("work", "tries", "tried_at") if key in before} | {"files": now}
     if not ready:
-        return dg.SkipReason(f"Waiting for {len(now)} files to stop changing." if now else "The inbox is empty.")
-    return dg.RunRequest(
-        run_key=hashlib.sha256(json.dumps(ready).encode()).hexdigest(),
-        run_config={"ops": {"take_in": {"config": {"names": list(ready)}}}},
-    )
+        skip = dg.SkipReason(f"Waiting for {len(now)} files to stop changing." if now else "The inbox is empty.")
+    elif is_busy(context.instance, inbox_files.name):
+        skip = _BUSY
+    elif _may_try(cursor, ready):
+        request = dg.RunRequest(run_config={"ops": {"take_in": {"config": {"names": list(ready)}}}})
+        return dg.SensorResult([request], cursor=json.dumps(cursor))
+    else:
+        skip = _TRIED
+    return dg.SensorResult(skip_reason=skip, cursor=json.dumps(cursor))
+
+
+@dg.sensor(jobs=[jobs.RESULTS, jobs.CASES], minimum_interval_seconds=5, default_status=_SENSING)
+def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorResult | dg.SkipReason:
+    """Shows what has changed in the lake, by whatever way it came, and asks for the stale years and cases."""
+    try:
+        due = tell_dagster(context.instance, lake.root)
+    except BgsError as error:
+        raise dg.Failure(str(error)) from None
+    if not due:
+        return dg.SensorResult(skip_reason="Everything is current.", cursor="{}")
+    if is_busy(context.instance):
+        return _BUSY
+    cursor = json.loads(context.cursor or "{}")
+    if not _may_try(cursor, (due, open_lake(lake.root).changed)):
+        return _TRIED
+    requests = [
+        dg.RunRequest(
+            job_name=work.job,
+            partition_key=work.tags.get("dagster/partition"),
+            asset_selection=work.assets,
+            asset_check_keys=work.checks,
+            tags=work.tags,
+        )
+        for work in jobs.plan(context.instance, lake.root, due, due.years)
+    ]
+    return dg.SensorResult(requests, cursor=json.dumps(cursor))

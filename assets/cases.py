@@ -1,63 +1,79 @@
-"""The cases: an asset for each kind, and the tables that collect their figures."""
+"""The cases: an asset for each kind, and the tables that are arranged from them."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
 import polars as pl
 
 from bgs_pipeline import models
-from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.cases import tables
+from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.tables import BY_CASE
-from bgs_pipeline.workflows import cases
+from bgs_pipeline.workflows import cases, provenance
 
-from .metadata import PANDERA, preview, schema_check, selected, table_spec, warning
-from .resources import Lake, plain_errors
+from .graph import CASE_FILES, KINDS, PARENTS
+from .metadata import data_version, preview, table_metadata
+from .resources import FORCE, plain_errors
 
-_KINDS = {name: models.kind(name) for name in models.KINDS}
-
-
-def _key(kind: str) -> str:
-    return f"{kind}_cases"
-
-
-@dg.multi_asset(
-    specs=[
-        *(
-            dg.AssetSpec(
-                _key(name),
-                deps=[*kind.reads, *map(_key, kind.builds_on)],
-                description=f"{kind.description} Built-in cases and those in the lake's cases/.",
-                group_name="cases",
-                skippable=True,
-            )
-            for name, kind in _KINDS.items()
-        ),
-        *(
-            table_spec(table, "rates", set(map(_key, _KINDS)) if name == "figures" else set())
-            for name, table in BY_CASE.items()
-        ),
-    ],
-    check_specs=[
-        *map(schema_check, BY_CASE),
-        dg.AssetCheckSpec("complete", asset="figures", description="Every case could be computed."),
-    ],
-    can_subset=True,
+FILES = dg.AssetSpec(
+    CASE_FILES,
+    description="What the cases rest on: their files, their settings, and their months of each input. "
+    "An event here says what has changed, and makes the cases that it reaches unsynced.",
+    group_name="settings",
 )
-def case_tables(
-    context: dg.AssetExecutionContext, lake: Lake
-) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
-    with plain_errors():
-        for text in cases.materialize(lake.root):
+
+
+def _kind_asset(key: str, kind: str) -> dg.AssetsDefinition:
+    """A case names its own months, so it reads its inputs itself, from the run's state of the lake."""
+
+    @dg.asset(
+        name=key,
+        deps=PARENTS[key],
+        description=f"{models.kind(kind).description} Built-in cases and those in the lake's cases/.",
+        group_name="cases",
+        code_version=provenance.version(),
+        required_resource_keys={"io_manager"},
+    )
+    def compute(context: dg.AssetExecutionContext) -> dg.Output[cases.Computed]:
+        lake = context.resources.io_manager
+        with plain_errors():
+            latest, settings = open_lake(lake.root), read_settings(lake.root)
+            stale = cases.stale_cases(latest, settings)
+            wanted = {**cases.all_cases(lake.root), **stale} if FORCE in context.run.tags else stale
+            names = cases.by_kind(latest, wanted).get(kind, [])
+            if models.kind(kind).reads or models.kind(kind).builds_on:
+                done = cases.compute(lake.pinned().snapshot, lake.pinned().settings, names)
+            else:  # it may come before the inputs' step, and must not fix the run's state that early
+                done = cases.compute(latest, settings, names)
+        for text in done.warnings:
             context.log.warning(text)
-        snapshot = open_lake(lake.root)
-        tables = {name: frames.read(snapshot, name) for name in BY_CASE}
-    kinds = {_key(name): tables["figures"].filter(pl.col("kind") == name) for name in _KINDS}
-    for name, rows in (kinds | tables).items():
-        if dg.AssetKey(name) in context.selected_asset_keys:
-            names = dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list())
-            yield dg.MaterializeResult(
-                asset_key=name, metadata={"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
-            )
-    checks = [dg.AssetCheckResult(asset_key=name, check_name=PANDERA, passed=True) for name in BY_CASE]
-    yield from selected(context, [*checks, warning("figures", "complete", list(cases.problems(snapshot).values()))])
+        why = [f"{name}: {'; '.join(stale.get(name, ['asked for']))}" for name in names]
+        page = {"computed": "; ".join(why) or "nothing, as every case is current"}
+        if failed := [made["problem"] for made in done.made if made["problem"]]:
+            page["failed"] = "\n".join(failed)
+        return dg.Output(done, metadata=page)
+
+    return compute
+
+
+def _table_asset(name: str) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=name,
+        ins={parent: dg.AssetIn() for parent in PARENTS[name] if parent in KINDS},
+        deps=[CASE_FILES],
+        description=BY_CASE[name].description,
+        metadata=table_metadata(BY_CASE[name]),
+        group_name="rates",
+        kinds={"polars", "duckdb"},
+        code_version=provenance.version(),
+    )
+    def arrange(**parents: Any) -> dg.Output[pl.DataFrame]:
+        rows = tables.arranged(name, pl.concat(parents.values()))
+        names = dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list())
+        page = {"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
+        return dg.Output(rows, metadata=page, data_version=data_version(rows))
+
+    return arrange
+
+
+CASE_ASSETS = [*(_kind_asset(key, kind) for key, kind in KINDS.items()), *map(_table_asset, BY_CASE)]

@@ -1,32 +1,74 @@
-"""The asset jobs, and the executor that runs them."""
+"""The asset jobs, which parts of them are due, and the executor that runs them."""
 
 import os
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import dagster as dg
 
+from bgs_pipeline.calendar import consecutive
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.workflows.due import Due
 
-from .cases import case_tables
+from . import checks, partitions
+from .cases import CASE_ASSETS, FILES
+from .graph import KINDS
 from .inputs import input_tables
+from .io_manager import lake_io_manager
 from .report import report
-from .resources import Lake
-from .yearly import yearly_tables
+from .resources import FORCE, Lake
+from .yearly import SCOPE, YEARLY_TABLES
 
-ASSETS = [input_tables, yearly_tables, case_tables, report]
+ASSETS = [input_tables, *YEARLY_TABLES, *CASE_ASSETS, report, SCOPE, FILES, checks.INBOX]
+ASSET_CHECKS = [checks.input_schemas, checks.result_checks, checks.watch_checks]
+RESOURCES = {"lake": Lake(), "io_manager": lake_io_manager}
+_CASE_NAMES = [*KINDS, *BY_CASE]
+_CHECKS = [key for each in (checks.input_schemas, checks.result_checks) for key in each.check_keys]
+
+
+def _selection(*names: str) -> dg.AssetSelection:
+    """With their schemas and completeness. The other checks keep their own time."""
+    own_checks = (key for key in _CHECKS if key.asset_key.path[0] in names)
+    return dg.AssetSelection.assets(*names).without_checks() | dg.AssetSelection.checks(*own_checks)
+
+
 RESULTS = dg.define_asset_job(
     "results",
-    dg.AssetSelection.assets(input_tables, yearly_tables, case_tables),
+    _selection(*INPUTS, *YEARLY, *_CASE_NAMES),
     description="The premium of some delivery years, and the cases. A range of years is one run.",
 )
-CASES = dg.define_asset_job(
-    "cases", dg.AssetSelection.assets(input_tables, case_tables), description="The cases alone."
-)
+CASES = dg.define_asset_job("cases", _selection(*INPUTS, *_CASE_NAMES), description="The cases alone.")
 ANNUAL = dg.define_asset_job(
-    "annual", dg.AssetSelection.assets(*ASSETS), description="A delivery year, and the report."
+    "annual", _selection(*INPUTS, *YEARLY, *_CASE_NAMES, "report"), description="A delivery year, and the report."
 )
+
+
+@dataclass(frozen=True)
+class Work:
+    """One run: a part of a job."""
+
+    job: str
+    assets: list[dg.AssetKey]
+    checks: list[dg.AssetCheckKey]
+    tags: dict[str, str]
+
+
+def plan(instance: dg.DagsterInstance, root: Path, due: Due, years: Iterable[int], force: bool = False) -> list[Work]:
+    """A run for each unbroken range of those years that is stale. The stale cases go with the first."""
+    wanted = [year for year in years if force or due.tables.get(year, True)]
+    names = [*(key for key, kind in KINDS.items() if force or kind in due.kinds), *(BY_CASE if force else due.case_tables)]
+    unchecked, found = checks.unchecked_inputs(instance, root), []
+    for span in consecutive(wanted) or ([None] if names or unchecked else []):
+        assets = [*(YEARLY if span else ()), *names]
+        own_checks = [key for key in _CHECKS if key.asset_key.path[0] in (*assets, *unchecked)]
+        tags = (partitions.tags(*span) if span else {}) | ({FORCE: "true"} if force else {})
+        found.append(Work(RESULTS.name if span else CASES.name, list(map(dg.AssetKey, assets)), own_checks, tags))
+        names, unchecked = [], []
+    return found
 
 
 def broker(root: Path) -> str | None:
@@ -49,9 +91,9 @@ def executor() -> dg.ExecutorDefinition:
 
 
 def resolve(name: str, run_with: dg.ExecutorDefinition) -> dg.JobDefinition:
-    return dg.Definitions(ASSETS, jobs=[RESULTS, CASES], resources={"lake": Lake()}, executor=run_with).resolve_job_def(
-        name
-    )
+    job = {each.name: each for each in (RESULTS, CASES)}[name]
+    definitions = dg.Definitions(ASSETS, asset_checks=ASSET_CHECKS, jobs=[job], resources=RESOURCES, executor=run_with)
+    return definitions.resolve_job_def(name)
 
 
 def results() -> dg.JobDefinition:

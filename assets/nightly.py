@@ -1,17 +1,16 @@
-"""The jobs that bring in new data, and then recompute only what it changed."""
-
-from pathlib import Path
+"""The jobs that bring in new data. What that makes stale is then computed in ordinary runs."""
 
 import dagster as dg
 
-from bgs_pipeline.calendar import ranges
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake.opening import open_lake, read_settings
-from bgs_pipeline.workflows import cases, inbox, yearly
+from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.workflows import inbox
 
+from .inputs import fail_if_rejected
 from .resources import Lake, plain_errors
-from .runtime import launch
+from .staleness import tell_dagster
 
+REPORTING_REJECTIONS = "report_rejected_files"
 _AFTER = {"after": dg.In(dg.Nothing)}
 
 
@@ -20,15 +19,9 @@ class InboxFiles(dg.Config):
     """By default, all that have stopped changing."""
 
 
-def due(root: Path) -> tuple[list[int], bool]:
-    """The stale delivery years, and whether any case is stale."""
-    snapshot, settings = open_lake(root), read_settings(root)
-    return list(yearly.stale_years(snapshot, settings)), bool(cases.stale_cases(snapshot, settings))
-
-
 @dg.op
 def download(context: dg.OpExecutionContext, lake: Lake) -> list[str]:
-    """Fetch what bgs.toml lists. A feed that fails stops neither the others nor the results."""
+    """Fetch what bgs.toml lists. A feed that fails stops neither the others nor the inbox."""
     failures = []
     with plain_errors():
         for wanted in read_settings(lake.root).fetch:
@@ -42,26 +35,18 @@ def download(context: dg.OpExecutionContext, lake: Lake) -> list[str]:
 
 
 @dg.op(ins=_AFTER)
-def take_in(context: dg.OpExecutionContext, config: InboxFiles, lake: Lake) -> list[str]:
-    lines = []
+def take_in(context: dg.OpExecutionContext, config: InboxFiles, lake: Lake) -> list[inbox.Taken]:
     with plain_errors():
-        for taken in inbox.take_in(lake.root, config.names):
-            lines.append(taken.summary)
-            (context.log.info if taken.accepted else context.log.warning)(lines[-1])
-    return lines
+        taken = list(inbox.take_in(lake.root, config.names))
+        for each in taken:
+            (context.log.info if each.accepted else context.log.error)(each.summary)
+        tell_dagster(context.instance, lake.root)
+    return taken
 
 
-@dg.op(ins=_AFTER)
-def recompute(context: dg.OpExecutionContext, lake: Lake) -> str:
-    """Which years changed is known only now, so their assets get a run of their own."""
-    with plain_errors():
-        years, any_case = due(lake.root)
-        if years or any_case:
-            launch.run_years(lake.root, context.instance, years, {"bgs/started_by": context.run.run_id})
-    done = [*ranges(years), *(["the cases that changed"] if any_case else [])]
-    summary = f"Recomputed {', '.join(done)}." if done else "Nothing has changed."
-    context.log.info(summary)
-    return summary
+@dg.op(name=REPORTING_REJECTIONS)
+def report_rejected_files(taken: list[inbox.Taken]) -> None:
+    fail_if_rejected(taken)
 
 
 @dg.op(ins=_AFTER)
@@ -75,20 +60,14 @@ _IN_ONE_PROCESS = {"lake": Lake(), "io_manager": dg.mem_io_manager}
 
 @dg.job(executor_def=dg.in_process_executor, resource_defs=_IN_ONE_PROCESS)
 def nightly() -> None:
-    """Download, take in the inbox, and recompute the delivery years and cases that changed."""
+    """Download, and take in the inbox. It fails if a download does, or a file is rejected; the rest is stored."""
     failures = download()
-    report_failed_downloads(failures, after=recompute(after=take_in(after=failures)))
+    taken = take_in(after=failures)
+    report_rejected_files(taken)
+    report_failed_downloads(failures, after=taken)
 
 
 @dg.job(executor_def=dg.in_process_executor, resource_defs=_IN_ONE_PROCESS)
 def inbox_files() -> None:
-    """Take in the inbox, and recompute what that changed."""
-    recompute(after=take_in())
-
-
-def run(root: Path) -> list[str]:
-    """The nightly job, now. Returns what it did."""
-    with launch.history(root) as instance:
-        result = nightly.execute_in_process(launch.run_config(root), instance, raise_on_error=False)
-        launch.check(result)
-        return [*result.output_for_node("take_in"), result.output_for_node("recompute")]
+    """Take in the inbox. It fails if a file is rejected; the rest is stored."""
+    report_rejected_files(take_in())

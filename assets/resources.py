@@ -1,4 +1,4 @@
-"""The lake and the delivery years, as Dagster sees them."""
+"""The lake, as Dagster sees it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,13 +8,9 @@ import dagster as dg
 
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
-# Not time windows: with those, Dagster logs every year of a backfill against each unpartitioned asset too,
-# which doubles its time.
-DELIVERY_YEARS = dg.StaticPartitionsDefinition([str(year) for year in range(FIRST_YEAR, LAST_YEAR + 1)])
-INBOX_TAKEN = "bgs/inbox_taken"
-"""Tags a run whose years were chosen after the inbox was taken in. Later files wait for the next one."""
+FORCE = "bgs/force"
+"""Tags a run that computes cases even though they are current."""
 
 
 class Lake(dg.ConfigurableResource[None]):

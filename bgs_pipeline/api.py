@@ -95,12 +95,15 @@ class Lake:
         """Store the published figures that ship with the product, as `bgs facts` does, and return the report."""
         return "\n".join(line for added in _facts.add_facts(self.root) for line in added.lines())
 
-    def run(self, *years: int) -> pl.DataFrame:
-        """Materialize those delivery years, or all that there is data for, and return their premiums."""
+    def run(self, *years: int, force: bool = False) -> pl.DataFrame:
+        """Materialize those delivery years, or all that there is data for, and return their premiums.
+
+        A year that is current is computed again only with `force`.
+        """
         from bgs_pipeline.orchestrator import launch
 
         chosen = sorted(set(years)) or yearly.known_years(open_lake(self.root), read_settings(self.root))
-        launch.run(self.root, chosen)
+        launch.run(self.root, chosen, force)
         return self.table("premium").filter(pl.col("delivery_year").is_in(chosen))
 
     def table(self, name: str) -> pl.DataFrame:

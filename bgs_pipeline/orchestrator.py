@@ -3,10 +3,8 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from assets import nightly
     from assets.runtime import launch, servers
 else:
-    from bgs_pipeline.assets import nightly
     from bgs_pipeline.assets.runtime import launch, servers
 
-__all__ = ["launch", "nightly", "servers"]
+__all__ = ["launch", "servers"]

@@ -1,20 +1,22 @@
-"""Starting runs from the command line, the Python API and the nightly job."""
+"""Starting runs from the command line and the Python API."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
 from sqlalchemy.exc import SQLAlchemyError
 
-from bgs_pipeline.calendar import consecutive
+from bgs_pipeline.calendar import ranges
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
+from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.workflows import inbox
+from bgs_pipeline.workflows.due import Due
 
-from .. import jobs
-from ..resources import INBOX_TAKEN
+from .. import jobs, nightly, partitions
+from ..staleness import tell_dagster
 from .instance import home, open_instance
 
 
@@ -46,42 +48,74 @@ def _cause(error: Any) -> str:
     return str((error.cause or error).message).strip().removeprefix(f"{dg.Failure.__module__}.Failure: ")
 
 
-def check(result: Any) -> None:
-    if not result.success:
-        causes = [_cause(event.step_failure_data.error) for event in result.all_events if event.is_step_failure]
-        raise BgsError("\n".join(dict.fromkeys(causes)) or f"run {result.run_id} failed. `bgs ui` shows its log.")
+def _failures(result: Any, but: str = "") -> list[str]:
+    events = [event for event in result.all_events if event.is_step_failure or event.is_resource_init_failure]
+    errors = [event.event_specific_data.error for event in events if event.step_key != but]
+    unexplained = not result.success and not events
+    return [f"run {result.run_id} failed. `bgs ui` shows its log."] if unexplained else list(map(_cause, errors))
 
 
-def _execute(root: Path, instance: dg.DagsterInstance, name: str, tags: Mapping[str, str]) -> None:
+def _raise(failures: list[str]) -> None:
+    if failures:
+        raise BgsError("\n".join(dict.fromkeys(failures)))
+
+
+def _check(result: Any) -> None:
+    """A failed schema check says more than the failure of the step that it stopped."""
+    events = (event for event in result.all_events if event.event_type == dg.DagsterEventType.ASSET_CHECK_EVALUATION)
+    verdicts = (event.event_specific_data for event in events)
+    broken = [each for each in verdicts if not each.passed and each.severity == dg.AssetCheckSeverity.ERROR]
+    _raise([" ".join([*_failure_cases(each), each.description]) for each in broken] or _failures(result))
+
+
+def _failure_cases(verdict: dg.AssetCheckEvaluation) -> list[str]:
+    table: Any = verdict.metadata["failure_cases"]
+    cases = (record.data for record in table.records[:3])
+    return [f"{case['file']}: {case['column'] or 'the file'} {case['check']} ({case['values']})." for case in cases]
+
+
+def _execute(root: Path, instance: dg.DagsterInstance, work: jobs.Work) -> None:
+    part: dict[str, Any] = {"asset_selection": set(work.assets), "asset_check_selection": set(work.checks)}
     if jobs.broker(root) is None:
-        job = jobs.resolve(name, dg.in_process_executor)
-        check(job.execute_in_process(run_config(root), instance, raise_on_error=False, tags=tags))
+        job = jobs.resolve(work.job, dg.in_process_executor).get_subset(**part)
+        _check(job.execute_in_process(run_config(root), instance, raise_on_error=False, tags=work.tags))
         return
-    if instance.run_storage.__class__.__name__.startswith("Sqlite"):
+    os.environ["BGS_LAKE"] = str(root)
+    jobs.executor()  # so that a missing package is reported plainly
+    rebuilt = dg.reconstructable(getattr(jobs, work.job)).get_subset(**part)
+    with dg.execute_job(rebuilt, instance, run_config(root), work.tags) as result:
+        _check(result)
+
+
+def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, force: bool = False) -> list[str]:
+    if jobs.broker(root) and instance.run_storage.__class__.__name__.startswith("Sqlite"):
         raise BgsError(
             f"a cluster needs Postgres storage, which workers can share. Add it to {home(root) / 'dagster.yaml'}."
         )
-    os.environ["BGS_LAKE"] = str(root)
-    jobs.executor()  # so that a missing package is reported plainly
-    with dg.execute_job(dg.reconstructable(getattr(jobs, name)), instance, run_config(root), tags) as result:
-        check(result)
+    due = Due.of(open_lake(root), read_settings(root))
+    years = partitions.years_of(due.years if years is None else years)
+    partitions.list_years(instance, years)
+    try:
+        for work in jobs.plan(instance, root, due, years, force):
+            _execute(root, instance, work)
+    finally:
+        with suppress(BgsError):  # a run's own error says more
+            tell_dagster(instance, root)
+    done = ranges(year for year in years if force or due.tables.get(year, True))
+    return [*done, *(["the cases" if force else "the cases that changed"] if force or due.case_tables else [])]
 
 
-def run_years(
-    root: Path, instance: dg.DagsterInstance, years: Sequence[int], tags: Mapping[str, str] | None = None
-) -> None:
-    """One run for each unbroken range of years; with no years, one run of the cases alone."""
-    if outside := [year for year in years if not FIRST_YEAR <= year <= LAST_YEAR]:
-        raise BgsError(f"{outside[0]} is not a delivery year from {FIRST_YEAR} to {LAST_YEAR}.")
-    tags = {INBOX_TAKEN: "true", **(tags or {})}
-    for first, last in consecutive(years):
-        span = {"dagster/asset_partition_range_start": str(first), "dagster/asset_partition_range_end": str(last)}
-        partitions = {"dagster/partition": str(first)} if first == last else span
-        _execute(root, instance, jobs.RESULTS.name, {**tags, **partitions})
-    if not years:
-        _execute(root, instance, jobs.CASES.name, tags)
-
-
-def run(root: Path, years: Sequence[int]) -> None:
+def run(root: Path, years: Sequence[int], force: bool = False) -> list[str]:
+    """Compute those of the years, and of the cases, that are stale; with `force`, all. Returns what was computed."""
     with history(root) as instance:
-        run_years(root, instance, years)
+        return _run(root, instance, years, force)
+
+
+def run_nightly(root: Path) -> tuple[list[inbox.Taken], list[str], list[str]]:
+    """The nightly job, and then the runs that are due. Returns the inbox's files, what was computed, and failures."""
+    with history(root) as instance:
+        result = nightly.nightly.execute_in_process(run_config(root), instance, raise_on_error=False)
+        failures = _failures(result, but=nightly.REPORTING_REJECTIONS)
+        if not result.is_node_success("take_in"):
+            _raise(failures)
+        return result.output_for_node("take_in"), _run(root, instance, None), failures

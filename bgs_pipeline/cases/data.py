@@ -23,8 +23,13 @@ class CaseData:
         self.files: list[Path] = []
         self.reads: dict[str, tuple[Month, Month]] = {}
         self.used_settings: Settings | None = None
+        self._settings: Settings | None = None
         self._resolve = resolve
         self._frames: dict[tuple[str, Month, Month], pl.DataFrame] = {}
+
+    def pin(self, snapshot: "Snapshot", settings: "Settings") -> None:
+        """Read this state of the lake, whatever has been stored since."""
+        self.snapshot, self._settings = snapshot, settings
 
     @cached_property
     def snapshot(self) -> "Snapshot":
@@ -38,7 +43,7 @@ class CaseData:
     def settings(self) -> "Settings":
         from bgs_pipeline.lake.opening import read_settings
 
-        self.used_settings = self.used_settings or read_settings(self.root)
+        self.used_settings = self.used_settings or self._settings or read_settings(self.root)
         return self.used_settings
 
     def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":

@@ -11,25 +11,29 @@ from bgs_pipeline.cli.output import FILE, say, tell
 from bgs_pipeline.errors import BgsError, counted
 from bgs_pipeline.lake.location import lake_root
 
-_strict = click.option("--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data.")
+_strict = click.option("--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data, or a file is rejected.")
+_force = click.option("--force", is_flag=True, help="Compute the years and cases even if they are current.")
 _utility = click.option("--utility", help="Show this utility's results, and first what it lacks. All are computed.")
 
 
-def run_and_show(years: list[int] | None, *, utility: str | None = None, strict: bool = False) -> None:
+def run_and_show(years: list[int] | None, *, utility: str | None = None, strict: bool = False, force: bool = False) -> None:
     from bgs_pipeline.calendar import ranges
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows import cases, inbox, yearly
 
     root, started = lake_root(), time.monotonic()
     settings = read_settings(root)
+    rejected = False
     for taken in inbox.take_in(root):
         tell(taken.summary)
+        rejected |= not taken.accepted
     utility = utility and results.known_utility(root, utility)
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     tell(f"Running {', '.join(ranges(years)) or 'the cases'} through Dagster ...")
     from bgs_pipeline.orchestrator import launch
 
-    launch.run(root, years)
+    if not launch.run(root, years, force):
+        tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
         complete = results.show(root, years, utility)
     else:
@@ -41,7 +45,7 @@ def run_and_show(years: list[int] | None, *, utility: str | None = None, strict:
     computed = counted(len(cases.all_cases(root)) - len(problems), "case")
     say(f"{computed} in the table `figures`. Done in {time.monotonic() - started:.1f} s.")
     if any(not problem.startswith(cases.WAITING) for problem in problems.values()) or (
-        strict and (problems or not complete)
+        strict and (problems or rejected or not complete)
     ):
         sys.exit(1)
 
@@ -50,9 +54,10 @@ def run_and_show(years: list[int] | None, *, utility: str | None = None, strict:
 @click.option("--year", type=int, help="One delivery year; by default all that the lake has data for.")
 @_utility
 @_strict
-def run(year: int | None, utility: str | None, strict: bool) -> None:
-    """Take in the inbox, and materialize the assets through Dagster."""
-    run_and_show(None if year is None else [year], utility=utility, strict=strict)
+@_force
+def run(year: int | None, utility: str | None, strict: bool, force: bool) -> None:
+    """Take in the inbox, and materialize the stale assets through Dagster."""
+    run_and_show(None if year is None else [year], utility=utility, strict=strict, force=force)
 
 
 @click.command()
@@ -60,11 +65,12 @@ def run(year: int | None, utility: str | None, strict: bool) -> None:
 @click.argument("last", type=click.IntRange(1900, 2200))
 @_utility
 @_strict
-def backfill(first: int, last: int, utility: str | None, strict: bool) -> None:
+@_force
+def backfill(first: int, last: int, utility: str | None, strict: bool, force: bool) -> None:
     """The same for the delivery years FIRST to LAST, as one run."""
     if last < first:
         raise BgsError(f"the last year, {last}, is before the first, {first}.")
-    run_and_show(list(range(first, last + 1)), utility=utility, strict=strict)
+    run_and_show(list(range(first, last + 1)), utility=utility, strict=strict, force=force)
 
 
 @click.command()
@@ -83,12 +89,20 @@ def demo(remove: bool) -> None:
 
 
 @click.command()
-def nightly() -> None:
+@click.option("--strict", is_flag=True, help="Exit with 1 if a file is rejected.")
+def nightly(strict: bool) -> None:
     """Run the nightly job now: fetch, take in the inbox, recompute what changed."""
     tell("Running the nightly job through Dagster ...")
-    from bgs_pipeline.orchestrator import nightly as job
+    from bgs_pipeline.orchestrator import launch
 
-    say("\n".join(job.run(lake_root())))
+    taken, computed, failures = launch.run_nightly(lake_root())
+    for each in taken:
+        say(each.summary)
+    say(f"Recomputed {', '.join(computed)}." if computed else "Nothing has changed.")
+    if failures:
+        raise BgsError("\n".join(failures))
+    if strict and not all(each.accepted for each in taken):
+        sys.exit(1)
 
 
 @click.command()

@@ -60,9 +60,18 @@ class Snapshot:
     def stored(cls, root: Path) -> "Snapshot | None":
         """The last commit as it stands, in whatever format. Readers want `latest`."""
         commits = numbered_files(root / "commits")
-        if not commits:
-            return None
-        path = root / "commits" / commits[-1]
+        return cls._recorded_in(root, root / "commits" / commits[-1]) if commits else None
+
+    @classmethod
+    def at(cls, root: Path, generation: int) -> "Snapshot":
+        """An earlier commit. One that has been replaced is kept for an hour."""
+        path = root / "commits" / f"{generation:08}.json"
+        if not path.exists():
+            raise BgsError(f"{root}: the state of the lake that this run began with is gone. Start a new run.")
+        return cls._recorded_in(root, path)
+
+    @classmethod
+    def _recorded_in(cls, root: Path, path: Path) -> "Snapshot":
         try:
             record = json.loads(path.read_bytes())
             stored_format = record["format"]

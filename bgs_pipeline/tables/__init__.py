@@ -5,10 +5,10 @@ The pandera schemas, the DuckDB views, Dagster's column metadata and the manual'
 
 from bgs_pipeline.tables.inputs import INPUTS, SUPERSEDED
 from bgs_pipeline.tables.records import DOWNLOADS, FLAGS, PROVENANCE, SOURCES
-from bgs_pipeline.tables.results import BY_CASE, YEARLY
+from bgs_pipeline.tables.results import BY_CASE, CASE_VALUES, YEARLY
 from bgs_pipeline.tables.spec import Column, Table
 
-__all__ = ["BY_CASE", "INPUTS", "SUPERSEDED", "TABLES", "YEARLY", "Column", "Table"]
+__all__ = ["BY_CASE", "CASE_VALUES", "INPUTS", "SUPERSEDED", "TABLES", "YEARLY", "Column", "Table"]
 
 TABLES: dict[str, Table] = {
     table.name: table
@@ -16,6 +16,7 @@ TABLES: dict[str, Table] = {
         *INPUTS.values(),
         *YEARLY.values(),
         *BY_CASE.values(),
+        CASE_VALUES,
         SOURCES,
         FLAGS,
         PROVENANCE,

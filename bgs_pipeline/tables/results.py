@@ -293,10 +293,10 @@ BID_FACTORS = Table(
     "A filing's bid factors. A block has its class's factor and a constant of its own.",
     (
         *_RATE_ROW,
-        _figure("bid_factor", "Unit cost / all-in cost, less transmission.", "figures.value"),
-        _figure("bid_constant", "Added after the factor, $/MWh; 0 if there is none.", "figures.value"),
-        _figure("bid_factor_with_transmission", "The factor with transmission.", "figures.value"),
-        _figure("bid_constant_with_transmission", "The constant with transmission.", "figures.value"),
+        _figure("bid_factor", "Unit cost / all-in cost, less transmission.", "bgs_filing_cases.value"),
+        _figure("bid_constant", "Added after the factor, $/MWh; 0 if there is none.", "bgs_filing_cases.value"),
+        _figure("bid_factor_with_transmission", "The factor with transmission.", "bgs_filing_cases.value"),
+        _figure("bid_constant_with_transmission", "The constant with transmission.", "bgs_filing_cases.value"),
         GENERATED,
     ),
     key=_RATE_KEY,
@@ -306,12 +306,34 @@ RETAIL_RATES = Table(
     "A filing's energy rates, in cents/kWh. Its demand charges are in `figures`.",
     (
         *_RATE_ROW,
-        _figure("preliminary_rate", "Before the revenue adjustment.", "figures.value"),
-        _figure("retail_rate", "The final rate.", "figures.value"),
-        _figure("retail_rate_with_tax", "With sales tax.", "figures.value"),
+        _figure("preliminary_rate", "Before the revenue adjustment.", "bgs_filing_cases.value"),
+        _figure("retail_rate", "The final rate.", "bgs_filing_cases.value"),
+        _figure("retail_rate_with_tax", "With sales tax.", "bgs_filing_cases.value"),
         GENERATED,
     ),
     key=_RATE_KEY,
+)
+CASE_VALUES = Table(
+    "case_values",
+    "What each kind of case computed, one value in a row. The three tables of the cases are arranged from it.",
+    (
+        CASE_NAME,
+        Column("kind", "text", "The kind of the case."),
+        Column("for_table", "text", "Where it goes.", one_of=("figures", "bid_factors", "retail_rates")),
+        Column("figure", "text", "The figure's id, or the column of a rate's row."),
+        Column("class", "text", "A rate's class; otherwise empty."),
+        Column("season", "text", "A rate's season; otherwise empty."),
+        Column("period", "text", "A rate's period or block; otherwise empty."),
+        _figure("value", "Its value."),
+        Column("unit", "text", "A figure's unit.", nullable=True),
+        Column("label", "text", "What a figure is.", nullable=True),
+        Column("utility", "text", "A rate's utility.", nullable=True),
+        Column("delivery_year", "int", "A rate's delivery year.", nullable=True),
+        GENERATED,
+        STATUS,
+        STAND_INS,
+    ),
+    key=("case_name", "for_table", "figure", "class", "season", "period"),
 )
 
 YEARLY = {

@@ -3,23 +3,28 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
 from bgs_pipeline import cases as casebook
 from bgs_pipeline.calendar import SEASONS, today
-from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import BUILT_IN, cases_in, read_draft
+from bgs_pipeline import models
+from bgs_pipeline.cases import tables as case_tables
 from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.errors import BgsError, MissingDataError
-from bgs_pipeline.lake import ledger
+from bgs_pipeline.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.costs import LESS, WITH
 from bgs_pipeline.models.filing.factors import rate_terms
-from bgs_pipeline.tables import BY_CASE, TABLES, schemas
+from bgs_pipeline.tables import BY_CASE, CASE_VALUES, schemas
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used
 
@@ -66,61 +71,84 @@ def stale_cases(snapshot: Snapshot, settings: Settings) -> dict[str, list[str]]:
     return reasons
 
 
-def _rate_rows(case: casebook.Case, filing: Filing) -> Iterator[tuple[str, Row]]:
-    sheet = case.sheet
-    for name, c in filing.classes.items():
-        for season in SEASONS:
-            for period in (*c.periods, *c.blocks(season)):
-                row: Row = {"utility": filing.utility, "delivery_year": filing.delivery_year}
-                row |= {"class": name, "season": season, "period": period}
-                factors: Row = {}
-                for view, suffix in ((LESS, ""), (WITH, "_with_transmission")):
-                    factor, constants = rate_terms(sheet, view, name, season, period)
-                    factors[f"bid_factor{suffix}"] = factor.value
-                    factors[f"bid_constant{suffix}"] = sum((constant.value for constant in constants), 0.0)
-                yield "bid_factors", row | factors
-                if filing.contracts:
-                    rates = ("preliminary_rate", "retail_rate", "retail_rate_with_tax")
-                    yield "retail_rates", row | {rate: sheet[rate][name, season, period].value for rate in rates}
+def kind_of(root: Path, path: Path | None, otherwise: str | None = None) -> str:
+    """The kind whose asset computes a case. One that is gone or unreadable stays with the kind that it had."""
+    with suppress(BgsError):
+        kind = read_draft(path, root / "cases", []).document.get("kind") if path else None
+        if isinstance(kind, str) and kind in models.KINDS:
+            return kind
+    return otherwise or next(iter(models.KINDS))
 
 
-def _rows(case: casebook.Case) -> Iterator[tuple[str, Row]]:
-    for figure in case.sheet.figures.values():
-        about = {"unit": figure.unit, "label": figure.label, "kind": case.model.kind}
-        about |= {"status": case.draft.status, "stand_ins": "; ".join(case.draft.stand_ins)}
-        yield "figures", {"figure": figure.id, "value": figure.value, **about}
-    if isinstance(case.model, Filing):
-        yield from _rate_rows(case, case.model)
+def by_kind(snapshot: Snapshot, names: Iterable[str]) -> dict[str, list[str]]:
+    paths, found = all_cases(snapshot.root), defaultdict(list)
+    stored = dict(frames.read_unchecked(snapshot, CASE_VALUES.name).select("case_name", "kind").unique().iter_rows())
+    for name in names:
+        found[kind_of(snapshot.root, paths.get(name), stored.get(name))].append(name)
+    return dict(found)
 
 
-def materialize(root: Path) -> list[str]:
-    """Recompute the stale cases, in one commit, and return their warnings. A case that fails stops no other."""
-    open_lake(root)
-    warnings = []
-    with transaction(root) as change:
-        stale, cases = list(stale_cases(change.base, read_settings(root))), all_cases(root)
-        if not stale:
-            return []
-        sources = ledger.active_sources(change.base)
-        rows: dict[str, list[Row]] = {name: [] for name in BY_CASE}
-        made = []
-        for name in filter(cases.__contains__, stale):
-            data, problem = casebook.case_data(root), ""
-            try:
-                case = casebook.load(cases[name], data=data)
-            except BgsError as error:
-                problem = (WAITING if isinstance(error, MissingDataError) else "") + str(error)
-            else:
-                warnings += [f"{name}: {warning}" for warning in case.warnings]
-                for table, row in _rows(case):
-                    rows[table].append(row | {"case_name": name, "generated": case.generated})
-            used = _ingredients(root, [cases[name], *data.files], data.used_settings, bool(problem))
-            made.append(provenance.record("case", name, change.base, sources, data.reads, used, problem))
-        for table, new in rows.items():
-            change.replace(table, pl.col("case_name").is_in(stale), schemas.from_rows(TABLES[table], new))
-        these = (pl.col("scope") == "case") & pl.col("name").is_in(stale)
-        change.replace("provenance", these, schemas.from_rows(TABLES["provenance"], made))
-    return warnings
+@dataclass
+class Computed:
+    """Some cases of one kind. One that failed or is gone has no rows."""
+
+    names: list[str]
+    rows: list[Row] = field(default_factory=list)
+    made: list[provenance.Record] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Computed:
+    """A case that fails stops no other."""
+    root, done, sources = snapshot.root, Computed(names), ledger.active_sources(snapshot)
+    paths = all_cases(root)
+    for name in filter(paths.__contains__, names):
+        data, problem = casebook.case_data(root), ""
+        data.pin(snapshot, settings)
+        try:
+            case = casebook.load(paths[name], data=data)
+        except BgsError as error:
+            problem = (WAITING if isinstance(error, MissingDataError) else "") + str(error)
+        else:
+            done.warnings += [f"{name}: {warning}" for warning in case.warnings]
+            done.rows += case_tables.values(name, case)
+        used = _ingredients(root, [paths[name], *data.files], data.used_settings, bool(problem))
+        done.made.append(provenance.record("case", name, snapshot, sources, data.reads, used, problem))
+    return done
+
+
+def store(root: Path, done: Computed) -> None:
+    if done.names:
+        with transaction(root) as change:
+            rows = schemas.from_rows(CASE_VALUES, done.rows)
+            change.replace(CASE_VALUES.name, pl.col("case_name").is_in(done.names), rows)
+            provenance.write(change, done.made, [("case", name) for name in done.names])
+
+
+def _arranged_from(snapshot: Snapshot) -> dict[str, object]:
+    """What the tables of the cases are made from: each case, as of the time that it was computed."""
+    return {f"case {name}": str(made["computed_at"]) for name, made in provenance.records(snapshot, "case").items()}
+
+
+def read_values(snapshot: Snapshot) -> pl.DataFrame:
+    """The values of every case. An earlier release's lake has none until its cases are computed again."""
+    values = frames.read(snapshot, CASE_VALUES.name)
+    if lacking := sorted(provenance.records(snapshot, "case").keys() - {*problems(snapshot), *values["case_name"]}):
+        raise BgsError(f"{listed(lacking)} must be computed first. Materialize the group `cases`, or use `bgs run`.")
+    return values
+
+
+def store_table(read: Snapshot, table: str, rows: pl.DataFrame) -> None:
+    made = provenance.record("table", table, read, ledger.active_sources(read), {}, _arranged_from(read))
+    with transaction(read.root) as change:
+        change.replace(table, pl.lit(True), rows)
+        provenance.write(change, [made])
+
+
+def stale_tables(snapshot: Snapshot) -> dict[str, list[str]]:
+    """The tables of the cases that have not been arranged since a case was computed."""
+    made, now = provenance.records(snapshot, "table"), _arranged_from(snapshot)
+    return {table: why for table in BY_CASE if (why := provenance.changes(snapshot, made.get(table), now))}
 
 
 def problems(snapshot: Snapshot) -> dict[str, str]:

@@ -86,8 +86,11 @@ def _move(path: Path, folder: Path, reason: str | None = None) -> None:
     path.rename(target)
 
 
-def take_in(root: Path, only: Collection[str] | None = None) -> Iterator[Taken]:
-    """Ingest the files that have stopped changing, oldest first. A bad one is set aside with its reason."""
+def take_in(root: Path, only: Collection[str] | None = None, kinds: Collection[str] = INPUTS) -> Iterator[Taken]:
+    """Ingest the files that have stopped changing, oldest first. A bad one is set aside with its reason.
+
+    Unless all `kinds` are wanted, a file stays that is of another kind, or of none that can be told.
+    """
     open_lake(root)
     seen = {name: state for name, state in waiting(root).items() if only is None or name in only}
     if not seen:
@@ -97,12 +100,16 @@ def take_in(root: Path, only: Collection[str] | None = None) -> Iterator[Taken]:
     with storing(root), FileLock(root / ".inbox.lock"):
         still = waiting(root)
         for name in sorted((name for name in seen if still.get(name) == seen[name]), key=lambda n: (seen[n][1], n)):
-            path = inbox / name
+            path, kind = inbox / name, None
             try:
-                taken = Taken(True, ingest(root, _kind(path, name, settings, root), path, label=name).lines())
+                if (kind := _kind(path, name, settings, root)) not in kinds:
+                    continue
+                taken = Taken(True, ingest(root, kind, path, label=name).lines())
             except StorageError:
                 raise  # no fault of the file's, so it stays for the next try
             except BgsError as error:
+                if kind is None and INPUTS.keys() - set(kinds):
+                    continue
                 taken = Taken(False, [str(error)])
             if _state(path) == seen[name]:
                 _move(path, inbox / (DONE if taken.accepted else REJECTED), None if taken.accepted else taken.lines[0])

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -16,19 +16,27 @@ from bgs_pipeline.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.data import covering
+from bgs_pipeline.lake.transaction import Transaction
+from bgs_pipeline.tables import TABLES, schemas
 
 Record = dict[str, Any]
-_CALCULATIONS = ("calendar", "cases", "market", "models", "sheet", "steps")
+NOT_COMPUTED = "not computed yet"
 
 
 @cache
 def version() -> str:
-    """The release, and a hash of the code behind the figures, so that an upgrade makes results stale."""
+    """The release, and a hash of all its code and built-in cases, so that an upgrade makes results stale."""
     digest, package = hashlib.sha256(), Path(bgs_pipeline.__file__).parent
-    for folder in _CALCULATIONS:
-        for path in sorted(path for path in (package / folder).rglob("*") if path.suffix in (".py", ".toml")):
+    # An installed package holds its assets; a checkout has them beside it. Both give the same hash.
+    assets = package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+    for folder in (*sorted(set(package.iterdir()) - {assets}), assets):
+        for path in sorted(path for path in (folder, *folder.rglob("*")) if path.suffix in (".py", ".toml")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{bgs_pipeline.__version__}+{digest.hexdigest()[:10]}"
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
 
 
 def record(
@@ -48,7 +56,7 @@ def record(
         "sources": json.dumps(covering(sources, reads)["source_id"].to_list()),
         "settings": json.dumps(settings),
         "version": version(),
-        "computed_at": datetime.now(UTC),
+        "computed_at": now(),
         "problem": problem,
     }
 
@@ -60,17 +68,39 @@ def records(snapshot: Snapshot, scope: str) -> dict[str, Record]:
     }
 
 
+def _reads(made: Record) -> dict[str, Span]:
+    return {table: (Month.parse(first), Month.parse(last)) for table, (first, last) in json.loads(made["reads"]).items()}
+
+
 def changes(snapshot: Snapshot, made: Record | None, settings: Mapping[str, object]) -> list[str]:
     """Why a result is stale; empty if it is current. `settings` are the ones that it would be made with now."""
     if made is None:
-        return ["not computed yet"]
+        return [NOT_COMPUTED]
     reasons = []
-    for table, (first, last) in json.loads(made["reads"]).items():
-        if months := snapshot.changes_since(made["generation"], table, (Month.parse(first), Month.parse(last))):
+    for table, span in _reads(made).items():
+        if months := snapshot.changes_since(made["generation"], table, span):
             reasons.append(f"{table} changed in {listed(ranges(months), 3)}")
     then = json.loads(made["settings"])
     if moved := sorted(key for key in then.keys() | settings.keys() if then.get(key) != settings.get(key)):
         reasons.append(f"{listed(moved)} changed")
     if made["version"] != version():
         reasons.append(f"made by version {made['version']}, and this is {version()}")
+    if made["scope"] == "table" and made["problem"] and not reasons:
+        reasons.append(made["problem"])
     return reasons
+
+
+def write(change: Transaction, made: Sequence[Record], gone: Iterable[tuple[str, str]] = ()) -> None:
+    """Put records in place of those with their scope and name. `gone` names others to remove."""
+    names = ["/".join(pair) for pair in (*((each["scope"], each["name"]) for each in made), *gone)]
+    these = pl.concat_str("scope", "name", separator="/").is_in(names)
+    change.replace("provenance", these, schemas.from_rows(TABLES["provenance"], made))
+
+
+def files_since(snapshot: Snapshot, made: Record, kinds: Collection[str]) -> list[str]:
+    """The files of those kinds that have come or gone since a result was made, within the months that it read."""
+    reads = {table: span for table, span in _reads(made).items() if table in kinds}
+    sources = covering(frames.read_unchecked(snapshot, "sources"), reads).sort("generation")
+    was_there = pl.col("source_id").is_in(json.loads(made["sources"]))
+    moved = sources.filter(was_there == pl.col("withdrawn")).select("source_file", "withdrawn")
+    return [f"{name} was {'withdrawn' if gone else 'taken in'}" for name, gone in moved.iter_rows()]

@@ -96,8 +96,11 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     stale = yearly.stale_years(snapshot, settings)
     for why, years in _by_reason(stale).items():
         found.append(Notice("stale", f"delivery year {', '.join(map(str, years))}", why))
-    for why, names in _by_reason(cases.stale_cases(snapshot, settings)).items():
+    stale_cases = cases.stale_cases(snapshot, settings)
+    for why, names in _by_reason(stale_cases).items():
         found.append(Notice("stale", f"case {listed(names, 4)}", why))
+    for why, names in _by_reason({} if stale_cases else cases.stale_tables(snapshot)).items():
+        found.append(Notice("stale", f"table {', '.join(names)}", why))
     if current := sorted(set(map(int, provenance.records(snapshot, "year"))) - stale.keys()):
         found.append(Notice("current", "delivery years", ", ".join(ranges(current))))
     return found

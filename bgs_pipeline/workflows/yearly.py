@@ -1,4 +1,4 @@
-"""Computing and storing delivery years, and telling which ones are due."""
+"""Which delivery years a lake has, and which of their tables are stale."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -15,11 +15,11 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.market.data import joined, reads
 from bgs_pipeline.market.summary import Hourly, Scope
-from bgs_pipeline.tables import INPUTS, TABLES, schemas
+from bgs_pipeline.tables import YEARLY
 from bgs_pipeline.workflows import provenance
 
 FIRST_YEAR, LAST_YEAR = 2000, 2050
-"""The delivery years that have a partition."""
+"""The delivery years that can be computed."""
 
 
 def settings_used(settings: Settings, year: int | None, on: date) -> dict[str, object]:
@@ -35,42 +35,8 @@ def settings_used(settings: Settings, year: int | None, on: date) -> dict[str, o
     }
 
 
-def read_inputs(snapshot: Snapshot, settings: Settings, spans: dict[str, Span]) -> dict[str, Hourly]:
-    """The hourly tables are left for the monthly summary to read, a few utilities at a time."""
-    only = {"pla": pl.col("customer_group") == "fp"}
-    return {
-        name: schemas.empty(table)
-        if name not in spans
-        else frames.Unread(snapshot, name, spans[name])
-        if name in ("load", "lmp")
-        else frames.read(snapshot, name, spans[name], only.get(name))
-        for name, table in INPUTS.items()
-    }
-
-
-def compute(snapshot: Snapshot, settings: Settings, years: Sequence[int], on: date) -> dict[str, pl.DataFrame]:
-    """Every yearly table's rows for those years, and their provenance. The hourly data is read once."""
-    spans = {year: reads(settings, year, supply_cost=True) for year in years}
-    sources = ledger.active_sources(snapshot)
-    made = [
-        provenance.record("year", str(year), snapshot, sources, spans[year], settings_used(settings, year, on))
-        for year in years
-    ]
-    scope = Scope(settings, years, on, sources, frames.read_unchecked(snapshot, "flags"))
-    tables = steps.compute_all(scope, read_inputs(snapshot, settings, joined(spans.values())))
-    return tables | {"provenance": schemas.from_rows(TABLES["provenance"], made)}
-
-
-def materialize(root: Path, years: Sequence[int]) -> None:
-    """Replace those years in all the yearly tables, in one commit."""
-    open_lake(root)
-    # Computing under the lock means that a slow run can never overwrite a newer one with older inputs.
-    with transaction(root) as change:
-        tables = compute(change.base, read_settings(root), years, today())
-        these = (pl.col("scope") == "year") & pl.col("name").is_in(list(map(str, years)))
-        change.replace("provenance", these, tables.pop("provenance"))
-        for name, rows in tables.items():
-            change.replace(name, pl.col("delivery_year").is_in(list(years)), rows)
+def step_name(table: str, year: int) -> str:
+    return f"{table}/{year}"
 
 
 def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
@@ -79,6 +45,7 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     years = {
         *frames.read_unchecked(snapshot, "auctions")["delivery_year"],
         *map(int, provenance.records(snapshot, "year")),
+        *(int(name.partition("/")[2]) for name in provenance.records(snapshot, "table") if "/" in name),
     }
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
@@ -95,10 +62,28 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     return sorted(year for year in years if FIRST_YEAR <= year <= LAST_YEAR)
 
 
+def stale_tables(snapshot: Snapshot, settings: Settings) -> dict[int, dict[str, list[str]]]:
+    """For every known year: the tables that are stale, each with its reasons."""
+    steps, whole, on = provenance.records(snapshot, "table"), provenance.records(snapshot, "year"), today()
+    found = {}
+    for year in known_years(snapshot, settings):
+        used, reasons = settings_used(settings, year, on), {}
+        for table in YEARLY:
+            # An earlier release kept one record for all of a year's tables.
+            if why := provenance.changes(snapshot, steps.get(step_name(table, year)) or whole.get(str(year)), used):
+                reasons[table] = why
+        found[year] = reasons
+    return found
+
+
+def reasons_of_year(tables: dict[str, list[str]]) -> list[str]:
+    """Each reason once. One that holds for only some of the tables names them."""
+    having: dict[str, list[str]] = {}
+    for table, reasons in tables.items():
+        for why in reasons:
+            having.setdefault(why, []).append(table)
+    return [why if len(names) == len(YEARLY) else f"{why} ({', '.join(names)})" for why, names in having.items()]
+
+
 def stale_years(snapshot: Snapshot, settings: Settings) -> dict[int, list[str]]:
-    made, on = provenance.records(snapshot, "year"), today()
-    reasons = {
-        year: provenance.changes(snapshot, made.get(str(year)), settings_used(settings, year, on))
-        for year in known_years(snapshot, settings)
-    }
-    return {year: why for year, why in reasons.items() if why}
+    return {year: reasons_of_year(tables) for year, tables in stale_tables(snapshot, settings).items() if tables}

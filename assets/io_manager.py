@@ -1,0 +1,95 @@
+"""The one way between the assets and the lake. It hands a step its parents, and stores what the step returns."""
+
+import hashlib
+from collections import defaultdict
+from datetime import date
+from pathlib import Path
+
+import dagster as dg
+import polars as pl
+
+from bgs_pipeline.calendar import today
+from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.workflows import cases
+from bgs_pipeline.workflows.pinned import Pinned
+
+from . import partitions, staleness
+from .graph import KINDS, YEAR_SCOPE
+from .resources import plain_errors
+
+_COMMIT, _SETTINGS, _DAY = "bgs/lake_commit", "bgs/settings", "bgs/day"
+
+
+class LakeIOManager(dg.IOManager):
+    def __init__(self, root: Path, instance: dg.DagsterInstance, run_id: str) -> None:
+        self.root, self._instance, self._run_id = root, instance, run_id
+        self._pinned: dict[tuple[int, ...], Pinned] = {}
+        self._inputs: dict[tuple[str, tuple[int, ...]], object] = {}
+        self._stale_parents: dict[str, dict[int, str]] = defaultdict(dict)
+        self._case_values: dict[str, tuple[Snapshot, pl.DataFrame]] = {}
+
+    def _pin(self) -> Pinned:
+        """The first step to read an input fixes the state for the whole run, in tags that other workers see too."""
+        run, settings = self._instance.get_run_by_id(self._run_id), read_settings(self.root)
+        tags, digest = run.tags if run else {}, hashlib.sha256(settings.model_dump_json().encode()).hexdigest()[:12]
+        # A run that is executed again inherits its parent's tags, but should read the lake as it is now.
+        commit, _, pinned_by = tags.get(_COMMIT, "").partition(" in run ")
+        if pinned_by != self._run_id:
+            snapshot = open_lake(self.root)
+            state = {_COMMIT: f"{snapshot.generation} in run {self._run_id}", _SETTINGS: digest, _DAY: str(today())}
+            self._instance.add_run_tags(self._run_id, state)
+            return Pinned(snapshot, settings, date.fromisoformat(state[_DAY]), ())
+        if tags[_SETTINGS] != digest:
+            raise BgsError("bgs.toml changed during the run. Start a new one.")
+        return Pinned(Snapshot.at(self.root, int(commit)), settings, date.fromisoformat(tags[_DAY]), ())
+
+    def pinned(self, years: tuple[int, ...] = ()) -> Pinned:
+        if () not in self._pinned:
+            self._pinned[()] = self._pin()
+        state = self._pinned[()]
+        return self._pinned.setdefault(years, Pinned(state.snapshot, state.settings, state.today, years))
+
+    def load_input(self, context: dg.InputContext) -> object:
+        name, step = context.asset_key.path[0], context.op_def.name
+        with plain_errors():
+            if name in KINDS:
+                if step not in self._case_values:
+                    latest = open_lake(self.root)
+                    self._case_values[step] = latest, cases.read_values(latest)
+                return self._case_values[step][1].filter(kind=KINDS[name])
+            years = tuple(partitions.years_of(context.step_context.asset_partitions_subset_for_input(YEAR_SCOPE).get_partition_keys()))
+            if name == YEAR_SCOPE:
+                return self.pinned(years)
+            if name in INPUTS:
+                if (name, years) not in self._inputs:
+                    self._inputs[name, years] = self.pinned(years).input(name)
+                return self._inputs[name, years]
+            rows, stale = self.pinned(years).result(name)
+            self._stale_parents[step] |= dict.fromkeys(stale, name)
+            return rows
+
+    def handle_output(self, context: dg.OutputContext, obj: object) -> None:
+        """An input table has nothing to store here: its files go in one by one, each in a commit of its own."""
+        name = context.asset_key.path[0] if context.has_asset_key else ""
+        with plain_errors():
+            if isinstance(obj, cases.Computed):
+                cases.store(self.root, obj)
+            elif isinstance(obj, pl.DataFrame) and name in BY_CASE:
+                cases.store_table(self._case_values.pop(name)[0], name, obj)
+            elif isinstance(obj, pl.DataFrame) and name in YEARLY:
+                years = tuple(partitions.years_of(context.asset_partition_keys))
+                self.pinned(years).store(name, obj, self._stale_parents.pop(name, {}))
+
+
+@dg.io_manager(required_resource_keys={"lake"})
+def lake_io_manager(context: dg.InitResourceContext) -> LakeIOManager:
+    """Reads and writes the lake's tables, each with the record of what it was made from."""
+    root, instance = context.resources.lake.root, context.instance
+    if instance is None or context.run is None:
+        raise dg.Failure("the lake's IO manager works only within a run.")
+    with plain_errors():
+        staleness.tell_dagster(instance, root)
+    return LakeIOManager(root, instance, context.run.run_id)
