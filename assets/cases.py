@@ -70,7 +70,7 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
     def arrange(**parents: Any) -> dg.Output[pl.DataFrame]:
         rows = tables.arranged(name, pl.concat(parents.values()))
         names = dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list())
-        page = {"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
+        page: dict[str, Any] = {"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
         return dg.Output(rows, metadata=page, data_version=data_version(rows))
 
     return arrange

@@ -12,7 +12,9 @@ from . import pages
 from .metadata import table_metadata
 from .resources import Lake, plain_errors
 
-_GROUPS = {"futures": "input_futures"} | dict.fromkeys(("auctions", "transmission", "capacity", "adders"), "input_rates")
+_GROUPS = {"futures": "input_futures"} | dict.fromkeys(
+    ("auctions", "transmission", "capacity", "adders"), "input_rates"
+)
 
 
 def fail_if_rejected(taken: list[inbox.Taken]) -> None:

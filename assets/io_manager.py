@@ -60,7 +60,11 @@ class LakeIOManager(dg.IOManager):
                     latest = open_lake(self.root)
                     self._case_values[step] = latest, cases.read_values(latest)
                 return self._case_values[step][1].filter(kind=KINDS[name])
-            years = tuple(partitions.years_of(context.step_context.asset_partitions_subset_for_input(YEAR_SCOPE).get_partition_keys()))
+            years = tuple(
+                partitions.years_of(
+                    context.step_context.asset_partitions_subset_for_input(YEAR_SCOPE).get_partition_keys()
+                )
+            )
             if name == YEAR_SCOPE:
                 return self.pinned(years)
             if name in INPUTS:

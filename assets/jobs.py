@@ -23,7 +23,15 @@ from .report import report
 from .resources import FORCE, Lake
 from .yearly import SCOPE, YEARLY_TABLES
 
-ASSETS = [input_tables, *YEARLY_TABLES, *CASE_ASSETS, report, SCOPE, FILES, checks.INBOX]
+ASSETS: list[dg.AssetsDefinition | dg.AssetSpec] = [
+    input_tables,
+    *YEARLY_TABLES,
+    *CASE_ASSETS,
+    report,
+    SCOPE,
+    FILES,
+    checks.INBOX,
+]
 ASSET_CHECKS = [checks.input_schemas, checks.result_checks, checks.watch_checks]
 RESOURCES = {"lake": Lake(), "io_manager": lake_io_manager}
 _CASE_NAMES = [*KINDS, *BY_CASE]
@@ -60,9 +68,13 @@ class Work:
 def plan(instance: dg.DagsterInstance, root: Path, due: Due, years: Iterable[int], force: bool = False) -> list[Work]:
     """A run for each unbroken range of those years that is stale. The stale cases go with the first."""
     wanted = [year for year in years if force or due.tables.get(year, True)]
-    names = [*(key for key, kind in KINDS.items() if force or kind in due.kinds), *(BY_CASE if force else due.case_tables)]
+    names = [
+        *(key for key, kind in KINDS.items() if force or kind in due.kinds),
+        *(BY_CASE if force else due.case_tables),
+    ]
     unchecked, found = checks.unchecked_inputs(instance, root), []
-    for span in consecutive(wanted) or ([None] if names or unchecked else []):
+    spans: list[tuple[int, int] | None] = [*consecutive(wanted)]
+    for span in spans or ([None] if names or unchecked else []):
         assets = [*(YEARLY if span else ()), *names]
         own_checks = [key for key in _CHECKS if key.asset_key.path[0] in (*assets, *unchecked)]
         tags = (partitions.tags(*span) if span else {}) | ({FORCE: "true"} if force else {})

@@ -14,6 +14,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 from filelock import FileLock
@@ -49,7 +50,7 @@ def is_busy(instance: dg.DagsterInstance, job: str | None = None) -> bool:
 class _Event:
     id: int
     tags: Mapping[str, str]
-    page: Mapping[str, dg.MetadataValue[object]]
+    page: Mapping[str, dg.MetadataValue[Any]]
 
     @classmethod
     def of(cls, record: dg.EventLogRecord) -> "_Event":

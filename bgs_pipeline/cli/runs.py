@@ -11,12 +11,16 @@ from bgs_pipeline.cli.output import FILE, say, tell
 from bgs_pipeline.errors import BgsError, counted
 from bgs_pipeline.lake.location import lake_root
 
-_strict = click.option("--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data, or a file is rejected.")
+_strict = click.option(
+    "--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data, or a file is rejected."
+)
 _force = click.option("--force", is_flag=True, help="Compute the years and cases even if they are current.")
 _utility = click.option("--utility", help="Show this utility's results, and first what it lacks. All are computed.")
 
 
-def run_and_show(years: list[int] | None, *, utility: str | None = None, strict: bool = False, force: bool = False) -> None:
+def run_and_show(
+    years: list[int] | None, *, utility: str | None = None, strict: bool = False, force: bool = False
+) -> None:
     from bgs_pipeline.calendar import ranges
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows import cases, inbox, yearly

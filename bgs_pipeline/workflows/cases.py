@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,19 +11,15 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import cases as casebook
-from bgs_pipeline.calendar import SEASONS, today
-from bgs_pipeline.cases.files import BUILT_IN, cases_in, read_draft
 from bgs_pipeline import models
+from bgs_pipeline.calendar import today
 from bgs_pipeline.cases import tables as case_tables
+from bgs_pipeline.cases.files import BUILT_IN, cases_in, read_draft
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import BgsError, MissingDataError, listed
 from bgs_pipeline.lake import frames, ledger
-from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
-from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.costs import LESS, WITH
-from bgs_pipeline.models.filing.factors import rate_terms
 from bgs_pipeline.tables import BY_CASE, CASE_VALUES, schemas
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used

@@ -15,8 +15,8 @@ from bgs_pipeline.calendar import Month, Span, ranges
 from bgs_pipeline.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.data import covering
 from bgs_pipeline.lake.transaction import Transaction
+from bgs_pipeline.market.data import covering
 from bgs_pipeline.tables import TABLES, schemas
 
 Record = dict[str, Any]
@@ -69,7 +69,9 @@ def records(snapshot: Snapshot, scope: str) -> dict[str, Record]:
 
 
 def _reads(made: Record) -> dict[str, Span]:
-    return {table: (Month.parse(first), Month.parse(last)) for table, (first, last) in json.loads(made["reads"]).items()}
+    return {
+        table: (Month.parse(first), Month.parse(last)) for table, (first, last) in json.loads(made["reads"]).items()
+    }
 
 
 def changes(snapshot: Snapshot, made: Record | None, settings: Mapping[str, object]) -> list[str]:

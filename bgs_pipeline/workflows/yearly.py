@@ -1,20 +1,11 @@
 """Which delivery years a lake has, and which of their tables are stale."""
 
-from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 
-import polars as pl
-
-from bgs_pipeline import steps
-from bgs_pipeline.calendar import Span, contract_span, today
+from bgs_pipeline.calendar import contract_span, today
 from bgs_pipeline.config.settings import Settings, UtilitySettings
-from bgs_pipeline.lake import frames, ledger
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.lake.transaction import transaction
-from bgs_pipeline.market.data import joined, reads
-from bgs_pipeline.market.summary import Hourly, Scope
 from bgs_pipeline.tables import YEARLY
 from bgs_pipeline.workflows import provenance
 
