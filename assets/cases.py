@@ -67,11 +67,12 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
         kinds={"polars", "duckdb"},
         code_version=provenance.version(),
     )
-    def arrange(**parents: Any) -> dg.Output[pl.DataFrame]:
+    def arrange(context: dg.AssetExecutionContext, **parents: Any) -> dg.Output[pl.DataFrame]:
         rows = tables.arranged(name, pl.concat(parents.values()))
         names = dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list())
         page: dict[str, Any] = {"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
-        return dg.Output(rows, metadata=page, data_version=data_version(rows))
+        context.set_data_version(context.asset_key, data_version(rows))
+        return dg.Output(rows, metadata=page)
 
     return arrange
 

@@ -92,8 +92,8 @@ class LakeIOManager(dg.IOManager):
 def lake_io_manager(context: dg.InitResourceContext) -> LakeIOManager:
     """Reads and writes the lake's tables, each with the record of what it was made from."""
     root, instance = context.resources.lake.root, context.instance
-    if instance is None or context.run is None:
-        raise dg.Failure("the lake's IO manager works only within a run.")
+    if instance is None or context.run is None:  # a sensor or schedule is given every resource, and loads nothing
+        return LakeIOManager(root, instance or dg.DagsterInstance.ephemeral(), "")
     with plain_errors():
         staleness.tell_dagster(instance, root)
     return LakeIOManager(root, instance, context.run.run_id)

@@ -4,14 +4,14 @@ Dagster calls an asset unsynced when a direct parent has a new data version. It 
 months a year reads, or of grandparents. So the lake's verdict is passed on in three kinds of event:
 
 - An input table whose files changed gets a materialization.
-- Whatever the lake calls stale gets an observation on `year_scope` or `case_files`, a parent of every result.
+- Whatever the lake calls stale gets an event on `year_scope` or `case_files`, a parent of every result.
 - A result that the lake calls current, though a parent has a new version, gets its last materialization confirmed.
 """
 
 import hashlib
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ from .graph import CASE_FILES, KINDS, PARENTS, YEAR_SCOPE
 _VERSION, _CODE = "dagster/data_version", "dagster/code_version"
 _PARENT_VERSION, _PARENT_EVENT = "dagster/input_data_version/", "dagster/input_event_pointer/"
 _COMPUTED_IN = "bgs/computed_in_event"
+_Report = dg.AssetMaterialization | dg.AssetObservation
 _TOLD = "bgs/told"
 _WATCHED = [("inbox", "no_rejected_files"), ("premium", "current")]
 _UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")]
@@ -71,7 +72,7 @@ class _History:
         return self._latest[name].get(year if name in YEARLY or name == YEAR_SCOPE else None)
 
     def _fetch(self, name: str) -> list[dg.EventLogRecord]:
-        instance, key, observed = self._instance, dg.AssetKey(name), name in (YEAR_SCOPE, CASE_FILES)
+        instance, key, observed = self._instance, dg.AssetKey(name), name == YEAR_SCOPE
         fetch = instance.fetch_observations if observed else instance.fetch_materializations
         if name not in YEARLY and name != YEAR_SCOPE:
             return list(fetch(key, 1).records)
@@ -79,7 +80,7 @@ class _History:
         ids = list(instance.get_latest_storage_id_by_partition(key, kind).values())
         return list(fetch(dg.AssetRecordsFilter(key, storage_ids=ids), len(ids)).records) if ids else []
 
-    def report(self, name: str, events: list[dg.AssetMaterialization] | list[dg.AssetObservation]) -> None:
+    def report(self, name: str, events: Iterable[_Report]) -> None:
         for event in events:
             self._instance.report_runless_asset_event(event)
             self._latest.pop(name, None)
@@ -104,27 +105,29 @@ def _report_inputs(history: _History, snapshot: Snapshot) -> None:
             history.report(name, [dg.AssetMaterialization(name, metadata=page, tags={_VERSION: version})])
 
 
-def _observation(
+def _change(
     history: _History, marker: str, year: str | None, stale: Mapping[str, list[str]], why: list[str]
-) -> list[dg.AssetObservation]:
+) -> list[_Report]:
     """None if the last one already says why, and came after all that is stale."""
     last, text = history.latest(marker, year), dg.MetadataValue.text("; ".join(why) or "nothing")
     events = filter(None, (history.latest(name, year) for name in stale))
     is_shown = all(history.has_moved(marker, event, year) for event in events)
     if last and (not stale or (is_shown and last.page.get("changed") == text)):
         return []
-    return [dg.AssetObservation(marker, metadata={"changed": text}, partition=year, tags={_VERSION: uuid.uuid4().hex})]
+    said: dict[str, Any] = {"metadata": {"changed": text}, "partition": year, "tags": {_VERSION: uuid.uuid4().hex}}
+    # Dagster judges a partitioned external parent by its observations, but lists it by its materializations.
+    return [*([dg.AssetObservation(marker, **said)] if year else []), dg.AssetMaterialization(marker, **said)]
 
 
 def _report_stale(history: _History, due: Due) -> None:
     by_year = (
-        _observation(history, YEAR_SCOPE, str(year), stale, yearly.reasons_of_year(stale))
+        _change(history, YEAR_SCOPE, str(year), stale, yearly.reasons_of_year(stale))
         for year, stale in due.tables.items()
     )
     history.report(YEAR_SCOPE, [event for events in by_year for event in events])
     stale = {key: due.kinds[kind] for key, kind in KINDS.items() if kind in due.kinds} | due.case_tables
     why = list(dict.fromkeys(reason for reasons in stale.values() for reason in reasons))
-    history.report(CASE_FILES, _observation(history, CASE_FILES, None, stale, why))
+    history.report(CASE_FILES, _change(history, CASE_FILES, None, stale, why))
 
 
 def _confirmation(history: _History, snapshot: Snapshot, name: str, year: str | None) -> dg.AssetMaterialization | None:

@@ -27,15 +27,20 @@ SCOPE = dg.AssetSpec(
 
 
 def _asset(name: str) -> dg.AssetsDefinition:
-    @dg.asset(
-        name=name,
-        ins={parent: dg.AssetIn() for parent in PARENTS[name]},
+    spec = dg.AssetSpec(
+        name,
         description=YEARLY[name].description,
         metadata=table_metadata(YEARLY[name]),
         group_name=_GROUPS.get(name, "premium"),
         kinds={"polars", "duckdb"},
         code_version=provenance.version(),
         partitions_def=DELIVERY_YEARS,
+    )
+
+    @dg.multi_asset(
+        name=name,
+        outs={name: dg.AssetOut.from_spec(spec, dagster_type=pl.DataFrame)},
+        ins={parent: dg.AssetIn() for parent in PARENTS[name]},
         backfill_policy=dg.BackfillPolicy.single_run(),
         op_tags={"dagster/priority": 1} if name == "gaps" else None,  # the others' pages say what they lack
     )
@@ -45,7 +50,8 @@ def _asset(name: str) -> dg.AssetsDefinition:
             rows = steps.compute(name, pinned.scope, parents)
             for year, page in pages.of_years(pinned, YEARLY[name], rows).items():
                 context.add_asset_metadata(page, name, str(year))
-        return dg.Output(rows, data_version=data_version(rows))
+        context.set_data_version(spec.key, data_version(rows))
+        return dg.Output(rows, name)
 
     return step
 

@@ -17,7 +17,6 @@ from .stored import check_parts, schema_spec
 from .verdicts import ProblemCheck, judge
 
 _CAN_LACK_DATA = ("load_shape_multipliers", "converted_rates", "premium", "cost_to_serve")
-_NOT_COMPUTED = "not computed yet"
 
 
 def _lacking_years(name: str, snapshot: Snapshot) -> dict[str, str]:
@@ -25,16 +24,18 @@ def _lacking_years(name: str, snapshot: Snapshot) -> dict[str, str]:
     gaps = frames.read(snapshot, "gaps").filter(
         "blocking", result != "cost_to_serve" if name == "premium" else result == name
     )
+    if name == "cost_to_serve":  # one view is enough: a contract that has not begun has no realized cost
+        gaps = gaps.join(frames.read(snapshot, name), on=["utility", "delivery_year"], how="anti")
     lacking = gaps.group_by("delivery_year", "utility").agg(pl.col("missing").unique(maintain_order=True))
     found = {f"{year} {utility}": "; ".join(missing) for year, utility, missing in lacking.iter_rows()}
     made, known = provenance.records(snapshot, "year"), yearly.known_years(snapshot, read_settings(snapshot.root))
-    found |= {str(year): _NOT_COMPUTED for year in known if str(year) not in made}
+    found |= {str(year): provenance.NOT_COMPUTED for year in known if str(year) not in made}
     return dict(sorted(found.items()))
 
 
 def _lacking_cases(snapshot: Snapshot) -> dict[str, str]:
     made, stale = provenance.records(snapshot, "case"), cases.stale_cases(snapshot, read_settings(snapshot.root))
-    return cases.problems(snapshot) | {name: _NOT_COMPUTED for name in stale if name not in made}
+    return cases.problems(snapshot) | {name: provenance.NOT_COMPUTED for name in stale if name not in made}
 
 
 # These do not block: one step judges all the results, so it has to come after the last of them.

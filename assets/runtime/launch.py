@@ -71,7 +71,7 @@ def _check(result: Any) -> None:
 def _failure_cases(verdict: dg.AssetCheckEvaluation) -> list[str]:
     table: Any = verdict.metadata["failure_cases"]
     cases = (record.data for record in table.records[:3])
-    return [f"{case['file']}: {case['column'] or 'the file'} {case['check']} ({case['values']})." for case in cases]
+    return [f"{case['file']}: {case['column'] or 'it'} is {case['values']}, but {case['check']}." for case in cases]
 
 
 def _execute(root: Path, instance: dg.DagsterInstance, work: jobs.Work) -> None:

@@ -9,7 +9,8 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 
 from ..jobs import broker
-from .instance import home
+from ..staleness import tell_dagster
+from .instance import home, open_instance
 
 HOST = "127.0.0.1"
 
@@ -27,6 +28,8 @@ def ui(root: Path, port: int) -> None:
         socket.create_server((HOST, port)).close()
     except OSError as error:
         raise BgsError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port.") from None
+    with open_instance(root) as instance:
+        tell_dagster(instance, root)
     _enter(root)
     options = ["--module-name", "bgs_pipeline.assets", "--host", HOST, "--port", str(port), "--log-level", "warning"]
     os.execv(sys.executable, [sys.executable, "-m", "dagster", "dev", *options])

@@ -162,6 +162,15 @@ def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
     return complete
 
 
+def warn_if_stale(root: Path, years: list[int]) -> None:
+    from bgs_pipeline.calendar import ranges
+    from bgs_pipeline.lake.opening import open_lake, read_settings
+    from bgs_pipeline.workflows.yearly import stale_years
+
+    if stale := sorted(stale_years(open_lake(root), read_settings(root)).keys() & set(years)):
+        tell(f"warning: the results of {', '.join(ranges(stale))} are stale. Run `bgs run`; `bgs status` says why.")
+
+
 def _show_components(found: "Components") -> None:
     for start in range(0, len(found.keys), _COLUMNS_AT_ONCE):
         keys, rows = found.keys[start : start + _COLUMNS_AT_ONCE], []
@@ -179,18 +188,15 @@ def _show_components(found: "Components") -> None:
 @format_option
 def results(years: tuple[int, ...], utility: str | None, notes: bool, form: str) -> None:
     """Show the stored premium and cost to serve: a column for each utility and auction, a row for each component."""
-    from bgs_pipeline.calendar import ranges
-    from bgs_pipeline.lake.opening import open_lake, read_settings
+    from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.report import components
-    from bgs_pipeline.workflows.yearly import stale_years
 
     snapshot = open_lake(lake_root())
     found = components.read(snapshot, years or None, utility and known_utility(snapshot.root, utility))
     keys = found.keys
     if not keys:
         raise BgsError("the lake has no such results. Run `bgs run`, which also says what is missing.")
-    if stale := sorted(stale_years(snapshot, read_settings(snapshot.root)).keys() & {year for _, year in keys}):
-        tell(f"warning: the results of {', '.join(ranges(stale))} are stale. Run `bgs run`; `bgs status` says why.")
+    warn_if_stale(snapshot.root, [year for _, year in keys])
     if found.generated:
         mark_generated(form)
     if form == "table":

@@ -40,6 +40,7 @@ def run_and_show(
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
         complete = results.show(root, years, utility)
+        results.warn_if_stale(root, years)
     else:
         complete = False
         tell("No delivery year has an auction or five years of load and LMPs yet; see `bgs status`, or give --year.")

@@ -121,9 +121,13 @@ def store(root: Path, done: Computed) -> None:
             provenance.write(change, done.made, [("case", name) for name in done.names])
 
 
-def _arranged_from(snapshot: Snapshot) -> dict[str, object]:
-    """What the tables of the cases are made from: each case, as of the time that it was computed."""
-    return {f"case {name}": str(made["computed_at"]) for name, made in provenance.records(snapshot, "case").items()}
+def _arranged_from(snapshot: Snapshot) -> dict[str, dict[str, object]]:
+    """What each table of the cases is made from: its cases, as of the time that each was computed."""
+    made, found = provenance.records(snapshot, "case"), {table: dict[str, object]() for table in BY_CASE}
+    stored = frames.scan(CASE_VALUES.name, snapshot.paths(CASE_VALUES.name)).select("for_table", "case_name")
+    for table, name in frames.collect(stored.unique()).iter_rows():
+        found[table][f"case {name}"] = str(made[name]["computed_at"])
+    return found
 
 
 def read_values(snapshot: Snapshot) -> pl.DataFrame:
@@ -135,7 +139,7 @@ def read_values(snapshot: Snapshot) -> pl.DataFrame:
 
 
 def store_table(read: Snapshot, table: str, rows: pl.DataFrame) -> None:
-    made = provenance.record("table", table, read, ledger.active_sources(read), {}, _arranged_from(read))
+    made = provenance.record("table", table, read, ledger.active_sources(read), {}, _arranged_from(read)[table])
     with transaction(read.root) as change:
         change.replace(table, pl.lit(True), rows)
         provenance.write(change, [made])
@@ -144,7 +148,7 @@ def store_table(read: Snapshot, table: str, rows: pl.DataFrame) -> None:
 def stale_tables(snapshot: Snapshot) -> dict[str, list[str]]:
     """The tables of the cases that have not been arranged since a case was computed."""
     made, now = provenance.records(snapshot, "table"), _arranged_from(snapshot)
-    return {table: why for table in BY_CASE if (why := provenance.changes(snapshot, made.get(table), now))}
+    return {table: why for table in BY_CASE if (why := provenance.changes(snapshot, made.get(table), now[table]))}
 
 
 def problems(snapshot: Snapshot) -> dict[str, str]:

@@ -74,7 +74,7 @@ def mapping_for(settings: Settings, file_name: str, kind: str | None, chosen: st
     return settings.mappings[fitting[0]] if fitting else FileMapping()
 
 
-def _said(options: ReadOptions) -> dict[str, object]:
+def _given(options: ReadOptions) -> dict[str, object]:
     return {name: value for name in ReadOptions.model_fields if (value := getattr(options, name))}
 
 
@@ -132,18 +132,18 @@ def ingest(
     check_file(path, label)
     settings = read_settings(root)
     saved = mapping_for(settings, path.name, kind, mapping) if use_mappings else FileMapping()
-    said = _said(saved) | _said(flags or ReadOptions())
+    given = _given(saved) | _given(flags or ReadOptions())
     before = path.stat()
     with _workspace(root, dry_run) as scratch, ThreadPoolExecutor(1) as pool:
         original = scratch / "original"
         hashing = pool.submit(_copy, path, None if dry_run else original)
         importing = pool.submit(schemas.schema, kind)  # importing pandera takes half a second, which reading can hide
-        reading = Reading(path, label, kind, ReadOptions.model_validate(said), settings, scratch)
+        reading = Reading(path, label, kind, ReadOptions.model_validate(given), settings, scratch)
         importing.result()
         sha256, after = hashing.result(), path.stat()
         if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
             raise BgsError(f"{label}: changed while it was being read. Ingest it when it is complete.")
-        options = json.dumps(said, sort_keys=True)
+        options = json.dumps(given, sort_keys=True)
         # The series count too: the settings decide which of a wide file's columns are taken.
         identity = json.dumps([sha256, kind, options, reading.series])
         done = Ingested(label, kind, hashlib.sha256(identity.encode()).hexdigest()[:12], reading.report)

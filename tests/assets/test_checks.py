@@ -9,10 +9,12 @@ from bgs_pipeline.assets.resources import Lake
 from bgs_pipeline.assets.runtime.instance import open_instance
 from bgs_pipeline.calendar import DAY, today
 from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
-from bgs_pipeline.workflows import cases, inbox, yearly
+from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.ingest import ingest
 from support import data, write
+from support.data import compute_years
 
 YEARS = dg.StaticPartitionsDefinition(["2020", "2021"])
 DEFINITIONS = dg.Definitions(
@@ -79,7 +81,7 @@ def test_a_new_demo_lake_is_valid_fresh_and_current(demo_lake):
     assert result.success and not result.get_asset_materialization_events()
     assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 5 + 4
     failed = {one.asset_check_key for one in evaluations if not one.passed}
-    assert failed <= {key("cost_to_serve", "complete")}  # the last contract starts after the demo's hours end
+    assert not failed
 
 
 def test_an_input_changed_from_outside_fails_with_its_cases_until_it_is_restored(small_lake):
@@ -125,7 +127,7 @@ def test_a_lost_file_fails_its_check(small_lake):
 
 
 def test_a_result_changed_from_outside_fails_with_its_cases(small_lake):
-    yearly.materialize(small_lake, [2020])
+    compute_years(small_lake, [2020])
     assert verdict(small_lake, "premium", "pandera_schema").passed
     change(small_lake, "premium", put("premium", {0: float("inf")}))
     found = failures(verdict(small_lake, "premium", "pandera_schema"))
@@ -135,8 +137,8 @@ def test_a_result_changed_from_outside_fails_with_its_cases(small_lake):
 def test_complete_stays_red_when_another_year_runs(small_lake, tmp_path):
     ingest(small_lake, "auctions", write(tmp_path / "auction.csv", AUCTION.format(2027)))
     assert said(verdict(small_lake, "premium", "complete"))["2027"] == "not computed yet"
-    yearly.materialize(small_lake, [2027])
-    yearly.materialize(small_lake, [2020])
+    compute_years(small_lake, [2027])
+    compute_years(small_lake, [2020])
     found = said(verdict(small_lake, "premium", "complete"))
     assert "futures" in found["2027 PSEG"] and not any(label.startswith("2020") for label in found)
 
@@ -144,7 +146,7 @@ def test_complete_stays_red_when_another_year_runs(small_lake, tmp_path):
 def test_a_case_without_figures_is_named(small_lake):
     write(small_lake / "cases" / "mine.toml", "kind = [")
     assert said(verdict(small_lake, "figures", "complete"))["mine"] == "not computed yet"
-    cases.materialize(small_lake)
+    launch.run(small_lake, [])
     assert "mine.toml" in said(verdict(small_lake, "figures", "complete"))["mine"]
 
 
@@ -158,7 +160,7 @@ def test_fresh_judges_measured_data_by_the_day_it_is_asked(small_lake, tmp_path)
 
 
 def test_current_gives_the_reasons_of_the_lake(small_lake):
-    yearly.materialize(small_lake, [2020])
+    compute_years(small_lake, [2020])
     assert "2020" not in said(verdict(small_lake, "premium", "current"))
     write(small_lake / "bgs.toml", data.SMALL_SETTINGS + "ancillary = 7.5\n")
     assert "premium.ancillary" in said(verdict(small_lake, "premium", "current"))["2020"]
@@ -197,7 +199,7 @@ def test_the_schedule_asks_for_a_run_though_nothing_came():
 def test_a_failing_input_stops_the_step_that_reads_it(small_lake):
     @dg.asset(deps=["load"], partitions_def=YEARS)
     def premium():
-        yearly.materialize(small_lake, [2020])
+        compute_years(small_lake, [2020])
 
     others = [spec for spec in DEFINITIONS.assets if spec.key != premium.key]
     wanted = dg.AssetSelection.assets(premium) | dg.AssetSelection.checks(key("load", "pandera_schema"))

@@ -21,7 +21,7 @@ def test_a_celery_backfill_gives_the_same_tables_as_a_local_one(bgs, small_lake,
         [PROJECT / "scripts/cluster.sh", "2020", "2022"], env=environment, capture_output=True, text=True, timeout=400
     )
     assert done.returncode == 0, done.stderr
-    assert sum(map(int, re.findall(r"ran (\d+) steps", done.stdout))) == 3
+    assert sum(map(int, re.findall(r"ran (\d+) steps", done.stdout))) > len(YEARLY)
     assert not (copy / "dagster").exists()  # its history went to Postgres
     bgs("backfill", 2020, 2022)
     assert table("premium").height == 2

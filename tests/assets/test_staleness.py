@@ -106,7 +106,7 @@ def test_a_changed_case_is_unsynced_alone(computed, lake, bgs):
     sensor.tick()
     assert set(not_current(computed)) == {"wind_flattening_cases", *BY_CASE}
     materialize(computed, "wind_flattening_cases")
-    assert stale(bgs) == {"table figures, bid_factors, retail_rates": "case mine changed"}
+    assert stale(bgs) == {"table figures": "case mine changed"}
     sensor.run()
     assert "mine" in table("figures")["case_name"] and sensor.tick() == [] and not not_current(computed)
 

@@ -9,11 +9,12 @@ import sys
 import time
 from pathlib import Path
 
+import dagster as dg
 import httpx
 import pytest
 
 from bgs_pipeline.orchestrator import launch
-from support import BGS, PROJECT, free_port, program, table
+from support import BGS, PROJECT, free_port, program, table, write
 
 pytestmark = pytest.mark.slow
 
@@ -56,19 +57,57 @@ def backfill_runs(instance):
     return [run for run in instance.get_runs() if "dagster/backfill" in run.tags]
 
 
+def open_page(playwright, port):
+    from playwright.sync_api import expect
+
+    browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
+    page = browser.new_page(viewport={"width": 1900, "height": 1500}, base_url=f"http://127.0.0.1:{port}")
+    page.route(lambda url: not url.startswith(("http://127.0.0.1", "blob:", "data:")), lambda route: route.abort())
+    page.set_default_timeout(60_000)
+    expect.set_options(timeout=60_000)
+    return page
+
+
+def test_a_new_price_and_a_broken_file_in_the_inbox_show_on_screen(bgs, small_lake):
+    from playwright.sync_api import expect, sync_playwright
+
+    bgs("run")
+    price, was = table("premium").filter(delivery_year=2020).select("fp_price", "premium").row(0)
+    with serving([*BGS, "ui"]) as port, sync_playwright() as playwright, launch.history(small_lake) as instance:
+        page = open_page(playwright, port)
+        try:
+            dearer = f"utility,delivery_year,product,price,tranches\nPSEG,2020,fp,{price + 10},28\n"
+            write(small_lake / "inbox" / "dearer.csv", dearer)
+            asked_for = dg.RunsFilter(tags={"dagster/sensor_name": "stale_sensor"})
+            eventually(lambda: any(run.is_success for run in instance.get_runs(asked_for)))
+            page.goto("/assets/premium?view=partitions&partition=2020")
+            expect(page.get_by_text(f"PSEG: premium from {was:.2f} to {was + 10:.2f}")).to_be_visible()
+            expect(page.get_by_text("dearer.csv was taken in")).to_be_visible()
+            expect(page.get_by_text("Missing (0)")).to_be_visible()
+            page.screenshot(path="partition.png")
+
+            write(small_lake / "inbox" / "auctions" / "broken.csv", dearer.replace(str(price + 10), "dear"))
+            eventually(lambda: any(run.is_failure for run in instance.get_runs()))
+            page.goto("/assets/inbox?view=checks&checkDetail=no_rejected_files")
+            expect(page.get_by_text(re.compile("broken.csv.*row 2.*'dear'")).first).to_be_visible()
+            page.screenshot(path="rejection.png")
+            page.goto("/runs")
+            expect(page.get_by_text("Failure").first).to_be_visible()
+            expect(page.get_by_text("stale_sensor").first).to_be_visible()
+        except BaseException:
+            page.screenshot(path="failure.png")
+            raise
+
+
 def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
     from playwright.sync_api import expect, sync_playwright
 
-    bgs("run", "--year", 2020)
+    bgs("run")
     with serving([*BGS, "ui"]) as port, sync_playwright() as playwright, launch.history(small_lake) as instance:
         if (sockets := Path("/proc/net/tcp")).exists():
             assert re.findall(rf"(\w+):{port:04X} \w+:0000 0A", sockets.read_text()) == ["0100007F"]
         (from_the_command_line,) = instance.get_runs()
-        browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
-        page = browser.new_page(viewport={"width": 1900, "height": 1500}, base_url=f"http://127.0.0.1:{port}")
-        page.route(lambda url: not url.startswith(("http://127.0.0.1", "blob:", "data:")), lambda route: route.abort())
-        page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
+        page = open_page(playwright, port)
         try:
             page.goto("/runs")
             expect(page.get_by_text(from_the_command_line.run_id[:8]).first).to_be_visible()
@@ -91,7 +130,7 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
             page.get_by_role("button", name=re.compile("Materialize")).first.click()
             page.get_by_text("Select a partition").click()
             page.keyboard.type("202")
-            page.get_by_text("Select all (10)").click()
+            page.get_by_text("Select all (4)").click()
             page.get_by_text("Launch runs to materialize").click()  # closes the list
             page.get_by_role("dialog").get_by_role("button", name=re.compile("Launch")).click()
             eventually(lambda: any(run.is_success for run in backfill_runs(instance)))

@@ -11,12 +11,14 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import steps
-from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months
+from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, today
 from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.market.summary import Scope
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
+from bgs_pipeline.workflows.pinned import Pinned
 
 SMALL_SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = 1\n"
 EASTERN_DAY = calendar.wall_clock(pl.col("hour_start")).dt.date()
@@ -85,3 +87,10 @@ def load_csv(day, mwh, utility="PSEG"):
     """One day of load in the canonical layout."""
     rows = (f"{hour.isoformat()},{utility},fp,{mwh}\n" for hour in calendar.hours(day, day)["hour_start"])
     return "hour_start,utility,customer_group,mwh\n" + "".join(rows)
+
+
+def compute_years(root, years):
+    """Every step of those years, stored as a run stores it, but without Dagster's time."""
+    pinned = Pinned(open_lake(root), read_settings(root), today(), years)
+    for name, rows in steps.compute_all(pinned.scope, {kind: pinned.input(kind) for kind in INPUTS}).items():
+        pinned.store(name, rows, {})
