@@ -25,7 +25,7 @@ def test_a_backfill_is_one_run_with_checks_and_metadata_for_each_year(bgs, small
     write("ace.csv", load_csv(date(2019, 7, 1), 5, "ACE"))
     bgs("ingest", "load", "ace.csv")
     outcome = bgs("backfill", 2020, 2022)
-    assert "missing for ACE: no multipliers for 2020" in outcome.err and "2020: load of ACE fp" in outcome.err
+    assert "missing for ACE: no multipliers for 2020" in outcome.err and "2020 to 2021): load of ACE fp" in outcome.err
     assert "PSEG 2022 premium: auctions: no fp price of PSEG for 2022" in bgs("status").out
     premiums = dict(table("premium").select("delivery_year", "premium").iter_rows())
     assert list(premiums) == [2020, 2021]
