@@ -33,7 +33,7 @@ def of_rows(table: Table, rows: pl.DataFrame) -> Page:
         page["status"] = ", ".join(map(" ".join, statuses))
     if "generated" in rows.columns:
         page["generated"] = bool(rows["generated"].any())
-    return page | {"preview": preview(rows)}
+    return page
 
 
 def _upstream(name: str) -> set[str]:
@@ -62,7 +62,7 @@ def of_years(pinned: Pinned, table: Table, rows: pl.DataFrame) -> dict[int, Page
             page["why_empty"] = "Nothing is lacking." if table.name == "gaps" else "Materialize `gaps`, which says why."
         elif lacking := movements.lacking(table, own, gaps.filter(delivery_year=year), _upstream(table.name)):
             page["why_empty" if own.is_empty() else "left_out"] = lacking
-        pages[year] = page
+        pages[year] = page | {"preview": preview(own)}
     return pages
 
 

@@ -106,28 +106,28 @@ def _report_inputs(history: _History, snapshot: Snapshot) -> None:
 
 
 def _change(
-    history: _History, marker: str, year: str | None, stale: Mapping[str, list[str]], why: list[str]
+    history: _History, marker: str, year: str | None, stale: Mapping[str, list[str]], why: list[str], busy: bool
 ) -> list[_Report]:
-    """None if the last one already says why, and came after all that is stale."""
+    """None if the last one came after all that is stale, and says why. The reasons shrink while a run goes on."""
     last, text = history.latest(marker, year), dg.MetadataValue.text("; ".join(why) or "nothing")
     events = filter(None, (history.latest(name, year) for name in stale))
     is_shown = all(history.has_moved(marker, event, year) for event in events)
-    if last and (not stale or (is_shown and last.page.get("changed") == text)):
+    if last and (not stale or (is_shown and (busy or last.page.get("changed") == text))):
         return []
     said: dict[str, Any] = {"metadata": {"changed": text}, "partition": year, "tags": {_VERSION: uuid.uuid4().hex}}
     # Dagster judges a partitioned external parent by its observations, but lists it by its materializations.
     return [*([dg.AssetObservation(marker, **said)] if year else []), dg.AssetMaterialization(marker, **said)]
 
 
-def _report_stale(history: _History, due: Due) -> None:
+def _report_stale(history: _History, due: Due, busy: bool) -> None:
     by_year = (
-        _change(history, YEAR_SCOPE, str(year), stale, yearly.reasons_of_year(stale))
+        _change(history, YEAR_SCOPE, str(year), stale, yearly.reasons_of_year(stale), busy)
         for year, stale in due.tables.items()
     )
     history.report(YEAR_SCOPE, [event for events in by_year for event in events])
     stale = {key: due.kinds[kind] for key, kind in KINDS.items() if kind in due.kinds} | due.case_tables
     why = list(dict.fromkeys(reason for reasons in stale.values() for reason in reasons))
-    history.report(CASE_FILES, _change(history, CASE_FILES, None, stale, why))
+    history.report(CASE_FILES, _change(history, CASE_FILES, None, stale, why, busy))
 
 
 def _confirmation(history: _History, snapshot: Snapshot, name: str, year: str | None) -> dg.AssetMaterialization | None:
@@ -180,7 +180,7 @@ def tell_dagster(instance: dg.DagsterInstance, root: Path) -> Due:
             history = _History(instance)
             partitions.list_years(instance, due.tables)
             _report_inputs(history, snapshot)
-            _report_stale(history, due)
+            _report_stale(history, due, busy)
             if not busy:
                 _confirm_current(history, snapshot, due)
             _report_checks(instance, root)
