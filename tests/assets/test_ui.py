@@ -117,10 +117,10 @@ def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
                 page.wait_for_timeout(3000)
                 expect(page.get_by_text("Loading")).to_have_count(0)
                 page.screenshot(
-                    path=Path(folder) / "lineage.png", clip={"x": 660, "y": 360, "width": 830, "height": 1140}
+                    path=Path(folder) / "lineage.png", clip={"x": 680, "y": 180, "width": 780, "height": 1320}
                 )
-            for step, shown in (("load_shape_multipliers", "^load_.*multipliers$"), ("load", "^load$")):
-                page.get_by_text(re.compile(shown)).first.click()
+            for step in ("load_shape_multipliers", "monthly_summary", "load"):
+                page.get_by_text(re.compile(f"^{step.replace('shape', '.*')}$")).first.click()
                 expect(page).to_have_url(re.compile(rf"/assets/{step}\?"))
             page.goto("/assets/load")
             expect(page.get_by_text("Energy in the hour.")).to_be_visible()
