@@ -15,7 +15,7 @@ from bgs_pipeline.workflows import inbox
 from . import jobs, partitions
 from .nightly import inbox_files, nightly
 from .resources import Lake
-from .staleness import is_busy, tell_dagster
+from .staleness import is_busy, report_failure, tell_dagster
 
 _ON, _SENSING = dg.DefaultScheduleStatus.RUNNING, dg.DefaultSensorStatus.RUNNING
 _QUICK_TRIES, _RETRY_SECONDS = 3, 900
@@ -79,7 +79,8 @@ def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorRe
     try:
         due = tell_dagster(context.instance, lake.root)
     except BgsError as error:
-        raise dg.Failure(str(error)) from None
+        report_failure(context.instance, lake.root)
+        return dg.SkipReason(f"Nothing can be computed: {error}")
     if not due:
         return dg.SensorResult(skip_reason="Everything is current.", cursor="{}")
     if is_busy(context.instance):

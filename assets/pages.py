@@ -8,6 +8,7 @@ import dagster as dg
 import polars as pl
 
 from bgs_pipeline import steps
+from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
@@ -22,6 +23,7 @@ from .metadata import preview
 
 Page = dict[str, Any]
 _FILES = 100
+_ASKED_FOR = "it was asked for, though nothing that it rests on had changed"
 _COMMIT, _WITHDRAWN = "lake_commit", "withdrawn_ids"
 
 
@@ -40,29 +42,57 @@ def _upstream(name: str) -> set[str]:
     return {name}.union(*(_upstream(parent) for parent in steps.parents(name) if parent in steps.STEPS))
 
 
-def of_years(pinned: Pinned, table: Table, rows: pl.DataFrame) -> dict[int, Page]:
+def _unused_auctions(auctions: pl.DataFrame, table: str, year: int) -> list[str]:
+    """The files that hold only other auctions' fixed prices. Later auctions are read for their CIEP prices."""
+    first = year - CONTRACT_YEARS + 1 if table == "supply_cost" else year
+    is_used = pl.col("delivery_year").is_between(first, year) | (pl.col("product") != "fp")
+    return auctions.group_by("source_id").agg(used=is_used.any()).filter(~pl.col("used"))["source_id"].to_list()
+
+
+def _last_change(instance: dg.DagsterInstance, table: str, year: int) -> str:
+    """What the year's page last said had moved, so that a run which changes nothing does not hide it."""
+    wanted = dg.AssetRecordsFilter(dg.AssetKey(table), asset_partitions=[str(year)])
+    for record in instance.fetch_materializations(wanted, 1).records:
+        said = {
+            key: str(value.value) for key, value in (record.asset_event or dg.AssetObservation(table)).metadata.items()
+        }
+        if "why" in said and said["changed"] != "nothing":
+            return f"{said['changed']}, because {said['why']}"
+        return said.get("last_change", "")
+    return ""
+
+
+def of_years(instance: dg.DagsterInstance, pinned: Pinned, table: Table, rows: pl.DataFrame) -> dict[int, Page]:
     """Each year's values, the files that fed them, and how and why they differ from the stored ones."""
     stored, kinds = open_lake(pinned.snapshot.root), steps.inputs_behind(table.name)
     before, gaps = (frames.read_unchecked(stored, name) for name in (table.name, "gaps"))
     made, whole = provenance.records(stored, "table"), provenance.records(stored, "year")
     sources, pages = pinned.scope.sources.filter(pl.col("kind").is_in(kinds)), {}
+    auctions = frames.read_unchecked(pinned.snapshot, "auctions")
     for year in pinned.years:
         own, earlier = rows.filter(delivery_year=year), made.get(step_name(table.name, year)) or whole.get(str(year))
         spans = reads(pinned.settings, year, supply_cost=table.name == "supply_cost")
-        files = covering(sources, spans)["source_file"].unique(maintain_order=True).to_list()
+        unused = _unused_auctions(auctions, table.name, year)
+        files = (
+            covering(sources.filter(~pl.col("source_id").is_in(unused)), spans)["source_file"]
+            .unique(maintain_order=True)
+            .to_list()
+        )
         page = of_rows(table, own) | {"files": listed(files[::-1], 30) or "none"}
         if earlier is None:
             page["changed"] = "computed for the first time"
         else:
             page["changed"] = movements.changed(table, before.filter(delivery_year=year), own)
-            moved = provenance.files_since(pinned.snapshot, earlier, kinds)
+            moved = provenance.files_since(pinned.snapshot, earlier, kinds, unused)
             reasons = [*([listed(moved)] if moved else []), *pinned.changes(earlier, year)]
-            page["why"] = "; ".join(reasons) or "it was asked for, though nothing that it rests on had changed"
+            page["why"] = "; ".join(reasons) or _ASKED_FOR
+            if page["changed"] == "nothing" and (last_change := _last_change(instance, table.name, year)):
+                page["last_change"] = last_change
         if own.is_empty() and pinned.changes(made.get(step_name("gaps", year)), year):
             page["why_empty"] = "Nothing is lacking." if table.name == "gaps" else "Materialize `gaps`, which says why."
         elif lacking := movements.lacking(table, own, gaps.filter(delivery_year=year), _upstream(table.name)):
             page["why_empty" if own.is_empty() else "left_out"] = lacking
-        pages[year] = page | {"preview": preview(own)}
+        pages[year] = page | {"preview": preview(own.select(movements.main_columns(table)))}
     return pages
 
 

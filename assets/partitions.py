@@ -53,4 +53,5 @@ def tags(first: int, last: int) -> dict[str, str]:
     """What makes a run cover those years."""
     if first == last:
         return {"dagster/partition": str(first)}
-    return {"dagster/asset_partition_range_start": str(first), "dagster/asset_partition_range_end": str(last)}
+    span = {"dagster/asset_partition_range_start": str(first), "dagster/asset_partition_range_end": str(last)}
+    return span | {"years": f"{first} to {last}"}

@@ -27,7 +27,7 @@ from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
 from bgs_pipeline.workflows import inbox, provenance, yearly
 from bgs_pipeline.workflows.due import Due
 
-from . import checks, pages, partitions
+from . import pages, partitions, verdicts
 from .graph import CASE_FILES, KINDS, PARENTS, YEAR_SCOPE
 
 _VERSION, _CODE = "dagster/data_version", "dagster/code_version"
@@ -35,10 +35,15 @@ _PARENT_VERSION, _PARENT_EVENT = "dagster/input_data_version/", "dagster/input_e
 _COMPUTED_IN = "bgs/computed_in_event"
 _Report = dg.AssetMaterialization | dg.AssetObservation
 _TOLD = "bgs/told"
-_WATCHED = [("inbox", "no_rejected_files"), ("premium", "current")]
 _UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")]
 _PATIENCE_SECONDS = 600
 """A killed run never says that it has ended, so after this long it is no longer waited for."""
+
+
+def report_failure(instance: dg.DagsterInstance, root: Path) -> None:
+    """With broken settings nothing can be called current, and the check `current` says why."""
+    verdicts.report_watched(instance, root)
+    instance.daemon_cursor_storage.set_cursor_values({_TOLD: ""})
 
 
 def is_busy(instance: dg.DagsterInstance, job: str | None = None) -> bool:
@@ -148,23 +153,18 @@ def _confirmation(history: _History, snapshot: Snapshot, name: str, year: str | 
     return dg.AssetMaterialization(name, said, page, year, tags | {_CODE: provenance.version()})
 
 
-def _confirm_current(history: _History, snapshot: Snapshot, due: Due) -> None:
+def _confirm_current(history: _History, snapshot: Snapshot, due: Due) -> list[str]:
+    """Returns the assets that needed it."""
+    confirmed = []
     for name in PARENTS:
         if name in YEARLY:
             current: list[str | None] = [str(year) for year, stale in due.tables.items() if name not in stale]
         else:
             current = [] if (name in due.case_tables if name in BY_CASE else KINDS[name] in due.kinds) else [None]
-        history.report(name, [event for year in current if (event := _confirmation(history, snapshot, name, year))])
-
-
-def _report_checks(instance: dg.DagsterInstance, root: Path) -> None:
-    """Only the verdicts that differ from the last ones."""
-    verdicts = checks.evaluate(root, [dg.AssetCheckKey(dg.AssetKey(asset), name) for asset, name in _WATCHED])
-    for verdict in verdicts:
-        last = instance.get_latest_asset_check_evaluation_record(verdict.asset_check_key)
-        told = last.evaluation if last and last.event and last.status.value != "PLANNED" else None
-        if told is None or (told.passed, told.metadata) != (verdict.passed, verdict.metadata):
-            instance.report_runless_asset_event(verdict)
+        if events := [event for year in current if (event := _confirmation(history, snapshot, name, year))]:
+            history.report(name, events)
+            confirmed.append(name)
+    return confirmed
 
 
 def tell_dagster(instance: dg.DagsterInstance, root: Path) -> Due:
@@ -182,7 +182,7 @@ def tell_dagster(instance: dg.DagsterInstance, root: Path) -> Due:
             _report_inputs(history, snapshot)
             _report_stale(history, due, busy)
             if not busy:
-                _confirm_current(history, snapshot, due)
-            _report_checks(instance, root)
+                verdicts.repeat(instance, _confirm_current(history, snapshot, due))
+            verdicts.report_watched(instance, root)
             instance.daemon_cursor_storage.set_cursor_values({_TOLD: state.hexdigest()})
     return due

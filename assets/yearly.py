@@ -48,7 +48,7 @@ def _asset(name: str) -> dg.AssetsDefinition:
         pinned: Pinned = parents.pop(YEAR_SCOPE)
         with plain_errors():
             rows = steps.compute(name, pinned.scope, parents)
-            for year, page in pages.of_years(pinned, YEARLY[name], rows).items():
+            for year, page in pages.of_years(context.instance, pinned, YEARLY[name], rows).items():
                 context.add_asset_metadata(page, name, str(year))
         context.set_data_version(spec.key, data_version(rows))
         return dg.Output(rows, name)

@@ -8,7 +8,7 @@ import click
 
 from bgs_pipeline.cli import results
 from bgs_pipeline.cli.output import FILE, say, tell
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.errors import BgsError, counted, listed
 from bgs_pipeline.lake.location import lake_root
 
 _strict = click.option(
@@ -16,6 +16,13 @@ _strict = click.option(
 )
 _force = click.option("--force", is_flag=True, help="Compute the years and cases even if they are current.")
 _utility = click.option("--utility", help="Show this utility's results, and first what it lacks. All are computed.")
+
+
+def _remind_of_rejected_files() -> None:
+    from bgs_pipeline.workflows import inbox
+
+    if names := list(inbox.rejected(lake_root())):
+        tell(f"note: inbox/rejected/ holds {listed(names)}. `bgs status` says why.")
 
 
 def run_and_show(
@@ -44,6 +51,7 @@ def run_and_show(
     else:
         complete = False
         tell("No delivery year has an auction or five years of load and LMPs yet; see `bgs status`, or give --year.")
+    _remind_of_rejected_files()
     problems = cases.problems(open_lake(root))
     for problem in problems.values():
         tell(problem if problem.startswith(cases.WAITING) else f"error: {problem}")
@@ -104,6 +112,7 @@ def nightly(strict: bool) -> None:
     for each in taken:
         say(each.summary)
     say(f"Recomputed {', '.join(computed)}." if computed else "Nothing has changed.")
+    _remind_of_rejected_files()
     if failures:
         raise BgsError("\n".join(failures))
     if strict and not all(each.accepted for each in taken):

@@ -35,6 +35,12 @@ def headlines(table: Table, rows: pl.DataFrame) -> dict[str, float]:
     return {f"{_label(table, row)} {column} $/MWh": float(number(row[column], 2).replace(",", "")) for row in shown}
 
 
+def main_columns(table: Table) -> list[str]:
+    """Few enough to fit on a screen."""
+    values = [HEADLINES[table.name]] if table.name in HEADLINES else []
+    return list(dict.fromkeys([*_names(table), *values, *table.values]))[:_MOST]
+
+
 def _shown(value: object, decimals: int) -> str:
     return "nothing" if value is None else number(value, decimals) if isinstance(value, float) else str(value)
 

@@ -99,10 +99,12 @@ def write(change: Transaction, made: Sequence[Record], gone: Iterable[tuple[str,
     change.replace("provenance", these, schemas.from_rows(TABLES["provenance"], made))
 
 
-def files_since(snapshot: Snapshot, made: Record, kinds: Collection[str]) -> list[str]:
+def files_since(snapshot: Snapshot, made: Record, kinds: Collection[str], but: Collection[str] = ()) -> list[str]:
     """The files of those kinds that have come or gone since a result was made, within the months that it read."""
     reads = {table: span for table, span in _reads(made).items() if table in kinds}
     sources = covering(frames.read_unchecked(snapshot, "sources"), reads).sort("generation")
     was_there = pl.col("source_id").is_in(json.loads(made["sources"]))
-    moved = sources.filter(was_there == pl.col("withdrawn")).select("source_file", "withdrawn")
+    moved = sources.filter(was_there == pl.col("withdrawn"), ~pl.col("source_id").is_in(but)).select(
+        "source_file", "withdrawn"
+    )
     return [f"{name} was {'withdrawn' if gone else 'taken in'}" for name, gone in moved.iter_rows()]

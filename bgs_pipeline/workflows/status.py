@@ -92,7 +92,10 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     found += gap_notices(snapshot)
     found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
     found += [Notice("inbox", name, "waiting to be taken in") for name in sorted(inbox.waiting(root))]
-    found += [Notice("rejected", name, reason) for name, reason in inbox.rejected(root).items()]
+    found += [
+        Notice("rejected", name, reason.removeprefix(name).lstrip(",: "))
+        for name, reason in inbox.rejected(root).items()
+    ]
     stale = yearly.stale_years(snapshot, settings)
     for why, years in _by_reason(stale).items():
         found.append(Notice("stale", f"delivery year {', '.join(map(str, years))}", why))

@@ -72,6 +72,22 @@ def test_an_input_takes_only_its_own_files_and_the_premium_follows(computed, lak
     assert shown["changed"].startswith(f"PSEG: premium from {was:.2f} to {was + 10:.2f}, fp_price from {old_price:.2f}")
     assert shown["why"] == "dearer.csv was taken in; auctions changed in 2020-06"
     assert sensor.tick() == [] and not not_current(computed)
+    write(lake / "inbox" / "later.csv", "utility,delivery_year,product,price,tranches\nPSEG,2021,fp,101,28\n")
+    materialize(computed, "auctions")
+    sensor.run()
+    again = page(computed, "premium", 2020)
+    assert again["last_change"] == f"{shown['changed']}, because {shown['why']}"
+    assert "later.csv" not in again["files"] + again["why"]
+
+
+def test_broken_settings_fail_the_check_until_they_are_mended(computed, lake):
+    sensor = Sensor(computed, "stale_sensor")
+    write(lake / "bgs.toml", SMALL_SETTINGS + "ancillary = = ")
+    assert (
+        sensor.tick() == [] and "bgs.toml" in verdict(computed, "premium", "current").metadata["cannot be judged"].value
+    )
+    write(lake / "bgs.toml", SMALL_SETTINGS)
+    assert sensor.tick() == [] and verdict(computed, "premium", "current").passed
 
 
 def test_dagster_and_status_agree_after_an_ingest_a_night_a_withdrawal_and_a_setting(computed, lake, bgs):
