@@ -48,6 +48,16 @@ def same_year(ours: str, theirs: str, year: str) -> None:
     _close(mine.join(other, on="utility", how="semi"), other)
 
 
+def recomputed(after: str, before: str, first: str, last: str) -> None:
+    """The timed command did real work: every premium of those years moved, and no case was computed again."""
+    query = f"SELECT * FROM premium WHERE delivery_year BETWEEN {int(first)} AND {int(last)} ORDER BY ALL"
+    new, old = (Lake(lake).query(query) for lake in (after, before))
+    pairs = new.join(old, on=["utility", "delivery_year"])
+    assert pairs["delivery_year"].n_unique() == int(last) - int(first) + 1
+    assert (pairs["premium"] != pairs["premium_right"]).all()
+    _close(*(Lake(lake).table("provenance").filter(scope="case") for lake in (after, before)))
+
+
 def same_scenarios(table: str, answers: str) -> None:
     theirs = pl.DataFrame(json.loads(Path(answers).read_text()))
     _close(pl.read_csv(table).head(theirs.height), theirs)

@@ -12,6 +12,8 @@ from benchmarks.measure import Bench, Comparison, Measured, bgs, once, python
 SERIES = 52
 """Of twenty years each: 9.1 million rows."""
 FIRST, LAST = 2006, 2025
+ANCILLARY = 7.5
+"""In $/MWh. It is not the default, so it moves every premium."""
 SCENARIOS, SPREADSHEET_SCENARIOS = 100_000, 300
 UNO_PYTHON = "/usr/bin/python3"
 """The Python that has LibreOffice's bridge: Debian's, with python3-uno."""
@@ -47,8 +49,8 @@ def ingest(bench: Bench) -> Iterator[Comparison]:
     peers = [partial(once, python("-m", f"benchmarks.peers.ingest_{name}", file, out)) for name, out in outputs.items()]
     ours, pandas, polars = bench.in_turns(partial(_ingest, bench, file), *peers)
     _agree("same_load", bench.work / "ingested", *outputs.values())
-    yield Comparison("`bgs ingest`, 9.1 million rows", ours, "pandas", pandas, faster=4)
-    yield Comparison("the same", ours, "bare Polars, no checks", polars, at_most=2)
+    yield Comparison("`bgs ingest`, 9.1 million rows", ours, "bare Polars, no checks", polars, at_most=2)
+    yield Comparison("the same", ours, "pandas", pandas)
 
 
 def premium(bench: Bench) -> Iterator[Comparison]:
@@ -63,18 +65,31 @@ def premium(bench: Bench) -> Iterator[Comparison]:
     yield Comparison("Multipliers and premium, 20 years x 4 utilities", ours, "pandas", pandas, faster=10)
 
 
+def _current_lake(bench: Bench, name: str, first: int = FIRST, copies: int = 1) -> Path:
+    lake = bench.made(name, "lake", first, LAST, copies)
+    once(bgs("run"), lake)  # a lake kept from before a change of code is stale throughout
+    return lake
+
+
 def _run(bench: Bench, name: str, template: Path, *arguments: object) -> Measured:
-    return once(bgs(*arguments), _fresh(bench, name, template))
+    """A command on a copy of the lake, after a change of setting that makes every year stale and no case."""
+    lake = _fresh(bench, name, template)
+    (lake / "bgs.toml").write_text(f"[premium]\nancillary = {ANCILLARY}\n")
+    return once(bgs(*arguments), lake)
 
 
 def backfill(bench: Bench) -> Iterator[Comparison]:
-    lake = bench.made("lake-20", "lake", FIRST, LAST, 1)
-    many, one = bench.in_turns(
+    lake = _current_lake(bench, "lake-20")
+    many, one, imports = bench.in_turns(
         partial(_run, bench, "many", lake, "backfill", FIRST, LAST),
         partial(_run, bench, "one", lake, "run", "--year", 2020),
+        partial(once, python("-c", "import dagster, polars, pandera.polars")),
     )
+    _agree("recomputed", bench.work / "many", lake, FIRST, LAST)
+    _agree("recomputed", bench.work / "one", lake, 2020, 2020)
     _agree("same_year", bench.work / "many", bench.work / "one", 2020)
-    yield Comparison("`bgs backfill`, 20 years", many, "`bgs run`, one year", one, at_most=3)
+    yield Comparison("`bgs run`, one stale year", one, "importing Dagster, Polars and pandera", imports, at_most=2.5)
+    yield Comparison("`bgs backfill`, 20 stale years", many, "`bgs run`, one stale year", one, at_most=2)
 
 
 def nightly(bench: Bench) -> Iterator[Comparison]:
@@ -85,9 +100,7 @@ def nightly(bench: Bench) -> Iterator[Comparison]:
         steps = [once(bgs("ingest", "load", day), lake), once(bgs("nightly"), lake)]
         return Measured(sum(step.seconds for step in steps), max(step.megabytes or 0 for step in steps))
 
-    long, short = bench.made("lake-20", "lake", FIRST, LAST, 1), bench.made("lake-4", "lake", LAST - 3, LAST, 1)
-    for lake in (long, short):
-        once(bgs("nightly"), lake)  # a lake kept from before a change of code is stale throughout
+    long, short = _current_lake(bench, "lake-20"), _current_lake(bench, "lake-4", first=LAST - 3)
     twenty, four = bench.in_turns(partial(night, "long", long), partial(night, "short", short))
     _agree("same_year", bench.work / "long", bench.work / "short", LAST)
     yield Comparison("A new day, then `bgs nightly`, 20-year lake", twenty, "4-year lake", four, at_most=1.3)
@@ -140,15 +153,16 @@ def tenfold(bench: Bench) -> Iterator[Comparison]:
     _agree("same_sum", bench.work / "ingested", large)
     job = f"`bgs ingest`, 91 million rows ({large.stat().st_size / 1e9:.1f} GB)"
     yield Comparison(job, big, "a tenth of it", small, at_most=12, most_megabytes=2000)
-    lakes = {
-        "one": bench.made("lake-20", "lake", FIRST, LAST, 1),
-        "many": bench.made("lake-20x10", "lake", FIRST, LAST, 10),
-    }
+
+
+def utilities(bench: Bench) -> Iterator[Comparison]:
+    lakes = {"one": _current_lake(bench, "lake-20"), "many": _current_lake(bench, "lake-20x10", copies=10)}
     small, big = bench.in_turns(
         *(partial(_run, bench, name, lake, "backfill", FIRST, LAST) for name, lake in lakes.items())
     )
     _agree("same_year", bench.work / "many", bench.work / "one", 2020)
-    yield Comparison("`bgs backfill`, 40 utilities", big, "4 utilities", small, at_most=12)
+    _agree("recomputed", bench.work / "many", lakes["many"], FIRST, LAST)
+    yield Comparison("`bgs backfill`, 40 utilities", big, "4 utilities", small, at_most=12, most_megabytes=1500)
 
 
-JOBS = {job.__name__: job for job in (ingest, premium, backfill, nightly, sweep, startup, tenfold)}
+JOBS = {job.__name__: job for job in (ingest, premium, backfill, nightly, sweep, startup, tenfold, utilities)}

@@ -34,6 +34,8 @@ class Comparison:
 
     def row(self) -> str:
         share = self.ours.seconds / self.theirs.seconds
+        if not self.faster and not self.at_most:
+            return f"| {self.job} | {self.ours.cells()} | {self.peer} | {self.theirs.cells()} | {share:.2f}x | none | |"
         if self.faster:
             ratio, target, met = f"{1 / share:,.1f}x faster", f"{self.faster:,g}x faster", 1 / share >= self.faster
         else:

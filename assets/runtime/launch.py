@@ -1,5 +1,6 @@
 """Starting runs from the command line and the Python API."""
 
+import gc
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -29,9 +30,20 @@ def run_config(root: Path) -> dict[str, Any]:
 
 
 @contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A run makes many objects that last, and Python would search them for garbage again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@contextmanager
 def history(root: Path) -> Iterator[dg.DagsterInstance]:
     try:
-        with open_instance(root) as instance:
+        with _collecting_seldom(), open_instance(root) as instance:
             yield instance
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -15,6 +15,7 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import TABLES, Table, schemas
 
+_SMALL_ROWS = 20_000
 _DAMAGED = "Restore it from a backup, or ingest the files of originals/ into a new lake."
 
 
@@ -79,9 +80,20 @@ def months(days: pl.Series) -> list[Month]:
     return [Month.of(day) for day in days.dt.month_start().unique()]
 
 
+@lru_cache(maxsize=16)
+def _small_table(table: str, path: Path, stamp: tuple[int, ...]) -> pl.DataFrame:
+    """A run asks for the same few files many times. `stamp` changes if one is replaced or changed from outside."""
+    return collect(scan(table, [path]))
+
+
 def read_unchecked(snapshot: Snapshot, table: str) -> pl.DataFrame:
     """A table without validation, for bookkeeping that must answer at once. No figure is computed from this."""
-    return collect(scan(table, snapshot.paths(table)))
+    paths = snapshot.paths(table)
+    if len(paths) != 1 or snapshot.rows(table) > _SMALL_ROWS:
+        return collect(scan(table, paths))
+    with _reading():
+        status = paths[0].stat()
+    return _small_table(table, paths[0], (status.st_ino, status.st_size, status.st_ctime_ns)).clone()
 
 
 def checked(snapshot: Snapshot, table: str, stored: pl.LazyFrame) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from bgs_pipeline.calendar import Month, Span
@@ -113,7 +114,13 @@ class Snapshot:
     def rows(self, table: str) -> int:
         return sum(rows for _, rows in self.parts.get(table, {}).values())
 
+    @cached_property
+    def _last_changes(self) -> dict[str, int]:
+        return {table: max(months.values(), default=0) for table, months in self.changed.items()}
+
     def changes_since(self, generation: int, table: str, span: Span) -> list[Month]:
+        if generation >= self._last_changes.get(table, 0):
+            return []
         first, last = map(str, span)
         months = self.changed.get(table, {}).items()
         return sorted(Month.parse(month) for month, at in months if at > generation and first <= month <= last)

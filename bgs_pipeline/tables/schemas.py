@@ -64,6 +64,12 @@ def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
     return pl.DataFrame({name: [row[name] for row in rows] for name in table.names}, schema=dtypes(table))
 
 
+def _required(table: Table) -> Iterator[Rule]:
+    for column in table.columns:
+        if not column.nullable:
+            yield Rule(column.name, "must be given", pl.col(column.name).is_not_null())
+
+
 def _rules(table: Table) -> Iterator[Rule]:
     for column in table.columns:
         name, value = column.name, pl.col(column.name)
@@ -99,11 +105,14 @@ def _is_unique(frame: pl.DataFrame, key: Sequence[str]) -> bool:
     """Whether the key is unique. Stored series are runs in time order, which one pass proves without hashing."""
     *series, last = key
     if series and frame.height > 10_000:
-        starts = frame.select(pl.any_horizontal(pl.col(series).ne_missing(pl.col(series).shift()))).to_series()
-        starts = starts.scatter(0, True)
+        is_new_series = pl.any_horizontal(pl.col(series).ne_missing(pl.col(series).shift()))
+        starts = frame.select(is_new_series).to_series().scatter(0, True)
         if (starts | (frame[last] > frame[last].shift())).all(ignore_nulls=False):
-            heads = frame.select(series).filter(starts)
-            if heads.n_unique() == heads.height:
+            # A series has a run in each year's file. Its runs must not overlap.
+            ends = frame[last].filter(starts.shift(-1, fill_value=True))
+            runs = frame.select(key).filter(starts).with_columns(run_end=ends).sort(key)
+            follows = (pl.col(last) > pl.col("run_end").shift()).fill_null(False)
+            if runs.select((is_new_series | follows).slice(1).all()).item():
                 return True
     return frame.n_unique(key) == frame.height
 
@@ -135,12 +144,42 @@ def schema(name: str) -> "DataFrameSchema":
     return pa.DataFrameSchema(columns, strict=True, name=name, description=table.description)
 
 
+@cache
+def _verdict_schema(name: str) -> "DataFrameSchema":
+    """The same demands as `schema` in one pass over the rows. It is quicker, but cannot say which one fails."""
+    import pandera.polars as pa
+
+    table = TABLES[name]
+    holds = pl.all_horizontal(rule.holds.all() for rule in (*_required(table), *_rules(table)))
+    types = dtypes(table)
+
+    def is_sound(rows: pl.LazyFrame) -> bool:
+        frame = rows.collect()
+        return dict(frame.schema) == types and bool(frame.select(holds).item()) and _is_unique(frame, table.key)
+
+    return pa.DataFrameSchema(checks=pa.Check(lambda data: is_sound(data.lazyframe)), name=name)
+
+
+def _passes(name: str, frame: pl.DataFrame) -> bool:
+    from pandera import errors
+    from pandera.config import ValidationDepth, config_context
+
+    try:
+        with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+            _verdict_schema(name).validate(frame)
+    except (errors.SchemaError, errors.SchemaErrors):
+        return False
+    return True
+
+
 def validate(name: str, frame: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
     """The frame, checked in full. A LazyFrame is collected first, as pandera would skip its values."""
     from pandera import errors
     from pandera.config import ValidationDepth, config_context
 
     frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
+    if _passes(name, frame):
+        return frame
     try:
         with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
             schema(name).validate(frame)
@@ -154,6 +193,8 @@ def failure_cases(name: str, frame: pl.DataFrame) -> list[Failure]:
     from pandera import errors
     from pandera.config import ValidationDepth, config_context
 
+    if _passes(name, frame):
+        return []
     try:
         with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
             schema(name).validate(frame, lazy=True)
@@ -169,8 +210,7 @@ def failure_cases(name: str, frame: pl.DataFrame) -> list[Failure]:
 def _first_fault(table: Table, frame: pl.DataFrame) -> SchemaError | None:
     if dict(frame.schema) != dtypes(table):
         return None
-    required = [Rule(c.name, "must be given", pl.col(c.name).is_not_null()) for c in table.columns if not c.nullable]
-    for rule in (*required, *_rules(table), _unique(table)):
+    for rule in (*_required(table), *_rules(table), _unique(table)):
         index = frame.select((~rule.holds).arg_true().first()).item()
         if index is not None:
             value = frame[rule.column][index]

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -68,10 +68,9 @@ def records(snapshot: Snapshot, scope: str) -> dict[str, Record]:
     }
 
 
-def _reads(made: Record) -> dict[str, Span]:
-    return {
-        table: (Month.parse(first), Month.parse(last)) for table, (first, last) in json.loads(made["reads"]).items()
-    }
+@lru_cache(maxsize=256)
+def _spans(reads: str) -> Mapping[str, Span]:
+    return {table: (Month.parse(first), Month.parse(last)) for table, (first, last) in json.loads(reads).items()}
 
 
 def changes(snapshot: Snapshot, made: Record | None, settings: Mapping[str, object]) -> list[str]:
@@ -79,7 +78,7 @@ def changes(snapshot: Snapshot, made: Record | None, settings: Mapping[str, obje
     if made is None:
         return [NOT_COMPUTED]
     reasons = []
-    for table, span in _reads(made).items():
+    for table, span in _spans(made["reads"]).items():
         if months := snapshot.changes_since(made["generation"], table, span):
             reasons.append(f"{table} changed in {listed(ranges(months), 3)}")
     then = json.loads(made["settings"])
@@ -101,7 +100,7 @@ def write(change: Transaction, made: Sequence[Record], gone: Iterable[tuple[str,
 
 def files_since(snapshot: Snapshot, made: Record, kinds: Collection[str], but: Collection[str] = ()) -> list[str]:
     """The files of those kinds that have come or gone since a result was made, within the months that it read."""
-    reads = {table: span for table, span in _reads(made).items() if table in kinds}
+    reads = {table: span for table, span in _spans(made["reads"]).items() if table in kinds}
     sources = covering(frames.read_unchecked(snapshot, "sources"), reads).sort("generation")
     was_there = pl.col("source_id").is_in(json.loads(made["sources"]))
     moved = sources.filter(was_there == pl.col("withdrawn"), ~pl.col("source_id").is_in(but)).select(
