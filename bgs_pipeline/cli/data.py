@@ -36,11 +36,12 @@ def init() -> None:
 @click.option("--trade-date", metavar="YYYY-MM-DD", help="Of futures, if the file has none; else the one to take.")
 @click.option("--hours", type=click.Choice(["beginning", "ending"]), help="Which end of its hour a time names.")
 @click.option("--timezone", help="Of times without an offset: eastern (the default), est, utc, or an IANA name.")
-@click.option("--unit", help="mwh, kwh, gwh, mw, kw, usd/mwh, usd/kwh or cents/kwh.")
+@click.option("--unit", help="Of the values, such as kwh, mw, cents/kwh, usd/mw-day or usd/kw-year.")
 @decimal_option
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read 01/02/2024.")
 @click.option("--hour-25", type=click.Choice(["last", "repeat"]), help="Which hour of the long autumn day is 25.")
 @click.option("--zeros", type=click.Choice(["keep", "missing"]), help="Whether a zero stands for a missing hour.")
+@click.option("--negative", type=click.Choice(["refuse", "keep"]), help="Keep a rate class's net negative hours.")
 @click.option("--sheet", help="Read only this sheet of a workbook.")
 @click.option("--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field.")
 @click.option("--mapping", help="Use these saved options of bgs.toml.")

@@ -171,11 +171,12 @@ class ReadOptions(Strict):
     """As YYYY-MM-DD: the options are stored as JSON."""
     hours: Literal["beginning", "ending"] | None = None
     timezone: Annotated[str, AfterValidator(_time_zone)] | None = None
-    unit: Literal["mwh", "mw", "kwh", "kw", "gwh", "usd/mwh", "usd/kwh", "cents/kwh"] | None = None
+    unit: Annotated[str, Field(min_length=1, max_length=100)] | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["mdy", "dmy"] | None = None
     hour_25: Literal["last", "repeat"] | None = None
     zeros: Literal["keep", "missing"] | None = None
+    negative: Literal["refuse", "keep"] | None = None
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
 
