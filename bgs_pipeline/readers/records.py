@@ -24,21 +24,6 @@ _EXPECTED = {
     "delivery_year": "a year, such as 2024",
     "proxy_for_auction": "the year of an auction, such as 2021. Leave it blank for the zone's own price",
 }
-# Beyond these, a price is almost surely in another unit.
-_IMPLAUSIBLE = {
-    "auctions": (
-        (pl.col("product") == "fp") & (pl.col("price") < 20),
-        "an fp price under 20 $/MWh; is it in cents/kWh?",
-    ),
-    "transmission": (
-        pl.col("usd_per_mw_year").is_between(0, 1000, closed="right"),
-        "under 1,000 $/MW-year; is it per day or kW?",
-    ),
-    "capacity": (
-        (pl.col("usd_per_mw_day") > 2000) | pl.col("usd_per_mw_day").is_between(0, 10, closed="none"),
-        "outside 10 to 2,000 $/MW-day; is it per year or kW?",
-    ),
-}
 
 
 @dataclass
@@ -154,10 +139,6 @@ class RecordReader:
             raise BgsError(
                 f"{self._place(distinct.row(error.index or 0, named=True), error.column)}: {error.cause}."
             ) from None
-        if self.spec.name in _IMPLAUSIBLE:
-            test, doubt = _IMPLAUSIBLE[self.spec.name]
-            for record in distinct.filter(test).head(1).iter_rows(named=True):
-                self.report.notes.append(f"Suspect, and kept as given: {self._place(record)}: {doubt}")
         rows = distinct.drop(ROW, "table").sort(key)
         if rows.is_empty():
             return

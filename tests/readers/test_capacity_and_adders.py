@@ -35,10 +35,6 @@ def test_bad_capacity_prices_are_refused(bgs, text, words):
     assert not capacity()
 
 
-def test_a_capacity_price_in_another_unit_is_doubted(bgs):
-    assert "per year or kW" in bgs("ingest", "capacity", write("a.csv", f"{CAPACITY}PSEG,2022,35839,,\n")).out
-
-
 @pytest.mark.parametrize(
     ("written", "stored", "noted"),
     [
