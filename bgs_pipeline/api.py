@@ -25,9 +25,14 @@ from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
-from bgs_pipeline.workflows import yearly
+from bgs_pipeline.workflows import stale_notices, yearly
 
 __all__ = ["BgsError", "Case", "Lake"]
+
+
+def _warn(texts: Sequence[str]) -> None:
+    for text in texts:
+        warnings.warn(text, stacklevel=3)
 
 
 class Case:
@@ -36,9 +41,10 @@ class Case:
     def __init__(
         self, case: str | Path, changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
     ) -> None:
-        self._case = cases.load(case, changes, cases.case_data(lake.root if lake else None))
-        for warning in self._case.warnings:
-            warnings.warn(warning, stacklevel=2)
+        data = cases.case_data(lake.root if lake else None)
+        self._case = cases.load(case, changes, data)
+        stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
+        _warn([*self._case.warnings, *stale])
 
     @property
     def generated(self) -> bool:
@@ -104,16 +110,24 @@ class Lake:
 
         chosen = sorted(set(years)) or yearly.known_years(open_lake(self.root), read_settings(self.root))
         launch.run(self.root, chosen, force)
-        return self.table("premium").filter(pl.col("delivery_year").is_in(chosen))
+        snapshot = open_lake(self.root)
+        if yearly.stale_years(snapshot, read_settings(self.root)).keys() & set(chosen):  # a file came during the run
+            _warn(stale_notices.of_tables(snapshot, ["premium"]))
+        return frames.read(snapshot, "premium").filter(pl.col("delivery_year").is_in(chosen))
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in TABLES:
             raise BgsError(f"the lake has no table {name!r}.{suggest(name, TABLES)}")
-        return frames.read(open_lake(self.root), name)
+        snapshot = open_lake(self.root)
+        _warn(stale_notices.of_tables(snapshot, [name]))
+        return frames.read(snapshot, name)
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         """Read-only SQL. Each `?` takes one of the parameters."""
-        return _query.run(open_lake(self.root), sql, parameters)
+        snapshot = open_lake(self.root)
+        rows = _query.run(snapshot, sql, parameters)
+        _warn(stale_notices.of_query(snapshot, sql))
+        return rows
 
     def report(self, path: str | Path, year: int | None = None) -> None:
         from bgs_pipeline.report import page

@@ -113,7 +113,7 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
         data.files.append((beside or Path()) / reference)
         return read_workbook(data.files[-1])
     lake_cases = data.root / "cases"
-    path = files.locate(reference, beside, lake_cases)
+    path = files.locate(reference, beside, lake_cases, data.files[:1])
     draft = files.read_draft(path, lake_cases, data.files)
     if path.parent == files.BUILT_IN and beside is None and (own := lake_cases / path.name).exists():
         draft.warnings.append(f"this is the built-in {path.stem}, not {own}, which the lake's tables hold")

@@ -1,5 +1,6 @@
 """Finding a case's file, and merging it onto those that it extends."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from bgs_pipeline.cases.draft import Draft, Origin, parse_key
@@ -17,16 +18,19 @@ def cases_in(folder: Path | None) -> dict[str, Path]:
     return {path.stem: path for path in found if path.suffix.lower() == ".toml" and not path.name.startswith(".")}
 
 
-def locate(reference: str, beside: Path | None, lake_cases: Path | None, skip: Path | None = None) -> Path:
-    """A path, else a case beside the one that names it, else a built-in case, else one in the lake."""
+def locate(reference: str, beside: Path | None, lake_cases: Path | None, naming: Sequence[Path] = ()) -> Path:
+    """A path, else a case beside the one that names it, else a built-in case, else one in the lake.
+
+    The files in `naming` lead to this one, so a name that one of them shares means another case, if there is one.
+    """
     given = (beside or Path()) / reference
     if given.suffix.lower() == ".toml" or len(Path(reference).parts) > 1:
         if not given.is_file():
             raise BgsError(f"{given}: there is no such case file.")
         return given
-    known = cases_in(lake_cases) | cases_in(BUILT_IN)
-    if reference not in known:
-        known |= {name: path for name, path in cases_in(beside).items() if path != skip}
+    siblings, on_the_way = cases_in(beside), {path.resolve() for path in naming}
+    known = siblings | cases_in(lake_cases) | cases_in(BUILT_IN)
+    known |= {name: path for name, path in siblings.items() if path.resolve() not in on_the_way}
     if reference in known:
         return known[reference]
     if given.is_file():
@@ -55,7 +59,7 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
     draft = Draft(source)
     if base is not None:
         try:
-            base_path = locate(base, path.parent, lake_cases, skip=path)
+            base_path = locate(base, path.parent, lake_cases, (*chain, path))
         except BgsError as error:
             raise BgsError(f"{source}: extends: {error}") from None
         draft = read_draft(base_path, lake_cases, read, (*chain, path))

@@ -1,5 +1,7 @@
 """The `bgs` command. Commands parse, call and print, and import what they need only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -26,6 +28,9 @@ for _module in (start, data, runs, results, cases, questions):
 
 
 def main() -> None:
+    # Searching the imported libraries' objects for garbage, while they load and again at exit, takes about a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -23,8 +23,14 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     """The case, once its warnings are out."""
     from bgs_pipeline import cases as casebook
 
-    case = casebook.load(reference, dict(map(casebook.parse_change, changes)))
-    for warning in case.warnings:
+    data = casebook.case_data()
+    case = casebook.load(reference, dict(map(casebook.parse_change, changes)), data)
+    stale = []
+    if data.reads and not changes:
+        from bgs_pipeline.workflows import stale_notices
+
+        stale = stale_notices.of_case(data.snapshot, reference, case)
+    for warning in (*case.warnings, *stale):
         tell(f"warning: {warning}.")
     if case.generated:
         mark_generated(form)

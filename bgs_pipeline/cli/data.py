@@ -188,9 +188,12 @@ def query(sql: str, form: str) -> None:
     from bgs_pipeline.lake import query as lake_query
     from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.workflows import stale_notices
 
     snapshot = open_lake(lake_root())
     rows = lake_query.run(snapshot, sql)
+    for warning in stale_notices.of_query(snapshot, sql):
+        tell(f"warning: {warning}.")
     if holds_generated_data(snapshot):
         tell("note: this lake holds generated data; see the column `generated`.")
     emit(form, rows.columns, (rows.head(_SCREEN_ROWS) if form == "table" else rows).iter_rows())

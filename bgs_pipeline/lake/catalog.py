@@ -46,6 +46,20 @@ def reading_options(table: Table) -> str:
     return f"hive_partitioning = false, schema = MAP {{{', '.join(entries)}}}"
 
 
+def _is_at_home(root: Path, name: str, folder: str) -> str:
+    """SQL that fails unless the catalog lies in the folder whose files its views would read."""
+    mark = literal(hashlib.sha256(root.as_posix().encode()).hexdigest()[:16])
+    message = literal(
+        f"This {FILE} would read another lake's files. If it was copied or moved, run `bgs status` on it once. "
+        "ATTACH it only to a database in memory, or open it with duckdb.connect."
+    )
+    return rf"""(SELECT CASE
+            WHEN bool_and(lower(replace(path, '\', '/')) = lower(replace({folder}, '\', '/')) || '{FILE}')
+            THEN true ELSE error({message}) END
+        FROM duckdb_views() JOIN duckdb_databases() USING (database_name)
+        WHERE view_name = '{name}' AND contains(sql, {mark}))"""
+
+
 def _statements(root: Path, taken: Container[str] = ()) -> list[str]:
     # DuckDB has no path relative to its database, but its temporary folder defaults to `<database>.tmp`.
     # That lets a moved or copied lake find its own files. An ATTACHed catalog falls back on the recorded path.
@@ -53,6 +67,8 @@ def _statements(root: Path, taken: Container[str] = ()) -> list[str]:
     beside = rf"regexp_replace(left({temporary}, -{len(suffix)}), '([\[*?])', '[\1]', 'g')"
     recorded = literal(glob.escape(root.as_posix()) + "/")
     home = f"(CASE WHEN ends_with({temporary}, '{suffix}') THEN {beside} ELSE {recorded} END)"
+    own = f"left({temporary}, -{len(suffix)})"
+    folder = f"(CASE WHEN ends_with({temporary}, '{suffix}') THEN {own} ELSE {literal(root.as_posix() + '/')} END)"
     statements = [ROUND_MACRO]
     for name, table in TABLES.items():
         if name in taken:
@@ -65,7 +81,7 @@ def _statements(root: Path, taken: Container[str] = ()) -> list[str]:
                 SELECT max(file) AS current_part
                 FROM (SELECT max(parse_filename(file, true)) AS head FROM glob({home} || 'commits/[0-9]*.json')),
                     glob({parts})
-                WHERE split_part(parse_filename(file), '.', 2) <= head
+                WHERE split_part(parse_filename(file), '.', 2) <= head AND {_is_at_home(root, name, folder)}
                 GROUP BY split_part(parse_filename(file), '.', 1)
             ) JOIN read_parquet({parts}, filename = 'part', {reading_options(table)}) ON part = current_part""")
         statements.append(f'COMMENT ON VIEW "{name}" IS {literal(table.description)}')

@@ -49,6 +49,8 @@ def _ingredients(root: Path, files: Iterable[Path], settings: Settings | None, f
         _FILE + (path.relative_to(root) if path.is_relative_to(root) else path).as_posix(): _digest(path)
         for path in own
     }
+    if own and (shadowing := sorted(cases_in(root / "cases").keys() & cases_in(BUILT_IN).keys())):
+        used["which cases take a built-in one's name"] = shadowing
     if failed:  # a case that it could not find may have come since
         used[_FOLDER] = sorted(cases_in(root / "cases"))
     return used | (settings_used(settings, None, today()) if settings else {})

@@ -26,6 +26,7 @@ from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
+from bgs_pipeline.workflows import repeats
 
 _PREVIEW_ROWS = 5
 
@@ -38,6 +39,9 @@ class Ingested:
     report: Report = field(default_factory=Report)
     merged: merging.Merged = field(default_factory=merging.Merged)
     preview: pl.DataFrame | None = None
+    seen_before: list[str] = field(default_factory=list)
+    """What there is to say about the same file's earlier ingests."""
+    is_relabelled: bool = False
 
     @property
     def stored(self) -> bool:
@@ -45,13 +49,14 @@ class Ingested:
 
     def lines(self, dry_run: bool = False) -> list[str]:
         if not self.stored:
-            return [f"{self.label}: already in the lake; nothing changed."]
+            unchanged = "." if self.is_relabelled else "; nothing changed."
+            return [f"{self.label}: already in the lake{unchanged}", *(f"  {line}" for line in self.seen_before)]
         rows, restated = counted(self.merged.rows, "row"), self.merged.restated
         first = f"would store {rows} in {self.kind}" if dry_run else f"stored {rows} in {self.kind} as {self.source_id}"
         unit = "stored hour" if "hour_start" in INPUTS[self.kind].key else "stored row"
         details = [*self.report.lines(), f"restated: {counted(restated, unit)}"]
         details[-1] += f", {self.merged.revised:,} with a new value" if restated else ""
-        return [f"{self.label}: {first}", *(f"  {line}" for line in details)]
+        return [f"{self.label}: {first}", *(f"  {line}" for line in (*details, *self.seen_before))]
 
 
 def mapping_for(settings: Settings, file_name: str, kind: str | None, chosen: str | None = None) -> FileMapping:
@@ -148,14 +153,19 @@ def ingest(
         identity = json.dumps([sha256, kind, options, reading.series])
         done = Ingested(label, kind, hashlib.sha256(identity.encode()).hexdigest()[:12], reading.report)
         with _change(root, scratch, dry_run) as change:
-            if done.source_id in ledger.active_sources(change.base)["source_id"]:
+            for stored in ledger.active_sources(change.base).filter(source_id=done.source_id).iter_rows(named=True):
+                if not only_news:
+                    done.is_relabelled = generated and not stored["generated"]
+                    done.seen_before = repeats.relabel(change, stored, generated) + repeats.overridden(change, stored)
                 return done
             name = path.name.encode(errors="replace").decode()
             _store(change, reading, done, name, only_news)
             if done.stored:
-                _record(
-                    change, done, {"source_file": name, "sha256": sha256, "options": options, "generated": generated}
-                )
+                facts = {"source_file": name, "sha256": sha256, "options": options, "generated": generated}
+                source = _record(change, done, facts)
+                corrected, done.seen_before = ([], []) if only_news else repeats.earlier_readings(change, source)
+                for source_id in corrected:
+                    _withdraw(change, source_id)
                 suffix = re.search(r"(\.[a-z]{3,7})?(\.gz)?$", name.lower())
                 change.keep_file(original, f"originals/{sha256}{suffix[0] if suffix else ''}")
     return done
@@ -172,7 +182,7 @@ def _store(change: Transaction, reading: Reading, done: Ingested, name: str, onl
             done.report.flag(suspects.against_stored(table, rows, stored))
 
 
-def _record(change: Transaction, done: Ingested, facts: dict[str, object]) -> None:
+def _record(change: Transaction, done: Ingested, facts: dict[str, object]) -> repeats.Source:
     its = pl.col("source_id") == done.source_id
     source = {
         **facts,
@@ -190,6 +200,7 @@ def _record(change: Transaction, done: Ingested, facts: dict[str, object]) -> No
     if done.report.flags:
         about = {column: pl.lit(source[column]) for column in ("source_id", "source_file", "kind")}
         change.replace("flags", its, pl.concat(done.report.flags).with_columns(**about).unique(TABLES["flags"].key))
+    return source
 
 
 def find_source(snapshot: Snapshot, wanted: str) -> str:
@@ -206,19 +217,18 @@ def find_source(snapshot: Snapshot, wanted: str) -> str:
     return str(found["source_id"][0])
 
 
+def _withdraw(change: Transaction, source_id: str) -> str:
+    its = pl.col("source_id") == source_id
+    entry = frames.collect(change.scan("sources").filter(its))
+    source = entry.row(0, named=True)
+    table = INPUTS[source["kind"]]
+    restored = merging.withdraw(change, table, source_id, source["first_day"], source["last_day"])
+    change.replace("sources", its, entry.with_columns(withdrawn=True))
+    change.replace("flags", its, schemas.empty(TABLES["flags"]))
+    return f"{source['source_file']}: withdrawn from {table.name}; {counted(restored, 'earlier row')} restored."
+
+
 def withdraw(root: Path, source_ids: list[str]) -> list[str]:
     """Take files out again, all or none. Their originals stay, and what they had restated comes back."""
-    lines = []
     with transaction(root) as change:
-        for source_id in source_ids:
-            its = pl.col("source_id") == source_id
-            entry = frames.collect(change.scan("sources").filter(its))
-            source = entry.row(0, named=True)
-            table = INPUTS[source["kind"]]
-            restored = merging.withdraw(change, table, source_id, source["first_day"], source["last_day"])
-            change.replace("sources", its, entry.with_columns(withdrawn=True))
-            change.replace("flags", its, schemas.empty(TABLES["flags"]))
-            lines.append(
-                f"{source['source_file']}: withdrawn from {table.name}; {counted(restored, 'earlier row')} restored."
-            )
-    return lines
+        return [_withdraw(change, source_id) for source_id in source_ids]

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from bgs_pipeline.api import Lake
+from bgs_pipeline.lake import frames
+from bgs_pipeline.lake.location import lake_root
+from bgs_pipeline.lake.opening import open_lake
 
 PROJECT = Path(__file__).parents[2]
 SHARED = PROJECT.parent / "shared"
@@ -42,7 +44,8 @@ def utc(text):
 
 
 def table(name, root=None):
-    return Lake(root).table(name)
+    """The stored rows, stale or not."""
+    return frames.read(open_lake(lake_root(root)), name)
 
 
 def hourly(name="load", root=None, **where):
