@@ -52,7 +52,7 @@ ENERGY_UNITS = {"mwh": 1.0, "mw": 1.0, "kwh": 1000.0, "kw": 1000.0, "gwh": 0.001
 PRICE_UNITS = {"usd/mwh": 1.0, "usd/kwh": 0.001, "cents/kwh": 0.1, "cents/mwh": 100.0}
 
 _TIME_WORDS = re.compile(
-    "(?:date|time|stamp|hour|hr|day|interval|operating|delivery|flow|number|he|hb|ts|dt|of|local|"
+    "(?:date|time|stamp|hour|hr|day|interval|operating|delivery|flow|number|he|hb|ts|dt|of|at|local|"
     "(?P<beginning>begin(?:ning)?|start(?:ing)?)|(?P<ending>end(?:ing|ed)?)|(?P<utc>utc|gmt)|"
     "(?P<eastern>ept|eastern(?!standard)|prevailing|et)|"
     "(?P<other>[ecmp][sd]t|[cmp]p?t|(?:eastern|central|mountain|pacific)(?:standard)?|standard))+"

@@ -21,6 +21,8 @@ class Clock:
     zone: str
     hour_column: int | None = None
     zone_column: int | None = None
+    time_column: int | None = None
+    """The time of day, where it stands apart from the date and need not be on the hour."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class HourlyPlan:
     defaults: dict[str, str] = field(default_factory=dict)
     """For a name that neither the file nor a flag gives."""
     prepare: Callable[[pl.DataFrame], pl.DataFrame] = _as_it_is
+    verified: int | bool | None = None
+    """The column that says whether PJM has verified a row, or the answer for all rows."""
+    averaged: bool = False
+    """The publisher's values are prices or power, so readings within an hour are averaged, whatever the header."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,15 @@ from bgs_pipeline.tables.results import GENERATED
 from bgs_pipeline.tables.spec import Column, Table
 
 KIND = Column("kind", "text", "The input table.")
-WHOLE_ZONE_LAYOUTS = ("PJM Data Miner metered load", "EIA hourly load", "EIA-930 cleaned demand")
+WHOLE_ZONE_LAYOUTS = (
+    "PJM Data Miner metered load",
+    "EIA hourly load",
+    "EIA-930 cleaned demand",
+    "EIA-930 demand",
+    "PJM Data Miner preliminary load",
+    "PJM hourly load workbook",
+    "gridstatus load",
+)
 """The layouts whose load is known to be a whole zone's. Stored as `fp`, such load is a stand-in."""
 
 SOURCES = Table(
