@@ -6,6 +6,8 @@ from collections.abc import Mapping
 
 WESTERN_HUB = "WESTERN HUB"
 ZONE_G = "HUD VL"
+RESIDUAL = "_RESID_AGG"
+"""Ends the name of a residual aggregate: a zone without the load that is priced at its own buses."""
 
 
 def fold(text: str) -> str:
@@ -81,7 +83,13 @@ _KNOWN = {
 
 def known(column: str, text: str) -> str | None:
     """The stored spelling of a name that the product knows, else None."""
-    return _KNOWN[column].get(fold(text))
+    folded = fold(text)
+    if column == "location" and (residual := re.fullmatch(r"(.+?)resid(?:ual)?agg(?:regate)?", folded)):
+        if zone := _LOCATIONS.get(residual[1]):
+            return zone + RESIDUAL
+        if re.fullmatch(r"\w+" + RESIDUAL, text.strip().upper()):
+            return text.strip().upper()
+    return _KNOWN[column].get(folded)
 
 
 def is_in_nyiso(location: str) -> bool:

@@ -254,6 +254,10 @@ class Settings(Strict):
         """Where the utility's own LMP is priced."""
         return self.of(utility).zone or names.canonical("location", utility)
 
+    def capacity_zone(self, utility: str) -> str:
+        """Where its capacity is priced: the whole zone, also if its energy settles at the residual aggregate."""
+        return self.zone(utility).removesuffix(names.RESIDUAL)
+
     def futures_location(self, utility: str) -> str:
         return self.of(utility).futures_location
 

@@ -125,9 +125,13 @@ class Capacity:
     def __init__(self, capacity: pl.DataFrame, settings: Settings) -> None:
         self._prices, self._settings = _by_year(capacity, "location", "proxy_for_auction"), settings
 
+    def _zone(self, utility: str) -> str:
+        own = self._settings.zone(utility)
+        return own if self._prices[own, None] else self._settings.capacity_zone(utility)
+
     def prices(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
         """`capacity_prices` of those contract years, and the `proxy_prices` of those that have one."""
-        zone, years, part = self._settings.zone(key[0]), _contract_years(key[1], names), Part[Document]()
+        zone, years, part = self._zone(key[0]), _contract_years(key[1], names), Part[Document]()
         rows = _carried(self._prices[zone, None], years.values(), "capacity price", part.findings)
         if absent := [year for year in years.values() if year not in rows]:
             part.findings.missing(f"capacity: no price of {zone} for {_and(absent)}", _ADD_FACTS)
@@ -148,7 +152,7 @@ class Capacity:
 
     def true_up(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
         """The same for only the years that have a proxy price, which is all that the premium needs."""
-        proxies = self._prices[self._settings.zone(key[0]), key[1]]
+        proxies = self._prices[self._zone(key[0]), key[1]]
         return self.prices(key, [name for name, year in _contract_years(key[1], names).items() if year in proxies])
 
 

@@ -1,6 +1,5 @@
 """HTTP for all sources: paced, retried, and wary of replies that only look like data."""
 
-import time
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -11,6 +10,8 @@ import stamina
 from bgs_pipeline import __version__
 from bgs_pipeline.config import limits
 from bgs_pipeline.errors import BgsError
+from bgs_pipeline.sources import certificates
+from bgs_pipeline.sources.pace import Pace
 
 ATTEMPTS = 5
 FIRST_WAIT_SECONDS = 1.0
@@ -59,12 +60,12 @@ def _backoff(error: BaseException) -> bool | float:
 
 class Client:
     def __init__(
-        self, base_url: str, per_minute: float, progress: Callable[[str], None], key: tuple[str, str] | None = None
+        self, base_url: str, pace: Pace, progress: Callable[[str], None], key: tuple[str, str] | None = None
     ) -> None:
-        self._base_url, self._interval, self._progress = base_url.rstrip("/"), 60 / per_minute, progress
+        self._base_url, self._pace, self._progress = base_url.rstrip("/"), pace, progress
         self._headers = {"User-Agent": f"bgs-pipeline/{__version__}"} | dict([key] if key else [])
         self._secret = key[1] if key else None
-        self._next_request = 0.0
+        self._trusted = certificates.trusted()
 
     def excerpt(self, text: str) -> str:
         """The start of a server's words, without the key, which a server may echo."""
@@ -85,8 +86,7 @@ class Client:
         raise NoAnswerError(f"{cause}, {ATTEMPTS} times in a row")
 
     def _once(self, path: str, parameters: Mapping[str, str | int] | None) -> bytes:
-        time.sleep(max(self._next_request - time.monotonic(), 0))
-        self._next_request = time.monotonic() + self._interval
+        self._pace.wait()
         body, failure = bytearray(), None
         try:
             # A redirect would carry the key to another host.
@@ -96,6 +96,7 @@ class Client:
                 params=parameters,
                 headers=self._headers,
                 timeout=_TIMEOUT_SECONDS,
+                verify=self._trusted,
                 follow_redirects=self._secret is None,
             ) as reply:
                 for block in reply.iter_bytes():
@@ -105,6 +106,11 @@ class Client:
         except (httpx.InvalidURL, httpx.UnsupportedProtocol):
             raise FetchError(f"{self._base_url!r} is not a web address") from None
         except httpx.HTTPError as error:
+            if certificates.is_distrust(error):
+                raise NoAnswerError(
+                    f"the server's certificate is not trusted ({self.excerpt(str(error))}). Behind a company proxy, "
+                    "have its certificate added to the system's store, or set SSL_CERT_FILE to a file that holds it"
+                ) from None
             failure = f"no answer, or a cut-off one ({self.excerpt(str(error) or type(error).__name__)})"
         if failure:
             raise _Transient(failure)

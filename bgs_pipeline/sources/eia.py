@@ -7,6 +7,8 @@ from bgs_pipeline.sources.client import Client, FetchError, NotDataError
 
 BASE_URL = "https://www.eia.gov/electricity/wholesalemarkets/csv"
 REQUESTS_PER_MINUTE = 60
+FIRST_YEAR = 2021
+"""The first year of EIA's hourly load."""
 
 
 def download(client: Client, files: Sequence[str], year: int) -> Iterator[tuple[str, bytes]]:

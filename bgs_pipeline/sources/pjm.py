@@ -20,6 +20,7 @@ KEY_VARIABLE = "PJM_API_KEY"
 PAGE_ROWS = 50_000
 ARCHIVED_AFTER = timedelta(days=731)
 LOAD_FEED = "hrl_load_metered"
+LOAD_REVISED_FOR = timedelta(days=90)
 Item = dict[str, Any]
 
 
@@ -75,14 +76,23 @@ def _items(client: Client, feed: str, query: dict[str, str | int]) -> list[Item]
     return list(distinct.values())
 
 
+def _node_type(location: str) -> str:
+    if location.endswith(names.RESIDUAL):
+        return "RESIDUAL_METERED_EDC"
+    return "HUB" if "HUB" in location else "ZONE"
+
+
 def download(
     client: Client, feed: str, first: date, last: date, wanted: Collection[str], today: date
 ) -> Iterator[tuple[str, bytes]]:
-    """One CSV file in Data Miner's layout, of the wanted utilities or locations."""
+    """One CSV file in Data Miner's layout, of the wanted utilities or locations.
+
+    A request names no `fields`, which the archive refuses, and so gets all of them, `is_verified` included.
+    """
     is_load = feed == LOAD_FEED
     field, column = ("utility", "zone") if is_load else ("location", "pnode_name")
     # `zone=PSEG` would return its buses, and the archive refuses `pnode_id`: ask by type, and pick here.
-    types = sorted({"HUB" if "HUB" in name else "ZONE" for name in wanted})
+    types = sorted(set(map(_node_type, wanted)))
     filters: list[dict[str, str | int]] = [{}] if is_load else [{"type": each} for each in types]
     rows = [
         item
@@ -101,7 +111,7 @@ def download(
             f"the reply has no rows of {listed(absent)}, only of {client.excerpt(listed(sorted(stored_as), 30))}"
         )
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), extrasaction="ignore")
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
     writer.writeheader()
     writer.writerows(row for row in rows if stored_as[str(row.get(column))] in wanted)
     yield f"{feed}_{first}_{last}.csv", text.getvalue().encode()

@@ -16,6 +16,7 @@ from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing, transaction
 from bgs_pipeline.sources import eia, nyiso, pjm
 from bgs_pipeline.sources.client import Client, FetchError, NoAnswerError, NotDataError, NothingPublishedError
+from bgs_pipeline.sources.pace import Pace
 from bgs_pipeline.tables import TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 
@@ -72,7 +73,7 @@ def _store(root: Path, download: Download, name: str, content: bytes, progress: 
     said["zeros"] = download.zeros
     # EIA's load files hold every area, and the reader picks one at a time unless it is the lake's own.
     picks = download.only if download.source == "eia-load" and download.only else [None]
-    with storing(root), tempfile.TemporaryDirectory() as folder:
+    with storing(root), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder) / name
         path.write_bytes(content)
         for utility in picks:
@@ -97,6 +98,13 @@ def _store_what_eia_has(root: Path, client: Client, download: Download, year: in
     return skipped
 
 
+def _precedes_eia(error: BgsError, year: date, last_year: date) -> bool:
+    """Whether a year that failed, as all before it did, is one before EIA's first file rather than a fault."""
+    if year.year < eia.FIRST_YEAR:
+        return isinstance(error, NotDataError)  # a missing file may come as a web page
+    return isinstance(error, NothingPublishedError) and year < last_year
+
+
 def fetch(
     root: Path, download: Download, progress: Progress, *, refresh: bool = False, skip_lacking: bool = False
 ) -> list[str]:
@@ -105,16 +113,19 @@ def fetch(
     wanted, end = _selection(download, read_settings(root)), download.end or today() - DAY
     if download.start > today():
         raise BgsError(f"{download.source}: the start, {download.start}, has not come yet.")
-    url, pace = _PUBLISHERS[download.publisher]
+    url, per_minute = _PUBLISHERS[download.publisher]
     key = pjm.key_header() if download.publisher == "pjm" else None
-    client = Client(download.base_url or url, download.requests_per_minute or pace, progress, key)
+    pace = Pace(root / f".pace-{download.publisher}", download.requests_per_minute or per_minute)
+    client = Client(download.base_url or url, pace, progress, key)
     selection = " ".join(filter(None, [", ".join(wanted), download.group]))
     same_feed = (pl.col("source") == download.source) & (pl.col("selection") == selection)
     fetched = frames.read_unchecked(open_lake(root), "downloads").filter(same_feed)
+    revised_for = pjm.LOAD_REVISED_FOR if download.source == "pjm-load" else REVISED_FOR
     settled = fetched.filter(
-        (pl.col("fetched_on") - pl.col("last_day") > REVISED_FOR) | (pl.col("fetched_on") == today())
+        (pl.col("fetched_on") - pl.col("last_day") > revised_for) | (pl.col("fetched_on") == today())
     )
-    for first, last in _parts(download, min(end, today() + DAY)):
+    parts, too_early = _parts(download, min(end, today() + DAY)), 0
+    for index, (first, last) in enumerate(parts):
         what = f"{download.source}, {first} to {last}"
         if first > last or (
             not refresh and settled.filter(pl.col("first_day") <= first, pl.col("last_day") >= last).height
@@ -134,6 +145,10 @@ def fetch(
             if isinstance(error, NothingPublishedError) and not download.end and today() - first <= _NOT_YET_PUBLISHED:
                 progress(f"{what}: not published yet")
                 continue
+            if download.publisher == "eia" and index == too_early and _precedes_eia(error, first, parts[-1][0]):
+                progress(f"note: skipped {first.year} of {download.source}: EIA's files begin later.")
+                too_early += 1
+                continue
             cause = str(error).removesuffix(".")
             kind = NoAnswerError if isinstance(error, NoAnswerError) else FetchError
             raise kind(f"{what}: {cause}. Earlier days are stored; run it again to resume.") from None
@@ -141,6 +156,8 @@ def fetch(
         with transaction(root) as change:
             entry = schemas.from_rows(TABLES["downloads"], [row | {"fetched_on": today()}])
             change.replace("downloads", same_feed & (pl.col("first_day") == first), entry)
-    if not skipped:
+    if parts and too_early == len(parts):
+        progress(f"{download.source}: nothing was stored, as EIA has none of those years.")
+    elif not skipped:
         progress(f"{download.source}: up to date through {end}.")
     return skipped

@@ -1,4 +1,6 @@
 import json
+import ssl
+import subprocess
 import time
 from datetime import date, timedelta
 
@@ -8,7 +10,8 @@ from bgs_pipeline.calendar import frames, today
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.sources import client
-from support import hourly, table, write
+from bgs_pipeline.workflows import fetch as fetching
+from support import hourly, program, table, write
 from support.services import KEY, Service, value_at
 
 
@@ -169,3 +172,70 @@ def test_the_nightly_job_fetches_and_the_key_is_written_nowhere(bgs, service, la
     assert b"wrong-secret" not in stored and KEY.encode() not in stored
     monkeypatch.delenv("PJM_API_KEY")
     assert "Set the environment variable PJM_API_KEY" in bgs("fetch", code=1).err
+
+
+@pytest.mark.parametrize(("source", "age", "again"), [("pjm-load", 90, 1), ("pjm-load", 91, 0), ("pjm-rt", 15, 0)])
+def test_metered_load_is_fetched_again_for_90_days(fetch, service, monkeypatch, source, age, again):
+    day = date(2024, 7, 1)
+    for later in (0, 1):
+        monkeypatch.setattr(fetching, "today", lambda later=later: day + timedelta(days=age + later))
+        fetch(source, day, day, "--only", "PSEG")
+    assert len(service.requests) == 1 + again
+
+
+def test_metered_load_comes_with_all_its_fields(fetch, service, lake):
+    fetch("pjm-load", "2024-07-01", "2024-07-01")
+    (original,) = (lake / "originals").iterdir()
+    assert "fields" not in service.requests[0][1] and "is_verified" in original.read_text().splitlines()[0]
+
+
+def test_the_pace_holds_across_feeds_and_commands(fetch, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    for source in ("pjm-load", "pjm-rt", "nyiso-da", "pjm-da"):
+        only = ["--only", "PSEG"] if source.startswith("pjm") else []
+        fetch(source, "2024-07-01", "2024-07-01", *only, pace=0.01)
+    assert [wait for wait in waits if wait > 1] == pytest.approx([6120, 6120], abs=100)
+
+
+def test_a_residual_aggregate_is_stored_under_its_own_name(fetch, lake):
+    day = date(2024, 7, 1)
+    write(lake / "bgs.toml", '[utilities.PSEG]\nzone = "PSEG_RESID_AGG"\n[utilities.ACE]\nzone = "ace resid agg"\n')
+    fetch("pjm-rt", day, day)
+    assert set(table("lmp")["location"]) == {"PSEG_RESID_AGG", "AECO_RESID_AGG", "JCPL", "RECO", "WESTERN HUB"}
+    fetch("pjm-da", day, day, "--only", "aepohio_resid_agg")
+    assert hourly("lmp", location="AEPOHIO_RESID_AGG") == hourly("lmp", location="PSEG_RESID_AGG") == expected(day, day)
+
+
+def test_years_before_eias_first_are_skipped_but_not_later_ones(fetch, service):
+    service.files = dict.fromkeys([name := "pjm_load_act_hr_2022.csv"], service.eia(name)[1])
+    assert "nothing was stored" in fetch("eia-load", "2019-01-01", "2019-12-31").err
+    err = fetch("eia-load", "2020-01-01", "2022-12-31").err
+    assert "note: skipped 2020" in err and "note: skipped 2021" in err and len(hourly(utility="PSEG")) == 8760
+    for first, last in (("2022-01-01", "2024-12-31"), ("2023-01-01", "2023-12-31")):
+        assert "2023-01-01 to 2023-12-31: the server answered 404" in fetch("eia-load", first, last, code=1).err
+
+
+def test_a_companys_certificate_is_trusted_from_the_system_or_a_file(bgs, service, monkeypatch, tmp_path):
+    make = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out own.pem -subj /CN=mock"
+    subprocess.run([program("openssl"), *make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], check=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain("own.pem", "key.pem")
+    secure = Service(tls)
+    days = ["--start", "2024-07-01", "--end", "2024-07-01", "--refresh", "--requests-per-minute", 60_000]
+    command = ["fetch", "pjm-load", *days, "--base-url", secure.url]
+    try:
+        monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+        err = bgs(*command, code=1).err
+        assert "certificate is not trusted" in err and "try 1" not in err and not secure.requests
+        monkeypatch.setenv("SSL_CERT_FILE", "absent.pem")
+        assert "SSL_CERT_FILE names absent.pem" in bgs(*command, code=1).err
+        monkeypatch.setenv("SSL_CERT_FILE", "own.pem")
+        bgs(*command)
+        monkeypatch.delenv("SSL_CERT_FILE")
+        # On Linux, this call is how the system's store is loaded.
+        monkeypatch.setattr(ssl.SSLContext, "set_default_verify_paths", lambda it: it.load_verify_locations("own.pem"))
+        bgs(*command)
+        assert len(secure.requests) == 2
+    finally:
+        secure.close()

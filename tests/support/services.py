@@ -13,7 +13,12 @@ from zoneinfo import ZoneInfo
 KEY = "mock-key-0123456789"
 EASTERN = ZoneInfo("America/New_York")
 HOUR = timedelta(hours=1)
-NODES = {"ZONE": ["PSEG", "JCPL", "AECO", "RECO", "DOM"], "HUB": ["WESTERN HUB", "EASTERN HUB"], "LOAD": ["A BUS"]}
+NODES = {
+    "RESIDUAL_METERED_EDC": ["PSEG_RESID_AGG", "AECO_RESID_AGG", "AEPOHIO_RESID_AGG"],
+    "ZONE": ["PSEG", "JCPL", "AECO", "RECO", "DOM"],
+    "HUB": ["WESTERN HUB", "EASTERN HUB"],
+    "LOAD": ["A BUS"],
+}
 AREAS = {"PS": "PS", "JC": "JC", "AECO": "AE", "VMEU": "AE", "RECO": "RECO", "DOM": "DOM"}
 
 
@@ -37,7 +42,7 @@ def _errors(message):
 class Service:
     """`script` holds replies to give first: a (status, body, headers) triple, or None for the true one."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.script, self.requests, self.times = [], [], []
         self.files = None
         """If set, EIA's files by name, in place of the plain ones; any other name is not found."""
@@ -57,7 +62,9 @@ class Service:
                 pass
 
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server.server_port}"
+        if tls:
+            self.server.socket = tls.wrap_socket(self.server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server.server_port}"
         threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
 
     def close(self):
