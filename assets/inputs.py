@@ -18,7 +18,7 @@ _GROUPS = {"futures": "input_futures"} | dict.fromkeys(
 
 
 def fail_if_rejected(taken: list[inbox.Taken]) -> None:
-    if rejected := [each.summary for each in taken if not each.accepted]:
+    if rejected := [each.summary for each in taken if each.rejected]:
         raise dg.Failure("\n".join(rejected), allow_retries=False)
 
 
@@ -41,7 +41,7 @@ def input_tables(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[dg.M
     with plain_errors():
         taken = list(inbox.take_in(lake.root, kinds=names))
         for each in taken:
-            (context.log.info if each.accepted else context.log.error)(each.summary)
+            context.log.log(each.level, each.summary)
         snapshot = open_lake(lake.root)
         for name in names:
             event = context.instance.get_latest_materialization_event(dg.AssetKey(name))

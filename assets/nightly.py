@@ -39,7 +39,7 @@ def take_in(context: dg.OpExecutionContext, config: InboxFiles, lake: Lake) -> l
     with plain_errors():
         taken = list(inbox.take_in(lake.root, config.names))
         for each in taken:
-            (context.log.info if each.accepted else context.log.error)(each.summary)
+            context.log.log(each.level, each.summary)
         tell_dagster(context.instance, lake.root)
     return taken
 

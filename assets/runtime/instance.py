@@ -34,12 +34,12 @@ def home(root: Path) -> Path:
         with storing(root), write_lock(root), disk.scratch(root) as scratch:
             if not folder.exists():
                 (scratch / "dagster").mkdir()
-                (scratch / "dagster" / "dagster.yaml").write_text(_SETTINGS)
+                (scratch / "dagster" / "dagster.yaml").write_text(_SETTINGS, "utf-8")
                 with _open(scratch / "dagster") as instance:
                     instance.get_runs_count()
                     instance.all_asset_keys()
                     instance.all_instigator_state()
-                os.rename(scratch / "dagster", folder)
+                disk.patiently(lambda: os.rename(scratch / "dagster", folder))
     return folder
 
 

@@ -1,6 +1,7 @@
 """The long-running processes: the UI with its daemon, and a worker."""
 
 import os
+import runpy
 import socket
 import sys
 from pathlib import Path
@@ -32,7 +33,9 @@ def ui(root: Path, port: int) -> None:
         tell_dagster(instance, root)
     _enter(root)
     options = ["--module-name", "bgs_pipeline.assets", "--host", HOST, "--port", str(port), "--log-level", "warning"]
-    os.execv(sys.executable, [sys.executable, "-m", "dagster", "dev", *options])
+    # In this process, so that Ctrl-C and SIGTERM reach Dagster itself, which stops its children.
+    sys.argv = ["dagster", "dev", *options]
+    runpy.run_module("dagster", run_name="__main__")
 
 
 def worker(root: Path, name: str) -> None:

@@ -66,7 +66,7 @@ def _rows(case: Case, table: Table, options: ReadOptions) -> Iterator[Printed]:
 
 def read_printed(case: Case, path: Path, decimal: str | None = None) -> list[Printed]:
     options = ReadOptions.model_validate({"columns": {name: name for name in _COLUMNS}, "decimal": decimal})
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         tables = tables_in(path, str(path), options, Path(scratch), [], "It needs the columns figure and printed.")
         rows = [row for table in tables for row in _rows(case, table, options)]
     if not rows:

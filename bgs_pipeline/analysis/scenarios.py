@@ -84,7 +84,7 @@ def from_file(sheet: Sheet, path: Path, decimal: str | None = None) -> pl.DataFr
         {"columns": {key: key for key in _possible_headers(sheet)}, "decimal": decimal}
     )
     pieces = []
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for table in tables_in(path, str(path), options, Path(scratch), [], "Head each column with an input's key."):
             if len(set(table.headers)) < len(table.headers):
                 raise table.unclear("two columns have the same key. Remove one.")

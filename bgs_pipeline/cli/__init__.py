@@ -8,7 +8,7 @@ import sys
 import click
 
 from bgs_pipeline import __version__
-from bgs_pipeline.cli import cases, data, questions, results, runs, start
+from bgs_pipeline.cli import arguments, cases, data, questions, results, runs, start
 from bgs_pipeline.errors import BgsError
 
 
@@ -35,7 +35,7 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
-        bgs(prog_name="bgs")
+        bgs(arguments.as_typed(), prog_name="bgs")
     except (BgsError, OSError, MemoryError) as error:
         if os.environ.get("BGS_TRACEBACK"):
             raise

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from bgs_pipeline import display
+from bgs_pipeline.cli.arguments import with_wildcards
 from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, mark_generated, say, tell
 from bgs_pipeline.errors import BgsError, counted
 from bgs_pipeline.lake.location import lake_root
@@ -28,7 +29,7 @@ def init() -> None:
 
 @click.command()
 @click.argument("kind")
-@click.argument("files", nargs=-1, required=True, type=FILE)
+@click.argument("files", nargs=-1, required=True, type=FILE, callback=with_wildcards)
 @click.option("--utility", help="The utility, if the file names none; else the one to take.")
 @click.option("--group", help="fp, ciep or a rate class, likewise.")
 @click.option("--location", help="The zone or hub, likewise.")

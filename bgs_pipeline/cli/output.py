@@ -1,5 +1,7 @@
 """Printing: results on stdout, everything else on stderr."""
 
+import io
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -54,4 +56,7 @@ def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> 
     else:
         from bgs_pipeline.report.files import write_csv, write_json
 
+        if isinstance(sys.stdout, io.TextIOWrapper) and not os.environ.get("PYTHONIOENCODING"):
+            # Redirected on Windows, it would use a code page that lacks most letters, and alter line breaks in cells.
+            sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="")
         (write_csv if form == "csv" else write_json)(sys.stdout, header, rows)

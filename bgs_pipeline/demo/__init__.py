@@ -9,6 +9,7 @@ import polars as pl
 from bgs_pipeline.demo.generate import generate
 from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.lake import disk, ledger
+from bgs_pipeline.lake.location import in_lake
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import storing
@@ -28,7 +29,7 @@ def _refuse_a_users_lake(root: Path) -> None:
     if own := [*sources, *cases, *inbox.waiting(root)]:
         raise BgsError(
             f"the lake at {root} holds your own data ({listed(own, 3)}), and the demo's is generated. "
-            "Give the demo a lake of its own: BGS_LAKE=demo_lake bgs demo"
+            f"Give the demo a lake of its own: {in_lake('demo_lake', 'bgs demo')}"
         )
 
 
@@ -36,7 +37,7 @@ def fill(root: Path, progress: Callable[[str], None]) -> None:
     _refuse_a_users_lake(root)
     open_lake(root)
     progress("Generating load, prices and auctions for PSEG, JCPL, ACE and RECO ...")
-    with storing(root), tempfile.TemporaryDirectory() as folder:
+    with storing(root), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for kind, rows in generate(YEARS[0], YEARS[-1]).items():
             path = Path(folder) / f"{PREFIX}{kind}.parquet"
             rows.write_parquet(path)

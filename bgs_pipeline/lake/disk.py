@@ -1,10 +1,11 @@
 """Writing files so that a crash or a full disk leaves each one whole or absent."""
 
+import errno
 import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,6 +13,17 @@ from filelock import FileLock, Timeout
 
 _OWNER = "owner.lock"
 _JUST_MADE_SECONDS = 60
+_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.6)
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """Windows refuses to move or delete an open file, and virus scanners open every new one for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def sync(path: Path) -> None:
@@ -20,15 +32,18 @@ def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if not (path.is_dir() and error.errno in (errno.EINVAL, errno.ENOTSUP)):  # network shares cannot sync a folder
+            raise
     finally:
         os.close(descriptor)
 
 
 def publish(finished: Path, target: Path) -> None:
     """Move a finished file into place in one step."""
-    sync(finished)
+    patiently(lambda: sync(finished))
     target.parent.mkdir(parents=True, exist_ok=True)
-    os.replace(finished, target)
+    patiently(lambda: os.replace(finished, target))
     sync(target.parent)
 
 
@@ -61,7 +76,8 @@ def scratch(root: Path) -> Iterator[Path]:
         with suppress(OSError, Timeout):
             if time.time() - other.stat().st_mtime > _JUST_MADE_SECONDS:
                 with FileLock(other / _OWNER, timeout=0):
-                    shutil.rmtree(other, ignore_errors=True)
+                    pass  # its owner is gone; Windows cannot delete the lock while it is held
+                shutil.rmtree(other, ignore_errors=True)
     folder = home / uuid.uuid4().hex
     folder.mkdir()
     try:

@@ -57,7 +57,7 @@ def rewritten(snapshot: Snapshot) -> Iterator[tuple[str, str, pl.DataFrame]]:
 @cache
 def _copies(root: Path, generation: int, committed_ns: int) -> tempfile.TemporaryDirectory[str]:
     """One folder for each commit that is previewed. It lasts as long as the process, and so as any snapshot."""
-    return tempfile.TemporaryDirectory(prefix="bgs-")
+    return tempfile.TemporaryDirectory(prefix="bgs-", ignore_cleanup_errors=True)
 
 
 def preview(snapshot: Snapshot) -> Snapshot:

@@ -35,7 +35,11 @@ def storing(root: Path) -> Iterator[None]:
         yield
     except (OSError, pl.exceptions.ComputeError) as error:
         cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
-        fix = "Nothing stored has changed. Check its disk's free space and permissions, then try again."
+        check = "Check its disk's free space and permissions"
+        if isinstance(error, PermissionError):
+            file = error.filename2 or error.filename or "its files"
+            check = f"Close any program that has {file} open, or check the permissions"
+        fix = f"Nothing stored has changed. {check}, then try again."
         raise StorageError(f"cannot write to the lake at {root}: {cause}. {fix}") from None
 
 
@@ -67,7 +71,8 @@ class Transaction:
             pl.concat([self.scan(table, part).filter(keep), rows.lazy()]).sink_parquet(path, compression_level=1)
             count = frames.scan(table, [path]).select(pl.len()).collect().item()
         if (table, part) in self._staged:
-            self._staged[table, part][0].unlink()
+            with suppress(OSError):  # Windows keeps a file that is still mapped; it goes with the work folder
+                self._staged[table, part][0].unlink()
         self._staged[table, part] = (path, count)
 
     def replace(self, table: str, stale: pl.Expr, rows: pl.DataFrame) -> None:
@@ -87,7 +92,11 @@ class Transaction:
             return
         root, parts = self.base.root, copy.deepcopy(self.base.parts)
         for finished, target in self._kept:
-            disk.publish(finished, target)
+            try:
+                disk.publish(finished, target)
+            except PermissionError:
+                if not target.exists():  # else the same content, kept earlier, is open in another program
+                    raise
         for (table, part), (path, rows) in self._staged.items():
             name = f"{part}.{self.generation:08}.parquet"
             disk.publish(path, root / "tables" / table / name)
@@ -111,7 +120,7 @@ def _remove_uncommitted(head: Snapshot) -> None:
     for folder in _folders(head.root):
         for name in numbered_files(folder):
             if generation_of(name) > head.generation:
-                (folder / name).unlink()
+                disk.patiently((folder / name).unlink)
 
 
 def _remove_replaced(root: Path) -> None:

@@ -30,7 +30,7 @@ def read_series(paths: list[Path], described: Document, where: str, zone: str) -
     """hour_start and mwh. `described` holds read options, as in a mapping of bgs.toml."""
     options = validate(ReadOptions, described, where)
     frames: list[pl.DataFrame] = []
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for path in paths:
             try:
                 frames += _one_file(path, options, zone, Path(scratch))

@@ -31,9 +31,9 @@ def writing(target: Path, *suffixes: str) -> Iterator[Path]:
         with replacing(target) as draft:
             yield draft
     except OSError as error:
-        raise BgsError(
-            f"{target}: cannot be written: {error.strerror or error}. Is it open in another program?"
-        ) from None
+        held = " Is it open in another program? Close it, or choose another name."
+        hint = held if isinstance(error, PermissionError) and target.is_file() else ""
+        raise BgsError(f"{target}: cannot be written: {error.strerror or error}.{hint}") from None
 
 
 def _csv_cell(cell: object) -> object:

@@ -72,7 +72,7 @@ def _add(root: Path, kind: str) -> Added:
     free = rows.join(own, on=key, how="anti", nulls_equal=True, maintain_order="left")
     new = free.join(in_lake, on=rows.columns, how="anti", nulls_equal=True, maintain_order="left")
     if new.height:
-        with storing(root), tempfile.TemporaryDirectory() as folder:
+        with storing(root), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             new.write_csv(Path(folder) / name)
             ingest(root, kind, Path(folder) / name, label=name, use_mappings=False)
     return Added(table, new, free.height - new.height, left)

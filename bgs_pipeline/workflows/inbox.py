@@ -1,15 +1,19 @@
 """Taking in the files that people drop into `inbox/`."""
 
 import itertools
+import json
+import logging
 import re
 import stat
 import time
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock
 
+from bgs_pipeline.config import limits
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import disk
@@ -23,6 +27,8 @@ QUIET_SECONDS = 5.0
 """A file counts as fully copied once it has not changed for this long."""
 DONE, REJECTED = "done", "rejected"
 REASON = ".reason.txt"
+_UNMOVED = ".inbox-unmoved.json"
+"""In the lake: the files that were stored but could not be moved, each with its size and time."""
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart")
 
 
@@ -30,10 +36,22 @@ _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepa
 class Taken:
     accepted: bool
     lines: list[str]
+    unread: bool = False
+    """It could not be opened, so it is neither stored nor rejected."""
+    stays: bool = False
+
+    @property
+    def rejected(self) -> bool:
+        return not self.accepted and not self.unread
+
+    @property
+    def level(self) -> int:
+        return logging.ERROR if self.rejected else logging.WARNING if self.stays else logging.INFO
 
     @property
     def summary(self) -> str:
-        return "\n".join(self.lines) if self.accepted else f"set aside: {self.lines[0]}"
+        lead = "" if not self.rejected else "refused: " if self.stays else "set aside: "
+        return lead + "\n".join(self.lines)
 
 
 def _state(path: Path) -> tuple[int, float] | None:
@@ -81,15 +99,96 @@ def _move(path: Path, folder: Path, reason: str | None = None) -> None:
     folder.mkdir(exist_ok=True)
     names = itertools.chain([path.name], (f"{number}-{path.name}" for number in itertools.count(2)))
     target = next(folder / name for name in names if not (folder / name).exists())
+    note = target.with_name(target.name + REASON)
     if reason is not None:
-        disk.write_whole(target.with_name(target.name + REASON), f"{reason}\n".encode(errors="replace"))
-    path.rename(target)
+        disk.write_whole(note, f"{reason}\n".encode(errors="replace"))
+    try:
+        disk.patiently(lambda: path.rename(target))
+    except OSError:
+        if reason is not None:
+            note.unlink()
+        raise
+
+
+def _stamp(path: Path) -> list[int]:
+    with suppress(OSError):
+        status = path.stat()
+        return [status.st_size, status.st_mtime_ns]
+    return []
+
+
+def _unmoved(root: Path) -> dict[str, list[int]]:
+    """The files that are stored, and still lie in the inbox as they were."""
+    with suppress(OSError, ValueError, AttributeError):
+        recorded = json.loads((root / _UNMOVED).read_bytes())
+        return {name: stamp for name, stamp in recorded.items() if stamp == _stamp(root / "inbox" / name)}
+    return {}
+
+
+def why_waiting(root: Path, name: str) -> str:
+    return "stored; it moves to inbox/done/ once it is closed" if name in _unmoved(root) else "waiting to be taken in"
+
+
+def _read_failure(path: Path, error: Exception) -> OSError | None:
+    """What keeps the file from being read, if that is what lies behind the error."""
+    for cause in (error, error.__context__):
+        if isinstance(cause, OSError) and str(cause.filename) == str(path):
+            return cause
+    try:
+        with path.open("rb") as file:
+            while file.read(limits.MB):  # Windows can lock a part of a file
+                pass
+    except OSError as cause:
+        return cause
+    return None
+
+
+def _take(root: Path, name: str, settings: Settings, kinds: Collection[str]) -> Taken | None:
+    path, kind = root / "inbox" / name, None
+    if name in _unmoved(root):  # storing it again would undo a withdrawal, or a later file's corrections
+        return Taken(True, [f"{name}: already taken in by an earlier run; nothing changed."])
+    try:
+        if (kind := _kind(path, name, settings, root)) not in kinds:
+            return None
+        return Taken(True, ingest(root, kind, path, label=name).lines())
+    except (BgsError, OSError) as error:
+        if cause := _read_failure(path, error):
+            said = (
+                f"warning: {name} cannot be read ({cause.strerror or cause}), so it is not stored yet, and stays in "
+                "the inbox for the next run. Close it if it is open in Excel or another program, or check its "
+                "permissions."
+            )
+            return Taken(False, [said], unread=True, stays=True)
+        if isinstance(error, StorageError | OSError):
+            raise  # no fault of the file's, so it stays for the next try
+        return None if kind is None and INPUTS.keys() - set(kinds) else Taken(False, [str(error)])
+
+
+def _put_away(root: Path, name: str, taken: Taken) -> Taken:
+    path, folder = root / "inbox" / name, DONE if taken.accepted else REJECTED
+    try:
+        _move(path, root / "inbox" / folder, None if taken.accepted else taken.lines[0])
+    except OSError as error:
+        with suppress(OSError):  # without the record, the ledger still knows the file by its content
+            if taken.accepted:
+                disk.write_whole(root / _UNMOVED, json.dumps(_unmoved(root) | {name: _stamp(path)}).encode())
+        close = " Close it if it is open in Excel or another program." if isinstance(error, PermissionError) else ""
+        said = (
+            f"note: {name} {'was stored, but' if taken.accepted else 'was not stored, and'} cannot be moved to "
+            f"inbox/{folder}/ ({error.strerror or error}).{close} The next run tries to move it again."
+        )
+        return Taken(taken.accepted, [*taken.lines, said], stays=True)
+    with suppress(OSError):
+        if (root / _UNMOVED).exists():
+            disk.write_whole(root / _UNMOVED, json.dumps(_unmoved(root)).encode())
+    return taken
 
 
 def take_in(root: Path, only: Collection[str] | None = None, kinds: Collection[str] = INPUTS) -> Iterator[Taken]:
     """Ingest the files that have stopped changing, oldest first. A bad one is set aside with its reason.
 
     Unless all `kinds` are wanted, a file stays that is of another kind, or of none that can be told.
+    One that another program holds open stays too, and stops no other.
     """
     open_lake(root)
     seen = {name: state for name, state in waiting(root).items() if only is None or name in only}
@@ -100,20 +199,9 @@ def take_in(root: Path, only: Collection[str] | None = None, kinds: Collection[s
     with storing(root), FileLock(root / ".inbox.lock"):
         still = waiting(root)
         for name in sorted((name for name in seen if still.get(name) == seen[name]), key=lambda n: (seen[n][1], n)):
-            path, kind = inbox / name, None
-            try:
-                if (kind := _kind(path, name, settings, root)) not in kinds:
-                    continue
-                taken = Taken(True, ingest(root, kind, path, label=name).lines())
-            except StorageError:
-                raise  # no fault of the file's, so it stays for the next try
-            except BgsError as error:
-                if kind is None and INPUTS.keys() - set(kinds):
-                    continue
-                taken = Taken(False, [str(error)])
-            if _state(path) == seen[name]:
-                _move(path, inbox / (DONE if taken.accepted else REJECTED), None if taken.accepted else taken.lines[0])
-                yield taken
+            taken = _take(root, name, settings, kinds)
+            if taken and _state(inbox / name) == seen[name]:
+                yield taken if taken.unread else _put_away(root, name, taken)
 
 
 def rejected(root: Path) -> dict[str, str]:

@@ -99,7 +99,7 @@ def _copy(path: Path, target: Path | None) -> str:
 @contextmanager
 def _workspace(root: Path, dry_run: bool) -> Iterator[Path]:
     if dry_run:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             yield Path(folder)
     else:
         open_lake(root)

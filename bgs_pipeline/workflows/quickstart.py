@@ -13,18 +13,19 @@ from bgs_pipeline.config.settings import BUILT_IN_UTILITIES, Download, Settings
 from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, listed, suggest
 from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake.location import in_lake
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.sources import eia
 from bgs_pipeline.sources.client import FetchError, NoAnswerError
 from bgs_pipeline.workflows import facts, fetch, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 
-FIRST_YEAR = 2021
-"""The first year of EIA's hourly load."""
+FIRST_YEAR = eia.FIRST_YEAR
 GROUP = "zone"
 MOST_MISSING = 0.1
 """Many months of EIA's load lack two whole days, which is 7% of their hours. The default of 5% would drop them."""
-_OFFLINE = "Without a network, try the product on generated data: BGS_LAKE=demo_lake bgs demo"
+_OFFLINE = f"Without a network, try the product on generated data: {in_lake('demo_lake', 'bgs demo')}"
 
 
 def chosen_utility(name: str) -> str:
@@ -45,7 +46,7 @@ def check_year(year: int) -> None:
 def _refuse_other_data(root: Path) -> None:
     """The downloads would restate the user's own hours, and the stand-ins would take the place of true inputs."""
     sources = ledger.active_sources(open_lake(root))
-    elsewhere = "Give the quickstart a lake of its own: BGS_LAKE=public_lake bgs quickstart"
+    elsewhere = f"Give the quickstart a lake of its own: {in_lake('public_lake', 'bgs quickstart')}"
     if generated := sources.filter("generated")["source_file"].to_list():
         raise BgsError(
             f"the lake at {root} holds generated data ({listed(generated, 3)}), which must not mix with real data. "
@@ -133,7 +134,9 @@ def firmer(root: Path, utility: str, years: list[int]) -> list[str]:
     snapshot, settings = open_lake(root), read_settings(root)
     auctions = frames.read_unchecked(snapshot, "auctions").filter(utility=utility, product="fp")
     priced = auctions.filter(~pl.col("source").str.starts_with("Second-hand: ").fill_null(False))["delivery_year"]
-    proxied = frames.read_unchecked(snapshot, "capacity").filter(location=settings.zone(utility))["proxy_for_auction"]
+    proxied = frames.read_unchecked(snapshot, "capacity").filter(location=settings.capacity_zone(utility))[
+        "proxy_for_auction"
+    ]
     adders = frames.read_unchecked(snapshot, "adders").filter(utility=utility)["delivery_year"]
     its = f"--utility {utility} --group fp"
     wants = {

@@ -91,7 +91,7 @@ def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     found += [Notice("suspect", file, f"{flag}, {counted(hours, 'hour')}") for file, flag, hours in flags.iter_rows()]
     found += gap_notices(snapshot)
     found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
-    found += [Notice("inbox", name, "waiting to be taken in") for name in sorted(inbox.waiting(root))]
+    found += [Notice("inbox", name, inbox.why_waiting(root, name)) for name in sorted(inbox.waiting(root))]
     found += [
         Notice("rejected", name, reason.removeprefix(name).lstrip(",: "))
         for name, reason in inbox.rejected(root).items()
