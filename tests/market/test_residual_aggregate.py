@@ -1,9 +1,11 @@
 import polars as pl
+import pytest
 
 from bgs_pipeline.api import Case
 from support import table, write
 
 
+@pytest.mark.filterwarnings("ignore:the table cost_to_serve is stale")
 def test_energy_is_priced_at_the_residual_aggregate_and_capacity_at_its_zone(bgs, demo_lake):
     def costs():
         figures = Case("cost:PSEG:2021").figures()
