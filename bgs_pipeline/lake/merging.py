@@ -9,7 +9,7 @@ from bgs_pipeline.calendar import Month
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import WHOLE
 from bgs_pipeline.lake.transaction import Transaction
-from bgs_pipeline.tables import SUPERSEDED, Table
+from bgs_pipeline.tables import SUPERSEDED, Table, schemas
 
 
 @dataclass
@@ -36,19 +36,27 @@ def _without(rows: pl.DataFrame, others: pl.DataFrame, on: list[str]) -> pl.Data
     return rows.join(others, on=on, how="anti", nulls_equal=True)
 
 
+def _newly_verified(rows: pl.DataFrame, old: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+    if "is_verified" not in rows.columns:
+        return rows.clear()
+    return _without(rows.filter("is_verified"), old.filter("is_verified"), key)
+
+
 def merge(change: Transaction, table: Table, rows: pl.DataFrame, merged: Merged, only_news: bool) -> pl.DataFrame:
     """Store rows that lie in one calendar year, and return those that were there for the same months.
 
     The new rows win; the ones they restate move to the superseded table. With `only_news`, a row that
-    repeats a stored one, remarks and all, is dropped instead.
+    repeats a stored one, remarks and all, is dropped instead, unless it is the first to be verified.
     """
+    rows = schemas.completed(table, rows)
     days = frames.days(table, rows).sort()
     part, these_months = part_of(table, days[0]), frames.within(table, (Month.of(days[0]), Month.of(days[-1])))
     old = frames.collect(change.scan(table.name, part).filter(these_months))
     key, stored, news = list(table.key), rows, rows
     if old.height:
         news = _without(rows, old, [*key, *table.values, *table.remarks])
-        rows = news if only_news else rows
+        if only_news:
+            rows = pl.concat([news, _newly_verified(_without(rows, news, key), old, key)]).sort(key)
         if rows.is_empty():
             return old
         restated = _matching(old, rows, key)

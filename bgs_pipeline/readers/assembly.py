@@ -1,17 +1,17 @@
 """From a batch of hourly cells to canonical rows: no duplicates, load areas summed, gaps noted."""
 
-from collections import Counter
 from datetime import timedelta
 
 import polars as pl
 
 from bgs_pipeline.calendar import hour_range
-from bgs_pipeline.calendar.frames import HOUR_US, wall_clock
+from bgs_pipeline.calendar.frames import HOUR_US, hour_runs, wall_clock
 from bgs_pipeline.errors import BgsError, counted
-from bgs_pipeline.readers import suspects
+from bgs_pipeline.readers import load_areas, suspects
 from bgs_pipeline.readers.formats.grid import ROW
-from bgs_pipeline.readers.hourly import HourlyReader
+from bgs_pipeline.readers.hourly import VERIFIED, HourlyReader
 from bgs_pipeline.readers.report import Report
+from bgs_pipeline.tables.inputs import SUPPLY_GROUPS
 
 _HOUR = pl.col("hour_start")
 _SAME_SERIES = pl.col("series") == pl.col("series").shift()
@@ -34,22 +34,31 @@ class Assembler:
         self._last_hours: pl.DataFrame | None = None
         self._repeats = self._partial = 0
         report.series = self._titles
-        for names, areas in Counter(names[:-1] for names in reader.series).items():
-            if areas > 1:
-                parts = " + ".join(other[-1] for other in reader.series if other[:-1] == names)
-                report.notes.append(f"Summed the load areas of {names[0]}: {parts}.")
+        self._series = list(reader.series)
+        areas: dict[tuple[str, ...], list[str]] = {}
+        for names in reader.series:
+            areas.setdefault(names[:-1], []).append(names[-1])
+        for (zone, *_), parts in areas.items():
+            if absent := load_areas.lacking(zone, parts):
+                raise BgsError(
+                    f"{reader.origins[0][0].label}: has only the load area {' and '.join(parts)} of the zone {zone}, "
+                    f"and lacks {' and '.join(absent)}, so it is not the zone's load. Download all of the zone's "
+                    "load areas in one file, or put their files in one zip and ingest that."
+                )
+            if len(parts) > 1:
+                report.notes.append(f"Summed the load areas of {zone}: {' + '.join(parts)}.")
 
     def assemble(self, cells: pl.DataFrame) -> pl.DataFrame:
         cells = self._without_repeats(_in_order(cells))
         if self._is_load:
-            self._refuse_negative(cells)
-            flags = suspects.in_load(cells)
+            flags = suspects.in_load(self._without_negative(cells))
             self._report.flag(flags.with_columns(series=self._title(self._whole_of.gather(flags["series"]))))
         if self._has_areas:
             cells = self._summed(cells)
         self._note_gaps(cells)
         self._report.rows += cells.height
-        return cells.select("hour_start", pl.col("value").alias(self._value_name)).hstack(self._names[cells["series"]])
+        rows = cells.select("hour_start", pl.col("value").alias(self._value_name), *{VERIFIED} & {*cells.columns})
+        return rows.hstack(self._names[cells["series"]])
 
     def _title(self, series: pl.Series) -> pl.Series:
         return pl.Series(self._titles, dtype=pl.String).gather(series)
@@ -70,19 +79,49 @@ class Assembler:
         self._repeats += int(repeat.sum())
         return cells.filter(~repeat)
 
-    def _refuse_negative(self, cells: pl.DataFrame) -> None:
-        if (cells["value"] < 0).any():
-            first = cells.filter(pl.col("value") < 0).sort(ROW).row(0, named=True)
+    def _without_negative(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """Negative hours are refused, or flagged if they are a rate class's and the user has asked to keep them."""
+        if not (cells["value"] < 0).any():
+            return cells
+        classes = [
+            index
+            for index, names in enumerate(self._series)
+            if dict(zip(self._reader.fields, names, strict=False)).get("customer_group", "zone").lower()
+            not in SUPPLY_GROUPS
+        ]
+        negative = cells.filter(pl.col("value") < 0)
+        keep = self._reader.options.negative == "keep"
+        refused = negative.filter(~pl.col("series").is_in(classes)) if keep else negative
+        for first in refused.sort(ROW).head(1).iter_rows(named=True):
+            fix = "Correct it, or leave it blank."
+            if first["series"] in classes:
+                fix += " If the class exports in such hours, as with rooftop solar, give --negative keep."
+            elif keep:
+                fix += " --negative keep is for rate classes, not for fp, ciep or a zone."
             place = self._reader.place(first["origin"], first[ROW])
-            raise BgsError(f"{place}: the load is negative ({first['value']:g} MWh). Correct it, or leave it blank.")
+            raise BgsError(f"{place}: the load is negative ({first['value']:g} MWh). {fix}")
+        hours = negative.select("hour_start", series=self._title(self._whole_of.gather(negative["series"])))
+        hours = hours.unique().sort("series", "hour_start").with_columns(flag=pl.lit("negative load"))
+        self._report.flag(hour_runs(hours, ["series", "flag"]))
+        return cells.filter(pl.col("value") >= 0)
 
     def _summed(self, cells: pl.DataFrame) -> pl.DataFrame:
-        """An hour that lacks one of the month's load areas would be too low, so it is left out."""
+        """An hour that lacks one of the zone's load areas would be too low, so it is left out."""
+        cells = cells.with_columns(
+            area="series", series=self._whole_of.gather(cells["series"]), month=wall_clock(_HOUR).dt.month()
+        )
+        months = cells.group_by("series", "month").agg(pl.col("area").unique())
+        needed = [
+            len(seen) + len(load_areas.lacking(self._series[seen[0]][0], (self._series[area][-1] for area in seen)))
+            for seen in months["area"].to_list()
+        ]
+        verified = [pl.col(VERIFIED).all(ignore_nulls=False)] if VERIFIED in cells.columns else []
         summed = (
-            cells.with_columns(area="series", series=self._whole_of.gather(cells["series"]))
-            .with_columns(areas=pl.col("area").n_unique().over("series", wall_clock(_HOUR).dt.month()))
+            cells.join(
+                months.select("series", "month", areas=pl.Series(needed)), on=["series", "month"], maintain_order="left"
+            )
             .group_by("series", "hour_start")
-            .agg(pl.col("value").sum(), whole=pl.len() == pl.col("areas").first())
+            .agg(pl.col("value").sum(), *verified, whole=pl.len() == pl.col("areas").first())
         )
         self._partial += summed.height - int(summed["whole"].sum())
         return _in_order(summed.filter("whole"))

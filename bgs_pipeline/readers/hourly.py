@@ -11,15 +11,17 @@ from bgs_pipeline.errors import counted
 from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.cells.labels import FLAGS, Labels
 from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.truth import truths
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import missing_column
 from bgs_pipeline.readers.plan import HourlyPlan, Value
 from bgs_pipeline.readers.rows import name_of
+from bgs_pipeline.readers.time import intervals
 from bgs_pipeline.readers.time.clock_changes import Cell, ClockChanges
 from bgs_pipeline.readers.time.hours import SLOT, Hours
 
 AREA = "area"
-CELLS = ["series", "hour_start", "value", ROW, "origin"]
+VERIFIED = "is_verified"
 
 
 def in_table_unit(values: pl.Series, divisor: float) -> pl.Series:
@@ -48,8 +50,23 @@ class HourlyReader:
 
     def cells(self, table: Table, plan: HourlyPlan) -> Iterator[pl.DataFrame]:
         self._check_names(table, plan)
-        hours, numbers = Hours(table, plan, self.options, self.notes), Numbers(table, self.options, self.notes)
-        first_origin = len(self.origins)
+        hours, first_origin = Hours(table, plan, self.options, self.notes), len(self.origins)
+        readings = []
+        for cells in self._readings(table, plan, hours):
+            if hours.step is None:
+                yield cells
+            elif cells.height:
+                readings.append(cells)
+        if hours.step and readings:
+            summed = [
+                origin
+                for origin, value in enumerate(plan.values, first_origin)
+                if not plan.averaged and intervals.is_energy(table, value.column, self.options.unit)
+            ]
+            yield intervals.whole_hours(pl.concat(readings), hours.step, summed, self.place, self.notes)
+
+    def _readings(self, table: Table, plan: HourlyPlan, hours: Hours) -> Iterator[pl.DataFrame]:
+        numbers, first_origin = Numbers(table, self.options, self.notes), len(self.origins)
         self.origins += [(table, value.column) for value in plan.values]
         unsettled = []
         for raw in ahead(table.chunks()):
@@ -58,6 +75,7 @@ class HourlyReader:
                 continue
             combination, named = self._names_in(table, plan, chunk)
             columns = numbers.read(chunk, [value.column for value in plan.values])
+            verified = {} if plan.verified is None else {VERIFIED: truths(chunk, plan.verified)}
             settled, placed = [], None
             for origin, (value, column) in enumerate(zip(plan.values, columns, strict=True), first_origin):
                 slots, position = placed = hours.slots(chunk, value.hour) if value.hour or not placed else placed
@@ -72,15 +90,17 @@ class HourlyReader:
                         ROW: chunk[ROW],
                         "position": position,
                     }
+                    | ({intervals.MINUTE: slots[intervals.MINUTE].gather(position)} if hours.step else {})
+                    | verified
                 ).with_columns(origin=pl.lit(origin, pl.UInt32))
                 cells = cells.drop_nulls("series") if ids.has_nulls() else cells
                 if cells["hour_start"].has_nulls():
                     open_cells = cells.filter(pl.col("hour_start").is_null())
                     unsettled.append(
-                        open_cells.select(CELLS).hstack(slots.select(*SLOT).cast(SLOT)[open_cells["position"]])
+                        open_cells.drop("position").hstack(slots.select(*SLOT).cast(SLOT)[open_cells["position"]])
                     )
                     cells = cells.drop_nulls("hour_start")
-                settled.append(cells.select(CELLS))
+                settled.append(cells.drop("position"))
             yield self._without_blanks(pl.concat(settled))
         hours.rows.close()
         if unsettled:
@@ -135,24 +155,27 @@ class HourlyReader:
         return cells.drop_nulls("value")
 
     def _settle(self, table: Table, plan: HourlyPlan, hours: Hours, cells: pl.DataFrame) -> pl.DataFrame:
-        changes = ClockChanges(
-            table, plan.clock.zone, hours.style, bool(plan.values[0].hour), self.options.hour_25, self.notes
-        )
+        changes = ClockChanges(table, plan.clock.zone, hours.style, self.options.hour_25, self.notes)
         # Spring days first: how they are numbered bears on the autumn's hour 25.
-        cells = cells.sort(
+        minute = pl.col(intervals.MINUTE) if hours.step else pl.lit(0)
+        cells = cells.with_columns(run=pl.col("series").cast(pl.Int64) * 60 + minute).sort(
             pl.col("day").dt.month(),
             "day",
-            "series",
+            "run",
             ROW,
             "origin",
             descending=[False] * 3 + [bool(hours.descending), False],
         )
         days: dict[tuple[object, ...], list[Cell]] = {}
-        listed = cells.select("series", "day", "number", "repeat", pl.col("value").is_null(), ROW, "origin")
-        for series, day, number, repeat, blank, row, origin in listed.iter_rows():
-            days.setdefault((series, day), []).append(Cell(number, repeat, blank, row, self.origins[origin][1]))
+        listed = cells.select("run", "day", "number", "repeat", "value", ROW, "origin")
+        for run, day, number, repeat, value, row, origin in listed.iter_rows():
+            days.setdefault((run, day), []).append(
+                Cell(number, repeat, value is None, value == 0, row, self.origins[origin][1])
+            )
         starts = [start for (_, day), group in days.items() for start in changes.place(day, group)]  # type: ignore[arg-type]
-        return cells.with_columns(hour_start=pl.Series(starts, dtype=INSTANT)).select(CELLS).drop_nulls("hour_start")
+        return (
+            cells.with_columns(hour_start=pl.Series(starts, dtype=INSTANT)).drop("run", *SLOT).drop_nulls("hour_start")
+        )
 
     def blank_notes(self) -> list[str]:
         what = "blank or zero cell" if self.options.zeros == "missing" else "blank cell"

@@ -37,7 +37,7 @@ class Spool:
         for year, pieces in self._years.items():
             if held := [piece for piece in pieces if isinstance(piece, pl.DataFrame)]:
                 path = self._scratch / uuid.uuid4().hex
-                pl.concat(held).write_parquet(path, compression="lz4")
+                pl.concat(held, how="diagonal").write_parquet(path, compression="lz4")
                 self._years[year] = [*(piece for piece in pieces if isinstance(piece, Path)), path]
         self._in_memory = 0
 
@@ -46,8 +46,13 @@ class Spool:
         for year in sorted(self._years):
             pieces = self._years.pop(year)
             cells = pl.concat(
-                pl.scan_parquet(piece, glob=False, hive_partitioning=False) if isinstance(piece, Path) else piece.lazy()
-                for piece in pieces
+                (
+                    pl.scan_parquet(piece, glob=False, hive_partitioning=False)
+                    if isinstance(piece, Path)
+                    else piece.lazy()
+                    for piece in pieces
+                ),
+                how="diagonal",
             )
             if self._rows[year] <= BATCH_ROWS:
                 yield cells.collect()

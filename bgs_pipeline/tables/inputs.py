@@ -22,10 +22,23 @@ SOURCE_FILE = Column("source_file", "text", "The name of the file that the row c
 SOURCE_ID = Column("source_id", "text", "That file's entry in `sources`.")
 SOURCE = Column("source", "text", "Who published the figure, if the file says so.", nullable=True)
 
+SUPPLY_GROUPS = ("fp", "ciep", "zone")
+"""The customer groups that are no rate class. Their load is never negative."""
+
 LOAD = Table(
     "load",
     "Hourly load by utility and customer group.",
-    (HOUR_START, UTILITY, GROUP, Column("mwh", "float", "Energy in the hour.", at_least=0), SOURCE_FILE, SOURCE_ID),
+    (
+        HOUR_START,
+        UTILITY,
+        GROUP,
+        Column("mwh", "float", "Energy in the hour. Only a rate class's may be negative."),
+        SOURCE_FILE,
+        SOURCE_ID,
+        Column(
+            "is_verified", "bool", "Whether PJM has verified the hour; blank if the file does not say.", nullable=True
+        ),
+    ),
     key=("utility", "customer_group", "hour_start"),
     time="hour_start",
 )

@@ -11,6 +11,7 @@ from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.tables import TABLES, Table
+from bgs_pipeline.tables.inputs import LOAD, SUPPLY_GROUPS
 
 if TYPE_CHECKING:
     from pandera.polars import DataFrameSchema
@@ -60,7 +61,15 @@ def empty(table: Table) -> pl.DataFrame:
     return pl.DataFrame(schema=dtypes(table))
 
 
+def completed(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Load that does not say whether it is verified has that column blank."""
+    if table.columns == LOAD.columns and "is_verified" not in rows.columns:
+        return rows.with_columns(is_verified=pl.lit(None, pl.Boolean))
+    return rows
+
+
 def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+    rows = [{"is_verified": None, **row} for row in rows]
     return pl.DataFrame({name: [row[name] for row in rows] for name in table.names}, schema=dtypes(table))
 
 
@@ -83,6 +92,9 @@ def _rules(table: Table) -> Iterator[Rule]:
             yield Rule(name, f"must be {' or '.join(column.one_of)}", value.is_in(column.one_of))
     if "hour_start" in table.names:
         yield Rule("hour_start", "must be on the hour", pl.col("hour_start").cast(pl.Int64) % HOUR_US == 0)
+    if table.columns == LOAD.columns:
+        is_class = ~pl.col("customer_group").is_in(SUPPLY_GROUPS)
+        yield Rule("mwh", "must be at least 0", (pl.col("mwh") >= 0) | is_class)
     if "contract_month" in table.names:
         yield Rule("contract_month", "must be the first of a month", pl.col("contract_month").dt.day() == 1)
     if "capacity_mw" in table.names:
@@ -137,7 +149,11 @@ def schema(name: str) -> "DataFrameSchema":
     checks[unique.column].append(check(unique.demand, unique.holds, lambda rows: _is_unique(rows.collect(), table.key)))
     columns = {
         column.name: pa.Column(
-            _DTYPES[column.type], checks[column.name], nullable=column.nullable, description=column.description
+            _DTYPES[column.type],
+            checks[column.name],
+            nullable=column.nullable,
+            required=column.name != "is_verified",
+            description=column.description,
         )
         for column in table.columns
     }
@@ -177,7 +193,7 @@ def validate(name: str, frame: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
     from pandera import errors
     from pandera.config import ValidationDepth, config_context
 
-    frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
+    frame = completed(TABLES[name], frame.collect() if isinstance(frame, pl.LazyFrame) else frame)
     if _passes(name, frame):
         return frame
     try:

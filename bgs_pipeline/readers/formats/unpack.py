@@ -1,6 +1,7 @@
 """Opening gzip and zip files, within limits. What a file is comes from its content, not its name."""
 
 import gzip
+import re
 import uuid
 import zipfile
 import zlib
@@ -48,6 +49,26 @@ def check_workbook(archive: zipfile.ZipFile, label: str) -> None:
     if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
         size = f"{limits.WORKBOOK_BYTES // limits.MB} MB"
         raise BgsError(f"{label}: the workbook unpacks to more than the limit of {size}. Save it as CSV.")
+    sheets = [entry for entry in archive.infolist() if "worksheets/" in entry.filename.lower()]
+    if sum(entry.file_size for entry in sheets) > len("<c/>") * limits.WORKBOOK_CELLS:
+        with _damage(label):
+            cells = sum(_count_cells(archive, entry) for entry in sheets)
+        if cells > limits.WORKBOOK_CELLS:
+            raise BgsError(f"{label}: has more than the limit of {limits.WORKBOOK_CELLS:,} cells. Save it as CSV.")
+
+
+def _count_cells(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> int:
+    """Counting the cells' tags takes seconds where parsing them takes minutes."""
+    with archive.open(sheet) as stream:
+        block = stream.read(limits.MB)
+        prefix = re.search(rb"<(\w+:)?worksheet\b", block)
+        tags = [b"<" + ((prefix and prefix[1]) or b"") + b"c" + end for end in (b" ", b">", b"/")]
+        count = 0
+        while block:
+            count += sum(map(block.count, tags))
+            more = stream.read(limits.MB)
+            block = more and block[1 - len(tags[0]) :] + more  # a tag may straddle two blocks
+    return count
 
 
 class Unpacker:

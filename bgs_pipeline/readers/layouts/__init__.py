@@ -1,23 +1,29 @@
 """The layouts, one module each. `plan` returns None for a table that is not in its layout."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import Table
+from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts import (
     broker,
     cme,
     data_miner,
     eia,
+    eia_930,
     eia_cleaned,
     five_peaks,
+    gridstatus,
     ice,
+    meter_export,
     nyiso,
+    pjm_workbook,
     plain_records,
     spreadsheet,
 )
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import Plan
+from bgs_pipeline.readers.plan import HourlyPlan, Plan
 from bgs_pipeline.tables import INPUTS
 
 _PUBLISHED: tuple[Callable[[Table, Request], Plan | CurvePlan | None], ...] = (
@@ -27,10 +33,30 @@ _PUBLISHED: tuple[Callable[[Table, Request], Plan | CurvePlan | None], ...] = (
     cme.plan,
     ice.plan,
     five_peaks.plan,
+    eia_930.plan,
+    gridstatus.plan,
+    pjm_workbook.plan,
+    meter_export.plan,
 )
 
 
 def plan_for(table: Table, request: Request) -> Plan | CurvePlan:
+    plan = _by_layout(table, request)
+    if not isinstance(plan, HourlyPlan):
+        return plan
+    plan = replace(
+        plan, clock=meter_export.clock_of(table, request, plan), averaged=plan.averaged or request.kind == "lmp"
+    )
+    if request.kind != "load":
+        return plan
+    # Load areas and verification count in any layout, also when the user has mapped the columns.
+    if (area := column_named(table, "loadarea")) is not None and area not in plan.name_columns.values():
+        plan = replace(plan, name_columns=plan.name_columns | {"area": area})
+    verified = column_named(table, "isverified")
+    return plan if verified is None else replace(plan, verified=verified)
+
+
+def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
     """A publisher's layout if the table has one. Columns that the user has mapped come before most."""
     for layout in (eia_cleaned.plan, *(() if request.options.columns else _PUBLISHED)):
         if plan := layout(table, request):

@@ -1,17 +1,19 @@
-"""PJM Data Miner 2: hrl_load_metered, rt_hrl_lmps and da_hrl_lmps, also re-saved or merged with other columns."""
+"""PJM Data Miner 2: metered and preliminary load, and LMPs, also re-saved or merged with other columns."""
 
 from functools import partial
 
 import polars as pl
 
+from bgs_pipeline.readers import load_areas
+from bgs_pipeline.readers.cells.truth import truths
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Value
+from bgs_pipeline.readers.rows import name_of
 
 _PRICES = {"rt": ("totallmprt", "rtlmp"), "da": ("totallmpda", "dalmp", "dayaheadpriceusdmwh")}
-_TRUTH = {"true": True, "t": True, "1": True, "yes": True, "false": False, "f": False, "0": False, "no": False}
 
 
 def plan(table: Table, request: Request) -> HourlyPlan | None:
@@ -24,7 +26,11 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
             raise table.unclear("PJM's metered load needs its zone column, to sum the load areas. Download it whole.")
         names = {"utility": zone, "area": area}
         clock = find_clock(table, request, "beginning")
-        return HourlyPlan("PJM Data Miner metered load", clock, [Value(mw)], names, {"customer_group": "fp"})
+        return HourlyPlan(
+            "PJM Data Miner metered load", clock, [Value(mw)], names, {"customer_group": "fp"}, averaged=True
+        )
+    if area is not None and (preliminary := column_named(table, "prelimloadavghourly")) is not None:
+        return _preliminary(table, request, area, preliminary)
     if not prices:
         return None
     request.expect(table, "lmp", "PJM's hourly LMP")
@@ -38,12 +44,31 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     )
 
 
+def _preliminary(table: Table, request: Request, area: int, mw: int) -> HourlyPlan:
+    request.expect(table, "load", "PJM's preliminary load")
+    request.notes.append(
+        "This is PJM's preliminary load, which its metered load (hrl_load_metered) later replaces. "
+        "It has New Jersey's zones only within the region MIDATL."
+    )
+    zone = len(table.headers)
+
+    def with_zone(chunk: pl.DataFrame) -> pl.DataFrame:
+        areas = chunk[str(area)].cast(pl.String)
+        distinct = chunk.select(ROW, areas).unique(areas.name, keep="first", maintain_order=True)
+        zones = {
+            text: load_areas.zone_of(name_of(table, "utility", text, row, area)) for row, text in distinct.iter_rows()
+        }
+        return chunk.with_columns(areas.replace(zones).alias(str(zone)))
+
+    clock, names = find_clock(table, request, "beginning"), {"utility": zone, "area": area}
+    layout = "PJM Data Miner preliminary load"
+    return HourlyPlan(layout, clock, [Value(mw)], names, {"customer_group": "fp"}, prepare=with_zone, verified=False)
+
+
 def _current_rows(table: Table, node: int | None, notes: list[str], chunk: pl.DataFrame) -> pl.DataFrame:
     if (flag := column_named(table, "rowiscurrent")) is not None:
         cells = chunk[str(flag)].cast(pl.String)
-        current = (
-            cells.str.strip_chars().str.to_lowercase().replace_strict(_TRUTH, default=None, return_dtype=pl.Boolean)
-        )
+        current = truths(chunk, flag)
         for index in current.is_null().arg_true().head(1):
             raise table.error(chunk[ROW][index], flag, f"{cells[index] or ''!r:.60} is not True or False.")
         if not current.all():

@@ -19,4 +19,7 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     if not said and request.options.market is None:
         raise table.unclear("NYISO's files do not say whether they are day-ahead or real-time. Give --market da or rt.")
     value = Value(price, names={"market": said[-1]} if said else {})
-    return HourlyPlan("NYISO zonal LBMP", find_clock(table, request, "beginning"), [value], {"location": name})
+    # NYISO stamps its five-minute prices with the interval's end.
+    within_hours = any(re.search(r" \d\d?:(?!00)\d\d", cell) for cell in table.sample(0))
+    clock = find_clock(table, request, "ending" if within_hours else "beginning")
+    return HourlyPlan("NYISO zonal LBMP", clock, [value], {"location": name})

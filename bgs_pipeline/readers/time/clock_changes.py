@@ -18,6 +18,7 @@ class Cell(NamedTuple):
     """The hour-ending number on the clock: 1 is the hour from midnight."""
     repeat: bool
     blank: bool
+    zero: bool
     row: int
     column: int
 
@@ -29,20 +30,23 @@ class ClockChanges:
     table: Table
     zone: str
     style: Style
-    across: bool
     hour_25: str | None
     notes: list[str]
     skips_hour_3: bool = False
 
     def place(self, day: date, cells: list[Cell]) -> Iterator[datetime | None]:
         """The start of each cell's hour, in UTC; None for a blank cell of an hour that the day does not have."""
-        filled = Counter(cell.number for cell in cells if not cell.blank)
         length = hours_in_day(day, self.zone)
+        if length == 23:
+            cells = self._without_filler(day, cells)
+        filled = Counter(cell.number for cell in cells if not cell.blank)
         if length == 23 and self.style != "beginning" and len(filled) == 23:
             if self.style == "numbered" and set(filled) == set(range(1, 24)):
                 return self._elapsed(day, cells, length)
             if 2 not in filled:  # the hour from 01:00 is named for its end, which the clock shows as 03:00
                 cells = [cell._replace(number={2: 3, 3: 2}.get(cell.number, cell.number)) for cell in cells]
+            self.skips_hour_3 = True
+        elif length == 23 and 3 not in filled and {2, 4} <= set(filled):
             self.skips_hour_3 = True
         if length == 25 and 25 in filled and not any(cell.repeat and not cell.blank for cell in cells):
             if self._25_is_last(day, cells):
@@ -56,18 +60,28 @@ class ClockChanges:
             ]
         return self._by_the_clock(day, cells, length)
 
+    def _without_filler(self, day: date, cells: list[Cell]) -> list[Cell]:
+        """A spring day's only zero is no value, if it stands where files put the hour that the day lacks."""
+        zeros = {cell.number for cell in cells if cell.zero}
+        filled = {cell.number for cell in cells if not cell.blank}
+        named_otherwise = {"beginning": (), "ending": ({2},), "numbered": ({2}, {24})}[self.style]
+        if not ((zeros == {3} and len(filled) > 1) or (zeros in named_otherwise and len(filled) == 24)):
+            return cells
+        self.notes.append(f"Left out the zero in the hour that {day} skips, when the clocks go forward.")
+        return [cell._replace(blank=True) if cell.zero else cell for cell in cells]
+
     def _25_is_last(self, day: date, cells: list[Cell]) -> bool:
         if self.hour_25:
             return self.hour_25 == "last"
         numbers = [cell.number for cell in cells]
         if numbers[numbers.index(25) - 1] == 2:
             return False
-        if self.across and self.skips_hour_3:
+        # A file that numbers spring's hours by the clock may do so in autumn too, and add the repeated hour as 25.
+        if self.skips_hour_3:
             cell = cells[numbers.index(25)]
             cause = f"hour 25 could be the last hour of {day} or its repeated one. Give --hour-25 last or repeat."
             raise self.table.error(cell.row, cell.column, cause)
-        if self.across:
-            self.notes.append("Read hour 25 as the last hour of the long autumn day; --hour-25 repeat says otherwise.")
+        self.notes.append("Read hour 25 as the last hour of the long autumn day; --hour-25 repeat says otherwise.")
         return True
 
     def _elapsed(self, day: date, cells: list[Cell], length: int) -> Iterator[datetime | None]:

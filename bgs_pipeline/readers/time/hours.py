@@ -15,6 +15,8 @@ from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label
 from bgs_pipeline.readers.plan import HourlyPlan
 from bgs_pipeline.readers.rows import DataRows
 from bgs_pipeline.readers.time.clock_changes import Style
+from bgs_pipeline.readers.time.intervals import MINUTE, MINUTE_US, step_of
+from bgs_pipeline.readers.time.midnight import MIDNIGHT, closes_its_day
 
 _WHICH_END = "the file does not say whether a time is its hour's beginning or end. Give --hours beginning or ending."
 SLOT = pl.Schema({"day": pl.Date(), "number": pl.Int8(), "repeat": pl.Boolean()})
@@ -52,6 +54,10 @@ class Hours:
         self.marks: Marks | None = plan.clock.marks
         self.descending: bool | None = None
         self._known: pl.DataFrame | None = None
+        self.step: int | None = None
+        """The minutes between readings, if they come more often than hourly."""
+        numbers = [label.number for label in self._header_hours]
+        self._midnight_is_last = numbers[-2:] == [23, 0] if numbers else None
 
     @property
     def style(self) -> Style:
@@ -59,6 +65,7 @@ class Hours:
 
     def read(self, chunk: pl.DataFrame) -> pl.DataFrame:
         """The chunk's data rows, each with `stamp`: the position of its time cell in `self._known`."""
+        chunk = self._with_time_of_day(chunk)
         cells = chunk[str(self._clock.column)].alias("text")
         stamp = self._positions(cells)
         if self._known is None or stamp.null_count() > cells.null_count():
@@ -72,6 +79,20 @@ class Hours:
         if self.descending is None and chunk.height:
             self.descending = self._runs_backwards(chunk.head(5000))
         return chunk
+
+    def _with_time_of_day(self, chunk: pl.DataFrame) -> pl.DataFrame:
+        """Settles which day a midnight belongs to, and joins a column of times of day to the dates."""
+        column = self._clock.hour_column if self._clock.time_column is None else self._clock.time_column
+        if column is None:
+            return chunk
+        dates, times = chunk[str(self._clock.column)], chunk[str(column)].cast(pl.String)
+        if self._midnight_is_last is None:
+            self._midnight_is_last = self.marks != "beginning" and closes_its_day(dates, times)
+        if self._clock.time_column is None:
+            return chunk
+        times = times.str.replace(MIDNIGHT, "24:00") if self._midnight_is_last else times
+        days = dates.cast(pl.String).str.replace(r"[T ]0?0:00(:00(\.0+)?)?$", "")
+        return chunk.with_columns((days + " " + times.fill_null("(no time)")).alias(dates.name))
 
     def _positions(self, cells: pl.Series) -> pl.Series:
         if self._known is None:
@@ -99,16 +120,26 @@ class Hours:
 
     def _as_slots(self, stamps: pl.DataFrame, chunk: pl.DataFrame) -> pl.DataFrame:
         wall = pl.col("wall")
-        between = stamps.filter(
-            (wall.cast(pl.Int64) - pl.col("offset").fill_null(0).cast(pl.Int64) * 60_000_000) % HOUR_US != 0
-        )
-        self._refuse(chunk, self._clock.column, between["text"], "is not on the hour. Give hourly data.")
+        past = (wall.cast(pl.Int64) - pl.col("offset").fill_null(0).cast(pl.Int64) * MINUTE_US) % HOUR_US
+        if self._known is None:
+            self.step = step_of(stamps.select(past).to_series())
+        between = stamps.filter(past % ((self.step or 60) * MINUTE_US) != 0)
+        cause = "is not on the hour. Give hourly data, or readings at a regular interval that divides an hour."
+        if self.step:
+            cause = f"is off the {self.step}-minute steps of the other readings. Correct it, or remove the row."
+        self._refuse(chunk, self._clock.column, between["text"], cause)
         if self._known is None and stamps.height > 1 and not stamps["timed"].any():
             self._refuse(chunk, self._clock.column, stamps["text"], "has no time of day. Give hourly data.")
         self.marks = self.marks or self._marks_of_stamps(stamps)
         if self.marks == "beginning":
             self._refuse(
                 chunk, self._clock.column, stamps.filter("is_24")["text"], "ends an hour. Give --hours ending."
+            )
+        if self.step:
+            # Each reading takes the stamp of its whole hour.
+            shift = -past % HOUR_US if self.marks == "ending" else -past
+            stamps = stamps.with_columns(
+                (past // MINUTE_US).cast(pl.Int8).alias(MINUTE), wall=wall + pl.duration(microseconds=shift)
             )
         # A slot has no minutes, so an offset such as +05:30 gives up its half hour.
         spare = pl.col("offset") % 60
@@ -124,13 +155,17 @@ class Hours:
         local = stamps.filter(pl.col("offset").is_null())
         by_day = local.group_by(day=pl.col("wall").dt.date()).agg(pl.col("wall").dt.hour())
         springs = [set(hours) for day, hours in by_day.iter_rows() if hours_in_day(day, self._clock.zone) == 23]
-        if not stamps["is_24"].any() and not any(hours >= {2, 4} and 3 not in hours for hours in springs):
+        skips_3 = not self.step and any(hours >= {2, 4} and 3 not in hours for hours in springs)
+        if not stamps["is_24"].any() and not skips_3:
             raise self._table.error(self._table.header_index + 1, self._clock.column, _WHICH_END)
         self._notes.append("Read each time as the end of its hour, as the file's own times show.")
         return "ending"
 
     def _number(self, label: HourLabel, among: list[HourLabel]) -> int:
         """A label's hour-ending number, or 0 if it has none."""
+        if self._midnight_is_last and self.marks != "beginning":
+            self.marks = "ending"
+            return label.number or 24
         if self.marks is None:
             numbers = {other.number for other in among}
             said = {other.marks for other in among} - {None}
