@@ -14,7 +14,7 @@ from bgs_pipeline.tables import INPUTS
 folder, first, last, out = sys.argv[1:]
 lake = Lake(folder)
 tables = {name: lake.table(name) for name in INPUTS}
-scope = Scope(Settings(), range(int(first), int(last) + 1), today(), lake.table("sources"), lake.table("flags"))
+scope = Scope(Settings(), range(int(first), int(last) + 1), today(), lake.table("sources"), lake.table("doubts"))
 
 started = time.perf_counter()
 for name in ("monthly_summary", "load_shape_multipliers", "converted_rates", "premium"):

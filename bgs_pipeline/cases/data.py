@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from bgs_pipeline.config.settings import Settings
     from bgs_pipeline.lake.snapshot import Snapshot
+    from bgs_pipeline.market.doubts import Doubts
 
 
 class CaseData:
@@ -56,9 +57,20 @@ class CaseData:
         return self._frames[name, first, last]
 
     def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
-        from bgs_pipeline.lake import frames, ledger
+        from bgs_pipeline.lake import ledger
 
-        return ledger.active_sources(self.snapshot), frames.read_unchecked(self.snapshot, "flags")
+        return ledger.active_sources(self.snapshot), self._doubts
+
+    @cached_property
+    def _doubts(self) -> "pl.DataFrame":
+        from bgs_pipeline.plausibility import review
+
+        return review.current(self.snapshot)
+
+    def doubts(self) -> "Doubts":
+        from bgs_pipeline.market.doubts import Doubts
+
+        return Doubts(self._doubts)
 
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         from bgs_pipeline.readers.series import read_series

@@ -108,6 +108,8 @@ class Draft:
         self.document[key] = copy.deepcopy(other.document)
         self.origins |= {(key, *at): origin for at, origin in other.origins.items()}
         self.warnings += other.warnings
+        if other.status == "suspect":
+            self.status = other.status
         if other.document.get("generated"):
             self.document["generated"] = True
 

@@ -39,6 +39,7 @@ def values(name: str, case: Case) -> list[Row]:
     """A case's rows of `case_values`."""
     about: Row = {"case_name": name, "kind": case.model.kind, "generated": case.generated}
     about |= {"status": case.draft.status, "stand_ins": "; ".join(case.draft.stand_ins)}
+    about["note"] = "; ".join(case.warnings)
     about |= dict.fromkeys(_RATE_KEYS, "") | dict.fromkeys(("unit", "label", "utility", "delivery_year"))
     rows: list[Row] = [
         {"for_table": "figures", "figure": each.id, "value": each.value, "unit": each.unit, "label": each.label}

@@ -108,6 +108,15 @@ def _show_stand_ins(found: "Components", form: str = "table") -> None:
         (say if form == "table" else tell)(_wrapped(f"Stand-ins of {utility}: {'; '.join(names)}."))
 
 
+def _show_suspects(found: "Components", form: str = "table") -> None:
+    from bgs_pipeline.market.doubts import reasons_in
+
+    rows = (row for section in found.sections for row in section.rows.values())
+    if reasons := list(dict.fromkeys(reason for row in rows for reason in reasons_in(row["note"]))):
+        lines = [*map(_wrapped, reasons[:_CAUSES_SHOWN]), "Correct, withdraw or accept it; `bgs status` lists it all."]
+        (say if form == "table" else tell)("\n".join(lines))
+
+
 def _show_missing(snapshot: "Snapshot", years: Sequence[int], utility: str | None) -> bool:
     """Returns whether nothing is missing, for that utility or for all."""
     from bgs_pipeline.calendar import ranges
@@ -151,7 +160,9 @@ def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
     if len(found.partings()) <= _COLUMNS_AT_ONCE:
         _show_partings(found)
     only_multipliers = {(row["utility"], row["delivery_year"]): row for row in shaped.iter_rows(named=True)}
-    _show_stand_ins(components.Components([*found.sections, components.Section("multipliers", only_multipliers)]))
+    everything = components.Components([*found.sections, components.Section("multipliers", only_multipliers)])
+    _show_stand_ins(everything)
+    _show_suspects(everything)
     costs = len(found.rows("expected")) + len(found.rows("realized"))
     stored = f"{counted(shaped.height, 'multiplier')} and {counted(len(found.rows('premium')), 'premium')} stored"
     say(f"{stored}, and {counted(costs, 'cost')} to serve." if costs else f"{stored}.")
@@ -212,6 +223,7 @@ def results(years: tuple[int, ...], utility: str | None, notes: bool, form: str)
             ]
         emit(form, ["section", "component", "unit", *(f"{utility} {year}" for utility, year in keys)], rows)
     _show_stand_ins(found, form)
+    _show_suspects(found, form)
     for section in found.sections if notes else ():
         for (name, year), row in section.rows.items():
             if row["note"]:

@@ -41,10 +41,11 @@ class Gathered:
 class AuctionInputs:
     def __init__(self, scope: Scope, tables: Mapping[str, pl.DataFrame]) -> None:
         self._settings, self._tables, self._key = scope.settings, tables, (scope.utility or "", scope.years[0])
+        self._doubts = scope.doubted
         hourly = (tables[name] for name in ("load", "pla", "lmp", "peaks", "transmission", "auctions"))
         self._summary = monthly_summary(scope, *hourly)
-        self._auctions = prices.Auctions(tables["auctions"])
-        self._capacity = prices.Capacity(tables["capacity"], scope.settings)
+        self._auctions = prices.Auctions(tables["auctions"], self._doubts)
+        self._capacity = prices.Capacity(tables["capacity"], scope.settings, self._doubts)
 
     def _window(self, purpose: str, result: str) -> quantities.Stored:
         if self._summary.is_empty():
@@ -58,7 +59,7 @@ class AuctionInputs:
         gathered, history = Gathered(), quantities.history(self._window("history", result))
         if history.value:
             del history.value["hours"]
-        curve = ContractCurves(self._tables["futures"], self._settings).chosen(self._key)
+        curve = ContractCurves(self._tables["futures"], self._settings, self._doubts).chosen(self._key)
         gathered.take(None, history)
         gathered.take("load_years", quantities.load_years(self._window("load_years", result)))
         gathered.take("futures", Part(curve.value and curve.value.futures, curve.origin, curve.findings))
@@ -91,7 +92,7 @@ class AuctionInputs:
         gathered.take("fp_price", self._auctions.fp_price(key), optional=True)
         gathered.take("reserve_margin", prices.reserve_margin(self._settings, key[1], names))
         gathered.take(None, self._capacity.prices(key, names))
-        gathered.take("adders", prices.Adders(self._tables["adders"], self._settings).of(key, names))
+        gathered.take("adders", prices.Adders(self._tables["adders"], self._settings, self._doubts).of(key, names))
         if covers_transmission(key[1]):
             gathered.take("transmission", quantities.transmission(self._window("transmission", "cost to serve")))
         return gathered

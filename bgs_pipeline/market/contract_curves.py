@@ -11,6 +11,7 @@ from bgs_pipeline.config.validation import Document, dotted
 from bgs_pipeline.errors import MissingDataError
 from bgs_pipeline.market import curves
 from bgs_pipeline.market.data import NEARBY_TRADES
+from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.findings import Part
 from bgs_pipeline.market.quantities import Key
 
@@ -30,8 +31,8 @@ def _traded(curve: curves.Curve, year: int) -> Traded:
 
 
 class ContractCurves:
-    def __init__(self, futures: pl.DataFrame, settings: Settings) -> None:
-        self._futures, self._settings = futures, settings
+    def __init__(self, futures: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
+        self._futures, self._settings, self._doubts = futures, settings, doubts
         self._found: dict[tuple[str, int, date], curves.Curve] = {}
 
     def _around(self, location: str, year: int) -> pl.DataFrame:
@@ -60,6 +61,7 @@ class ContractCurves:
             return part
         day, auction = curve.trade_date, auction_tuesday(year)
         part.value, part.origin = _traded(curve, year), f"futures of {location} traded on {day}"
+        part.findings += self._doubts.of_curve(location, day, PERIODS)
         if abs(wanted - auction) > NEARBY_TRADES:
             apart = f"{abs(day - auction).days} days {'before' if day < auction else 'after'} the auction"
             text = f"the curve of {day} stands in for that of {auction}, and was traded {apart}"

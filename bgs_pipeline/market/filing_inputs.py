@@ -61,11 +61,15 @@ def basis(
     return {key: Derived(value, aligned.about, warnings) for key, value in found.items()}
 
 
+def periods_of(key: str) -> tuple[str, ...]:
+    return ("peak", "off_peak") if key == "off_peak_ratio" else (key.removeprefix("forward_"),)
+
+
 def forward(
     futures: pl.DataFrame, hub: str, day: date, months: list[Month], summer: Sequence[int], key: str
 ) -> Derived:
     """A delivery year's forward prices, January to December, or each season's mean off-peak / mean peak price."""
-    periods = ("peak", "off_peak") if key == "off_peak_ratio" else (key.removeprefix("forward_"),)
+    periods = periods_of(key)
     curve = curves.curve(futures, hub, day, months, periods)
     if key != "off_peak_ratio":
         in_order = sorted(months, key=lambda month: month.month)

@@ -9,7 +9,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from bgs_pipeline.tables.results import STATUSES
 
 T = TypeVar("T")
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}{'' if text.endswith('?') else '.'}"
 
 
 class Finding(NamedTuple):
@@ -67,7 +71,7 @@ class Findings(list[Finding]):
 
     @property
     def sentences(self) -> list[str]:
-        return list(dict.fromkeys(f"{each.text[0].upper()}{each.text[1:]}." for each in self if each.text))
+        return list(dict.fromkeys(_sentence(each.text) for each in self if each.text))
 
     def columns(self) -> dict[str, str]:
         """The three columns in which every result carries its doubts."""

@@ -9,6 +9,7 @@ import polars as pl
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, covers_transmission
 from bgs_pipeline.config.settings import RESERVE_MARGIN, Settings
 from bgs_pipeline.config.validation import Document
+from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.findings import Findings, Part
 from bgs_pipeline.market.quantities import Key, Row
 
@@ -72,7 +73,8 @@ def reserve_margin(
 
 
 class Auctions:
-    def __init__(self, auctions: pl.DataFrame) -> None:
+    def __init__(self, auctions: pl.DataFrame, doubts: Doubts) -> None:
+        self._doubts = doubts
         self._prices = _by_year(auctions, "utility", "product")
 
     def utilities(self) -> list[str]:
@@ -83,6 +85,7 @@ class Auctions:
         if row := self._prices[utility, "fp"].get(year):
             part.value = row["price"]
             _cite(part, f"the fp auction of {utility} {year}", {(): row})
+            part.findings += self._doubts.of_rows("auctions", [row])
         else:
             remedy = "Ingest it; the cost to serve needs none"
             part.findings.missing(f"auctions: no fp price of {utility} for {year}", remedy)
@@ -100,6 +103,7 @@ class Auctions:
         else:
             part.value = [row["price"] for row in rows.values()]
             _cite(part, f"the ciep auctions of {utility}", {(at,): row for at, row in enumerate(rows.values())})
+            part.findings += self._doubts.of_rows("auctions", rows.values())
         return part
 
     def in_supply(self, key: Key) -> Part[Document]:
@@ -118,11 +122,13 @@ class Auctions:
         names = ["price"] if blank else ["price", "tranches"]
         part.value = {str(each): {name: known[each][name] for name in names} for each in years}
         _cite(part, f"the fp auctions of {utility}", {(str(each),): known[each] for each in years})
+        part.findings += self._doubts.of_rows("auctions", (known[each] for each in years))
         return part
 
 
 class Capacity:
-    def __init__(self, capacity: pl.DataFrame, settings: Settings) -> None:
+    def __init__(self, capacity: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
+        self._doubts = doubts
         self._prices, self._settings = _by_year(capacity, "location", "proxy_for_auction"), settings
 
     def _zone(self, utility: str) -> str:
@@ -148,6 +154,7 @@ class Capacity:
         for (table, name), row in used.items():
             part.value[table][name] = row["usd_per_mw_day"]
         _cite(part, f"the capacity prices of {zone}", {(*place,): row for place, row in used.items()})
+        part.findings += self._doubts.of_rows("capacity", used.values())
         return part
 
     def true_up(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
@@ -157,7 +164,8 @@ class Capacity:
 
 
 class Adders:
-    def __init__(self, adders: pl.DataFrame, settings: Settings) -> None:
+    def __init__(self, adders: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
+        self._doubts = doubts
         self._adders, self._ancillary = _by_year(adders, "utility", "component"), settings.premium.ancillary
 
     def of(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
@@ -176,6 +184,7 @@ class Adders:
             part.value[component] = {name: known[nearest[year]]["usd_per_mwh"] for name, year in years.items()}
             used |= {(component, name): known[nearest[year]] for name, year in years.items()}
         _cite(part, f"the adders of {key[0]}", used)
+        part.findings += self._doubts.of_rows("adders", used.values())
         if "ancillary" not in part.value:
             part.value["ancillary"] = dict.fromkeys(years, self._ancillary)
             part.origin += ", and premium.ancillary of bgs.toml"

@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Protocol
 
 import polars as pl
 
-from bgs_pipeline.calendar import midnight
+from bgs_pipeline.calendar import SUMMER_MONTHS, Month
 from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.errors import counted
 from bgs_pipeline.market.data import joined, reads
+from bgs_pipeline.market.doubts import Doubts
+from bgs_pipeline.market.findings import Findings
 from bgs_pipeline.market.hourly import Hours
 from bgs_pipeline.market.remedies import Remedies
 from bgs_pipeline.market.windows import Window, Windows
@@ -39,9 +41,13 @@ class Scope:
     years: Sequence[int]
     today: date
     sources: pl.DataFrame
-    flags: pl.DataFrame
+    doubts: pl.DataFrame
     utility: str | None = None
     """The only utility wanted; by default all."""
+
+    @cached_property
+    def doubted(self) -> Doubts:
+        return Doubts(self.doubts)
 
 
 def _groups(scope: Scope, load: Hourly, auctions: pl.DataFrame) -> dict[str, set[str]]:
@@ -57,20 +63,31 @@ def _groups(scope: Scope, load: Hourly, auctions: pl.DataFrame) -> dict[str, set
     return {name: groups[name] for name in sorted({*serving, *auctions["utility"]}) if scope.utility in (None, name)}
 
 
-def _note_suspects(window: Window, flags: pl.DataFrame, result: str) -> None:
-    """Flagged hours are used as given, and the results that they reach say so."""
-    first, last = midnight(window.first_day), midnight(window.last_day)
-    if hours := flags.filter(pl.col("last_hour") >= first, pl.col("first_hour") <= last)["hours"].sum():
-        text = f"the load behind {result} has {counted(int(hours), 'suspect hour')}, used as given (table flags)"
-        window.findings.note(text)
+def _doubts_of(scope: Scope, utility: str, purpose: str, window: Window, rates: pl.DataFrame) -> Findings:
+    """Suspect data is used as given, and the windows that use it say so."""
+    settings, doubts, own = scope.settings, scope.doubted, scope.settings.of(utility)
+    months, load = {Month.parse(str(row["month"])) for row in window.rows}, f"{utility} {own.load_group}"
+    found = Findings()
+    if purpose == "transmission":
+        found += doubts.of_rates(utility, rates, window.first_day, window.last_day)
+    else:
+        summers = {Month(month.delivery_year - 1, number) for month in months for number in SUMMER_MONTHS}
+        found += doubts.in_months("load", load, months | summers if own.pla_stand_in == "load" else months)
+        found += doubts.in_months("peaks", utility, summers if own.pla_stand_in == "peaks" else ())
+    if own.pla_stand_in is None:
+        found += doubts.in_months("pla", f"{utility} fp", months)
+    zone, hub = settings.zone(utility), settings.futures_location(utility)
+    for place in {"history": [zone, hub], "realized": [zone]}.get(purpose, ()):
+        location = own.lmp_stand_in.location if own.lmp_stand_in and place == zone else place
+        found += doubts.in_months("lmp", f"{location} {settings.premium.market}", months)
+    return Findings.of(found)
 
 
-def _rows(windows: Windows, year: int, flags: pl.DataFrame) -> Iterator[dict[str, object]]:
-    results = {"history": "load_shape_multipliers", "load_years": "converted_rates", "realized": "the realized figures"}
+def _rows(scope: Scope, utility: str, windows: Windows, year: int, rates: pl.DataFrame) -> Iterator[dict[str, object]]:
     for purpose, choose in windows.by_purpose().items():
         window = choose(year)
-        if window.rows and flags.height and purpose in results:
-            _note_suspects(window, flags, results[purpose])
+        if window.rows and scope.doubts.height:
+            window.findings[:0] = _doubts_of(scope, utility, purpose, window, rates)
         whole = {"first_day": window.first_day, "last_day": window.last_day, "findings": window.findings.to_json()}
         for row in (*window.rows, whole):
             yield {"delivery_year": year, "purpose": purpose, "month": WHOLE, "period": WHOLE, **row}
@@ -108,16 +125,12 @@ def monthly_summary(
             )
             remedies = Remedies(utility, record, settings, groups[utility])
             windows = Windows(utility, record, transmission.filter(utility=utility), remedies, settings, scope.today)
-            flags = scope.flags.filter(kind="load", series=f"{utility} {group}")
-            if flags.height:
-                stored = loads.filter(utility=utility, customer_group=group)
-                flags = flags.join(stored.select("source_id", first_hour="hour_start"), on=["source_id", "first_hour"])
             has_other_load = bool(groups[utility]) and group not in groups[utility]
             rows = [
                 row
                 for year in scope.years
                 if (utility, year) in auctioned or has_other_load or windows.has(record.load, year)
-                for row in _rows(windows, year, flags)
+                for row in _rows(scope, utility, windows, year, transmission)
             ]
             frame = pl.DataFrame(rows, schema=schemas.dtypes(MONTHLY_SUMMARY))
             frames.append(frame.with_columns(utility=pl.lit(utility), generated=False))

@@ -53,8 +53,8 @@ def cost_to_serve(
     if capacity.is_empty():
         return rows.frame("cost_to_serve", [])
     settings, found, contracts = scope.settings, [], quantities.windows(monthly_summary, "transmission")
-    prices_of, capacity_of = prices.Auctions(auctions), prices.Capacity(capacity, settings)
-    adders_of, curves = prices.Adders(adders, settings), ContractCurves(futures, settings)
+    prices_of, capacity_of = prices.Auctions(auctions, scope.doubted), prices.Capacity(capacity, settings, scope.doubted)
+    adders_of, curves = prices.Adders(adders, settings, scope.doubted), ContractCurves(futures, settings, scope.doubted)
     views = (*_expected(monthly_summary, load_shape_multipliers, curves), *_realized(monthly_summary))
     for key, view, months, energy, load, findings in views:
         days, in_price = steps.days_by_contract_year(key[1], months), covers_transmission(key[1])
@@ -81,7 +81,7 @@ def cost_to_serve(
 
 
 def supply_cost(scope: Scope, auctions: pl.DataFrame) -> pl.DataFrame:
-    found, prices_of = [], prices.Auctions(auctions)
+    found, prices_of = [], prices.Auctions(auctions, scope.doubted)
     for key in [(utility, year) for utility in prices_of.utilities() for year in scope.years]:
         if (bought := prices_of.in_supply(key)).value:
             case, sheet = {"kind": "supply_cost", "utility": key[0], "delivery_year": key[1]}, Sheet()

@@ -31,7 +31,7 @@ def load_shape_multipliers(scope: Scope, monthly_summary: pl.DataFrame) -> pl.Da
 
 
 def converted_rates(scope: Scope, monthly_summary: pl.DataFrame, auctions: pl.DataFrame) -> pl.DataFrame:
-    found, prices_of = [], prices.Auctions(auctions)
+    found, prices_of = [], prices.Auctions(auctions, scope.doubted)
     contracts = quantities.windows(monthly_summary, "transmission")
     for key, stored in quantities.windows(monthly_summary, "load_years").items():
         years = quantities.load_years(stored)
@@ -67,8 +67,8 @@ def premium(
     capacity: pl.DataFrame,
 ) -> pl.DataFrame:
     settings, found = scope.settings, []
-    multipliers, curves = quantities.rows_by_key(load_shape_multipliers), ContractCurves(futures, settings)
-    prices_of, capacity_of = prices.Auctions(auctions), prices.Capacity(capacity, settings)
+    multipliers, curves = quantities.rows_by_key(load_shape_multipliers), ContractCurves(futures, settings, scope.doubted)
+    prices_of, capacity_of = prices.Auctions(auctions, scope.doubted), prices.Capacity(capacity, settings, scope.doubted)
     for key, (rates,) in quantities.rows_by_key(converted_rates).items():
         year, in_price = key[1], covers_transmission(key[1])
         if (
@@ -114,7 +114,7 @@ def realized_premium(
     capacity: pl.DataFrame,
 ) -> pl.DataFrame:
     """Step 7 with the prices and loads of the contract's complete months."""
-    found, capacity_of = [], prices.Capacity(capacity, scope.settings)
+    found, capacity_of = [], prices.Capacity(capacity, scope.settings, scope.doubted)
     windows, all_rates = quantities.windows(monthly_summary, "realized"), quantities.rows_by_key(converted_rates)
     for key, (expected,) in quantities.rows_by_key(premium).items():
         if key not in windows or key not in all_rates or (months := quantities.realized(windows[key])).value is None:

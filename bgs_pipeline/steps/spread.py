@@ -8,6 +8,7 @@ from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
 from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market import quantities
 from bgs_pipeline.market.contract_curves import ContractCurves
+from bgs_pipeline.market.findings import Findings
 from bgs_pipeline.market.summary import Scope
 from bgs_pipeline.models.premium import steps
 from bgs_pipeline.models.premium.case import History, PeriodHistory
@@ -50,10 +51,19 @@ def _premiums(histories: pl.DataFrame, curves: pl.DataFrame, costs: pl.DataFrame
     return compiled.evaluate([steps.premium(price, true_up, lmp, ancillary, ciep, transmission)], scenarios)[0]
 
 
+def _with_doubts_of_curves(scope: Scope, found: pl.DataFrame) -> pl.DataFrame:
+    """Each row has the premium's findings, and those of its own trade date's curve."""
+    columns = []
+    for row in found.iter_rows(named=True):
+        own = scope.doubted.of_curve(scope.settings.futures_location(row["utility"]), row["trade_date"], PERIODS)
+        columns.append(Findings.of(Findings.of_row(row), own).columns())
+    return found.with_columns(*pl.DataFrame(columns))
+
+
 def premium_range(
     scope: Scope, monthly_summary: pl.DataFrame, premium: pl.DataFrame, futures: pl.DataFrame
 ) -> pl.DataFrame:
-    windows, around = quantities.windows(monthly_summary, "history"), ContractCurves(futures, scope.settings)
+    windows, around = quantities.windows(monthly_summary, "history"), ContractCurves(futures, scope.settings, scope.doubted)
     histories: list[list[float]] = []
     curves: list[list[float]] = []
     pairs = []
@@ -77,4 +87,5 @@ def premium_range(
         pl.DataFrame(curves, orient="row")[chosen["curve_at"]],
         about.select(_COSTS),
     )
-    return about.with_columns(*chosen.select("history", "trade_date"), premium=values)
+    found = about.with_columns(*chosen.select("history", "trade_date"), premium=values)
+    return _with_doubts_of_curves(scope, found) if scope.doubts.height else found

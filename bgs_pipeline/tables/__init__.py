@@ -4,7 +4,7 @@ The pandera schemas, the DuckDB views, Dagster's column metadata and the manual'
 """
 
 from bgs_pipeline.tables.inputs import INPUTS, SUPERSEDED
-from bgs_pipeline.tables.records import DOWNLOADS, FLAGS, PROVENANCE, SOURCES
+from bgs_pipeline.tables.records import ACCEPTANCES, DOUBTS, DOWNLOADS, FLAGS, LEVELS, PROVENANCE, SOURCES
 from bgs_pipeline.tables.results import BY_CASE, CASE_VALUES, YEARLY
 from bgs_pipeline.tables.spec import Column, Table
 
@@ -19,6 +19,9 @@ TABLES: dict[str, Table] = {
         CASE_VALUES,
         SOURCES,
         FLAGS,
+        DOUBTS,
+        ACCEPTANCES,
+        LEVELS,
         PROVENANCE,
         DOWNLOADS,
         *SUPERSEDED.values(),

@@ -51,6 +51,60 @@ FLAGS = Table(
     ),
     key=("source_id", "series", "flag", "first_hour"),
 )
+_SERIES = Column("series", "text", "The utility or location, with its group, market, period, product or component.")
+_CHECK = Column("check_name", "text", "The check, or the flag, that raised the doubt.")
+_DAYS = (
+    Column("first_day", "date", "The first day concerned; June 1 for a delivery year, the trade date for futures."),
+    Column("last_day", "date", "The last day concerned."),
+)
+_ACCEPTED = (
+    Column("accepted_because", "text", "The reason given to `bgs accept`.", nullable=True),
+    Column("accepted_at", "instant", "When it was accepted.", nullable=True),
+)
+DOUBTS = Table(
+    "doubts",
+    "Stored data that looks wrong. A result that rests on a doubt is `suspect` unless the doubt is accepted.",
+    (
+        SOURCE_ID,
+        SOURCE_FILE,
+        KIND,
+        _SERIES,
+        _CHECK,
+        *_DAYS,
+        Column("reason", "text", "What looks wrong."),
+        Column("hours", "int", "For a flag, how many of its hours no later file has restated.", nullable=True),
+        Column("other_id", "text", "The file that it disagrees with, if either could be wrong.", nullable=True),
+        *_ACCEPTED,
+    ),
+    key=("source_id", "series", "check_name", "first_day"),
+)
+ACCEPTANCES = Table(
+    "acceptances",
+    "Every doubt that was accepted. The record stays when the data is corrected or withdrawn.",
+    (SOURCE_ID, SOURCE_FILE, _SERIES, _CHECK, *_ACCEPTED),
+    key=("source_id", "series", "check_name"),
+)
+LEVELS = Table(
+    "levels",
+    "What the checks for suspect data compare: each file's part of a series, by month, trade date or published figure.",
+    (
+        KIND,
+        Column("name", "text", "The utility or location."),
+        Column("part", "text", "Its group, market, period, product or component; empty if it has none."),
+        Column("measure", "text", "The column of the input table."),
+        SOURCE_ID,
+        *_DAYS,
+        Column("rows", "int", "Rows counted. Loads and PLAs count only above zero."),
+        Column("level", "float", "Their mean if they are hourly; otherwise their median."),
+        Column("lowest", "float", "The lowest of them."),
+        Column("highest", "float", "The highest of them."),
+        Column("restated_rows", "int", "Rows that changed an earlier file's value.", nullable=True),
+        Column("restated_from", "float", "Their mean in the earlier file.", nullable=True),
+        Column("restated_to", "float", "Their mean now.", nullable=True),
+        Column("restated_id", "text", "That earlier file.", nullable=True),
+    ),
+    key=("kind", "name", "part", "measure", "source_id", "first_day"),
+)
 PROVENANCE = Table(
     "provenance",
     "What each result was made from.",

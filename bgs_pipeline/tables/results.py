@@ -168,6 +168,7 @@ PREMIUM_RANGE = Table(
         GENERATED,
         STATUS,
         STAND_INS,
+        NOTE,
     ),
     key=(*_YEAR_KEY, "history", "trade_date"),
 )
@@ -276,6 +277,7 @@ FIGURES = Table(
         GENERATED,
         STATUS,
         STAND_INS,
+        NOTE,
     ),
     key=("case_name", "figure"),
 )
@@ -298,6 +300,7 @@ BID_FACTORS = Table(
         _figure("bid_factor_with_transmission", "The factor with transmission.", "bgs_filing_cases.value"),
         _figure("bid_constant_with_transmission", "The constant with transmission.", "bgs_filing_cases.value"),
         GENERATED,
+        STATUS,
     ),
     key=_RATE_KEY,
 )
@@ -310,6 +313,7 @@ RETAIL_RATES = Table(
         _figure("retail_rate", "The final rate.", "bgs_filing_cases.value"),
         _figure("retail_rate_with_tax", "With sales tax.", "bgs_filing_cases.value"),
         GENERATED,
+        STATUS,
     ),
     key=_RATE_KEY,
 )
@@ -332,6 +336,7 @@ CASE_VALUES = Table(
         GENERATED,
         STATUS,
         STAND_INS,
+        NOTE,
     ),
     key=("case_name", "for_table", "figure", "class", "season", "period"),
 )

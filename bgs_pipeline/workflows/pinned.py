@@ -16,6 +16,7 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.market.data import joined, reads
 from bgs_pipeline.market.summary import Hourly, Scope
+from bgs_pipeline.plausibility import review
 from bgs_pipeline.tables import INPUTS, YEARLY, schemas
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used, step_name
@@ -30,8 +31,8 @@ class Pinned:
 
     @cached_property
     def scope(self) -> Scope:
-        sources, flags = ledger.active_sources(self.snapshot), frames.read_unchecked(self.snapshot, "flags")
-        return Scope(self.settings, self.years, self.today, sources, flags)
+        sources, doubts = ledger.active_sources(self.snapshot), review.current(self.snapshot)
+        return Scope(self.settings, self.years, self.today, sources, doubts)
 
     @cached_property
     def _records(self) -> dict[int, provenance.Record]:
@@ -76,6 +77,8 @@ class Pinned:
     def store(self, table: str, rows: pl.DataFrame, stale_parents: Mapping[int, str]) -> None:
         """Replace the years of one table, in one commit with the record of what they were made from."""
         with transaction(self.snapshot.root) as change:
+            if not review.is_reviewed(change.base):
+                review.review(change)
             change.replace(table, pl.col("delivery_year").is_in(list(self.years)), rows)
             steps, made = provenance.records(change.base, "table"), []
             for year, record in self._records.items():

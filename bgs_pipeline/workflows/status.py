@@ -6,10 +6,12 @@ from typing import TypeVar
 import polars as pl
 
 from bgs_pipeline.calendar import HOUR, eastern, hour_range, ranges
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.market.doubts import described
+from bgs_pipeline.plausibility import review
 from bgs_pipeline.tables import INPUTS, Table
 from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 
@@ -83,12 +85,10 @@ def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
 def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
     settings, root = read_settings(snapshot.root), snapshot.root
     found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
-    flags = (
-        frames.read_unchecked(snapshot, "flags")
-        .group_by("source_file", "flag", maintain_order=True)
-        .agg(pl.col("hours").sum())
-    )
-    found += [Notice("suspect", file, f"{flag}, {counted(hours, 'hour')}") for file, flag, hours in flags.iter_rows()]
+    found += [
+        Notice("accepted" if doubt["accepted_at"] else "suspect", doubt["source_file"], text)
+        for doubt, text in described(review.current(snapshot).to_dicts())
+    ]
     found += gap_notices(snapshot)
     found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
     found += [Notice("inbox", name, inbox.why_waiting(root, name)) for name in sorted(inbox.waiting(root))]

@@ -67,7 +67,7 @@ def results(tables, years, settings, today=date(2026, 1, 1)):
     """Every yearly table, from frames in memory. A column or a table that is not given is blank."""
     inputs = {name: schemas.empty(table) for name, table in INPUTS.items()}
     inputs |= {name: pl.concat([inputs[name], rows], how="diagonal_relaxed") for name, rows in tables.items()}
-    records = (schemas.empty(TABLES[name]) for name in ("sources", "flags"))
+    records = (schemas.empty(TABLES[name]) for name in ("sources", "doubts"))
     return steps.compute_all(Scope(Settings.model_validate(settings), years, today, *records), inputs)
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from bgs_pipeline.calendar import EASTERN, PJM_PEAK, PeakWindow
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, MonthSpan, take_table
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.models.kind import Name
@@ -54,10 +54,12 @@ def gather(draft: Draft, data: Data) -> None:
     else:
         group = names.canonical("customer_group", hourly.group or "")
         series = {"mwh": monthly.load_of(data.table("load", *hourly.span), utility, group)}
+        pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", hourly.months))
     if "ciep" in draft.document and (hourly.location or utility):
         settings = data.settings()
         location = names.canonical("location", hourly.location or settings.zone(utility))
         series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
+        pass_on(draft, data.doubts().in_months("lmp", f"{location} {settings.premium.market}", hourly.months))
     window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
     aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
     draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))

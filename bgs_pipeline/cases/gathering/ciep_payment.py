@@ -1,7 +1,7 @@
 """A CIEP supplier's months from the lake."""
 
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, MonthSpan, take_table
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
 from bgs_pipeline.config import names
 from bgs_pipeline.models.kind import Name
 
@@ -19,7 +19,15 @@ def gather(draft: Draft, data: Data) -> None:
 
     settings, utility = data.settings(), names.canonical("utility", lake.utility)
     tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
-    derived = supply_months(tables, settings, utility, names.canonical("customer_group", lake.group), *lake.span)
+    group, doubts, (first, last) = names.canonical("customer_group", lake.group), data.doubts(), lake.span
+    derived = supply_months(tables, settings, utility, group, first, last)
+    pass_on(
+        draft,
+        *(doubts.in_months(kind, f"{utility} {group}", lake.months) for kind in ("load", "pla")),
+        doubts.in_months("lmp", f"{settings.zone(utility)} {settings.premium.market}", lake.months),
+        doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
+        doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
+    )
     draft.fill(("months",), derived.value, Origin(f"the lake: {derived.origin}"))
     draft.fill(("reserve_margin",), settings.premium.reserve_margin, Origin("the lake: bgs.toml"))
     draft.fill(("ancillary",), settings.premium.ancillary, Origin("the lake: bgs.toml"))

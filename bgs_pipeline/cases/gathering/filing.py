@@ -6,7 +6,7 @@ from pydantic import Field
 
 from bgs_pipeline.calendar import Month, delivery_months
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, Partial
+from bgs_pipeline.cases.gathering.request import Data, Partial, pass_on
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict, Year, YearSpan, dotted, validate
 from bgs_pipeline.errors import BgsError, MissingDataError
@@ -51,7 +51,7 @@ def gather(draft: Draft, data: Data) -> None:
         if key not in _KEYS[table]:
             raise BgsError(f"{where}: cannot come from the lake; only {', '.join(_KEYS[table])} can.")
         try:
-            derived = (_class_input if table == "classes" else _market_input)(request, data, name, key)
+            derived = (_class_input if table == "classes" else _market_input)(draft, request, data, name, key)
         except MissingDataError as error:
             raise MissingDataError(f"{where}: {error}") from None
         draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
@@ -63,19 +63,21 @@ def _history(request: _Request) -> tuple[Month, Month]:
     return Month(first, 1), Month(last, 12)
 
 
-def _class_input(request: _Request, data: Data, name: str, key: str) -> "Derived":
+def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> "Derived":
     from bgs_pipeline.market import filing_inputs
 
     utility = names.canonical("utility", request.utility)
     group = names.canonical("customer_group", request.lake.groups.get(name, name))
     first, last = _history(request)
     if key in ("usage", "peak_share"):
+        pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
         return filing_inputs.class_load(data.table("load", first, last), utility, group, first, last)[key]
     day = request.lake.obligations_on or last.last_day
+    pass_on(draft, data.doubts().on_days("pla", f"{utility} {group}", [day]))
     return filing_inputs.obligation(data.table("pla", Month.of(day), Month.of(day)), utility, group, day, key)
 
 
-def _market_input(request: _Request, data: Data, name: str, key: str) -> "Derived":
+def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> "Derived":
     from bgs_pipeline.market import curves, filing_inputs
 
     settings, utility, year = data.settings(), names.canonical("utility", request.utility), request.delivery_year
@@ -85,7 +87,12 @@ def _market_input(request: _Request, data: Data, name: str, key: str) -> "Derive
         zone = names.canonical("location", places.zone or settings.zone(utility))
         first, last = _history(request)
         lmp = data.table("lmp", first, last)
+        for place in (zone, hub):
+            pass_on(draft, data.doubts().in_months("lmp", f"{place} {settings.premium.market}", first.through(last)))
         return filing_inputs.basis(lmp, zone, hub, settings.premium.market, first, last, summer)[key]
     day = request.lake.trade_date or settings.premium.trade_date(year)
     futures = data.table("futures", *curves.months_to_read(day))
-    return filing_inputs.forward(futures, hub, day, delivery_months(year), summer, key)
+    derived = filing_inputs.forward(futures, hub, day, delivery_months(year), summer, key)
+    traded = curves.choose_date(futures.filter(location=hub)["trade_date"].unique().to_list(), hub, day)
+    pass_on(draft, data.doubts().of_curve(hub, traded, filing_inputs.periods_of(key)))
+    return derived

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, MonthSpan, take_table
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict
 from bgs_pipeline.errors import BgsError
@@ -45,6 +45,7 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
         draft.fill(("months", str(then + back), f"{period}_mwh"), scaled, Origin(f"the lake: {aligned.about}"))
     draft.warnings += monthly.energy_warnings(aligned)
+    pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
 
 
 def gather(draft: Draft, data: Data) -> None:
@@ -65,3 +66,4 @@ def gather(draft: Draft, data: Data) -> None:
             prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
             draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
         draft.warnings += curve.warnings
+        pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))

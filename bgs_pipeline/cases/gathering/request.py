@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import polars as pl
 
     from bgs_pipeline.config.settings import Settings
+    from bgs_pipeline.market.doubts import Doubts
+    from bgs_pipeline.market.findings import Findings
 
 
 class Partial(BaseModel):
@@ -35,10 +37,22 @@ class MonthSpan(Strict):
     def span(self) -> tuple[Month, Month]:
         return Month.parse(self.first), Month.parse(self.last)
 
+    @property
+    def months(self) -> list[Month]:
+        return self.span[0].through(self.span[1])
+
 
 def take_table(draft: Draft, key: str, model: type[Model]) -> Model | None:
     """Remove a table that says what to gather, and return it validated."""
     return validate(model, draft.document.pop(key), f"{draft.source}: {key}") if key in draft.document else None
+
+
+def pass_on(draft: Draft, *doubts: "Findings") -> None:
+    """Make a case say what is doubted in the data that it took."""
+    for finding in (finding for findings in doubts for finding in findings):
+        draft.warnings.append(finding.text)
+        if finding.status == "suspect":
+            draft.status = finding.status
 
 
 class Data(Protocol):
@@ -50,7 +64,10 @@ class Data(Protocol):
         """An input table of the lake, for those months."""
 
     def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
-        """The lake's files, and its flags."""
+        """The lake's files, and its doubts."""
+
+    def doubts(self) -> "Doubts":
+        """Those doubts, by series."""
 
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
