@@ -23,6 +23,7 @@ from bgs_pipeline.report import workbook
 from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
+from bgs_pipeline.workflows import doubts as _doubts
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
 from bgs_pipeline.workflows import stale_notices, yearly
@@ -96,6 +97,10 @@ class Lake:
         """Store a file, and return the report. The options are the flags of `bgs ingest`."""
         flags = validate(ReadOptions, options, "the options")
         return "\n".join(_ingest.ingest(self.root, kind, Path(path), flags, generated=generated).lines())
+
+    def accept(self, file: str | Path, why: str) -> str:
+        """Accept the suspect data of a stored file, by its name or id, as `bgs accept` does."""
+        return "\n".join(_doubts.accept(self.root, [_ingest.find_source(open_lake(self.root), str(file))], why))
 
     def add_facts(self) -> str:
         """Store the published figures that ship with the product, as `bgs facts` does, and return the report."""

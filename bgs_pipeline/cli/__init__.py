@@ -21,7 +21,7 @@ def bgs() -> None:
     """
 
 
-for _module in (start, data, runs, results, cases, questions):
+for _module in (start, data, accept, runs, results, cases, questions):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             bgs.add_command(_command)

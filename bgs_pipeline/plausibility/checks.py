@@ -62,8 +62,10 @@ def _meant(name: str, known: set[str]) -> str | None:
     for other in sorted(known):
         folded = names.fold(other)
         numbered = typed.startswith(folded) and typed.removeprefix(folded).isdigit()
-        if not numbered and typed.rstrip("0123456789") != folded.rstrip("0123456789") and (
-            sorted(typed) == sorted(folded) or difflib.SequenceMatcher(None, typed, folded).ratio() >= _ALIKE
+        if (
+            not numbered
+            and typed.rstrip("0123456789") != folded.rstrip("0123456789")
+            and (sorted(typed) == sorted(folded) or difflib.SequenceMatcher(None, typed, folded).ratio() >= _ALIKE)
         ):
             return other
     return None

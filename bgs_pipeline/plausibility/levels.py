@@ -9,7 +9,7 @@ from bgs_pipeline.calendar.frames import HOUR_US, wall_clock
 from bgs_pipeline.tables import Table, schemas
 from bgs_pipeline.tables.records import LEVELS
 
-_BY = ("name", "part", "source_id", "first_day")
+_BY = ("name", "variant", "source_id", "first_day")
 _VALUE = pl.col("value")
 
 
@@ -18,7 +18,7 @@ class Level(NamedTuple):
 
     kind: str
     name: str
-    part: str
+    variant: str
     measure: str
     source_id: str
     first_day: date
@@ -34,15 +34,15 @@ class Level(NamedTuple):
 
     @property
     def series(self) -> str:
-        return f"{self.name} {self.part}".strip()
+        return f"{self.name} {self.variant}".strip()
 
 
 def _named(table: Table, rows: pl.LazyFrame, measure: str, *others: str) -> pl.LazyFrame:
     name, *rest = table.series
-    part = pl.col(rest[0]) if rest else pl.lit("")
+    variant = pl.col(rest[0]) if rest else pl.lit("")
     if table.name == "capacity":
-        part = pl.format("proxy of {}", "proxy_for_auction").fill_null("")
-    return rows.select("source_id", *others, name=name, part=part, when=table.key[-1], value=measure)
+        variant = pl.format("proxy of {}", "proxy_for_auction").fill_null("")
+    return rows.select("source_id", *others, name=name, variant=variant, when=table.key[-1], value=measure)
 
 
 def _dated(table: Table, rows: pl.LazyFrame) -> pl.LazyFrame:
@@ -68,7 +68,7 @@ def _summed_hours(table: Table, rows: pl.LazyFrame) -> pl.LazyFrame:
     first, last = number.to_frame().select(a=pl.min("when"), b=pl.max("when")).row(0)
     every = (pl.int_range(first, last + 1, eager=True) * HOUR_US).cast(hours["when"].dtype).to_frame("when")
     month = every.select(wall_clock(pl.col("when")).dt.month()).to_series().gather(number - first)
-    keys = [month, hours["name"], hours["part"], hours["source_id"]]
+    keys = [month, hours["name"], hours["variant"], hours["source_id"]]
     starts = pl.select(pl.any_horizontal(key.ne_missing(key.shift()) for key in keys)).to_series()
     runs = (
         pl.DataFrame({"run": starts.cum_sum().set_sorted(), "value": hours["value"]})
@@ -114,7 +114,9 @@ def levels_of(table: Table, rows: pl.LazyFrame, earlier: pl.DataFrame) -> pl.Dat
     found = [schemas.empty(LEVELS)]
     for measure in table.values if table.name == "pla" else table.values[:1]:
         # Hours without load have flags of their own, and a class such as street lighting has no PLA.
-        named = _named(table, rows, measure).filter(_VALUE > 0 if table.name in ("load", "pla") else _VALUE.is_not_null())
+        named = _named(table, rows, measure).filter(
+            _VALUE > 0 if table.name in ("load", "pla") else _VALUE.is_not_null()
+        )
         sums = (_summed_hours if table.time == "hour_start" else _summed)(table, named)
         if earlier.height:
             sums = sums.join(_restated(table, rows, earlier, measure), on=_BY, how="left")

@@ -31,12 +31,12 @@ def _published(verdicts: Verdicts) -> None:
     same_year = defaultdict(list)
     for level in (level for levels in all_series for level in levels):
         if level.kind in ("auctions", "capacity") and level.name in in_state:
-            same_year[level.kind, level.part, level.first_day].append(level)
+            same_year[level.kind, level.variant, level.first_day].append(level)
     for levels in all_series:
         for level in levels:
             bounds, said = usual(level), f"{shown(level.level)} {usual(level).unit} is far from"
             nearest = sorted(levels, key=lambda each: abs(each.first_day - level.first_day))[1 : _NEAREST_YEARS + 1]
-            year = same_year[level.kind, level.part, level.first_day] if level.name in in_state else []
+            year = same_year[level.kind, level.variant, level.first_day] if level.name in in_state else []
             years, neighbours = [each.level for each in nearest], [each.level for each in year if each != level]
             if _far_from(level.level, years, bounds.apart):
                 verdicts.doubt(level, "other years", f"{said} the {shown(median(years))} of the nearest other years")

@@ -22,14 +22,14 @@ _PLAS_APART = 3
 def _in_step(verdicts: Verdicts, levels: list[Level], other: tuple[str, str]) -> Iterator[tuple[Level, Level]]:
     """Each level, with those of another kind and measure for the same customers and month."""
     by_month = defaultdict(list)
-    for each in verdicts.series.get((other[0], levels[0].name, levels[0].part, other[1]), ()):
+    for each in verdicts.series.get((other[0], levels[0].name, levels[0].variant, other[1]), ()):
         by_month[each.first_day].append(each)
     return ((level, each) for level in levels for each in by_month.get(level.first_day, ()))
 
 
 def fits(verdicts: Verdicts, load: Level, pla: Level) -> bool:
     share, in_summer = load.level / pla.level, load.first_day.month in SUMMER_MONTHS
-    if load.part in WHOLE_GROUPS:
+    if load.variant in WHOLE_GROUPS:
         most = _MOST_SHARE
     elif any(layout in verdicts.sources[load.source_id]["layout"] for layout in WHOLE_ZONE_LAYOUTS):
         most = _MOST_SHARE_OF_A_ZONE

@@ -44,7 +44,9 @@ def _restated_hours(change: Transaction, flags: pl.DataFrame) -> Iterator[pl.Laz
         table, (first, last) = INPUTS[str(kind)], its.select(pl.min("first_hour"), pl.max("last_hour")).row(0)
         series = pl.concat_str(table.series, separator=" ")
         for year in range(first.year - 1, last.year + 1):
-            rows = change.scan(SUPERSEDED[table.name].name, str(year)).filter(pl.col("hour_start").is_between(first, last))
+            rows = change.scan(SUPERSEDED[table.name].name, str(year)).filter(
+                pl.col("hour_start").is_between(first, last)
+            )
             yield rows.select("source_id", "hour_start", kind=pl.lit(kind), series=series)
 
 

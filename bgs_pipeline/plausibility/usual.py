@@ -42,7 +42,7 @@ TWO_WEEKS = 336
 def usual(level: Level) -> Usual:
     if level.kind == "lmp" and level.rows < TWO_WEEKS:
         return SOME_HOURS_OF_LMP
-    return _USUAL.get((level.kind, level.part)) or _USUAL[level.kind, None]
+    return _USUAL.get((level.kind, level.variant)) or _USUAL[level.kind, None]
 
 
 def times_apart(one: float, other: float) -> float:

@@ -53,7 +53,10 @@ def cost_to_serve(
     if capacity.is_empty():
         return rows.frame("cost_to_serve", [])
     settings, found, contracts = scope.settings, [], quantities.windows(monthly_summary, "transmission")
-    prices_of, capacity_of = prices.Auctions(auctions, scope.doubted), prices.Capacity(capacity, settings, scope.doubted)
+    prices_of, capacity_of = (
+        prices.Auctions(auctions, scope.doubted),
+        prices.Capacity(capacity, settings, scope.doubted),
+    )
     adders_of, curves = prices.Adders(adders, settings, scope.doubted), ContractCurves(futures, settings, scope.doubted)
     views = (*_expected(monthly_summary, load_shape_multipliers, curves), *_realized(monthly_summary))
     for key, view, months, energy, load, findings in views:

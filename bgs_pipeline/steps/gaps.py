@@ -16,7 +16,10 @@ def gaps(
 ) -> pl.DataFrame:
     """A lake without any capacity price is not asking for the cost to serve, so it lacks nothing for it."""
     history, load_years, transmission, realized = (quantities.windows(monthly_summary, each) for each in PURPOSES)
-    prices_of, capacity_of = prices.Auctions(auctions, scope.doubted), prices.Capacity(capacity, scope.settings, scope.doubted)
+    prices_of, capacity_of = (
+        prices.Auctions(auctions, scope.doubted),
+        prices.Capacity(capacity, scope.settings, scope.doubted),
+    )
     curves, found = ContractCurves(futures, scope.settings, scope.doubted), []
     for key, stored in history.items():
         years, rates = quantities.load_years(load_years[key]), quantities.transmission(transmission[key]).findings

@@ -67,8 +67,14 @@ def premium(
     capacity: pl.DataFrame,
 ) -> pl.DataFrame:
     settings, found = scope.settings, []
-    multipliers, curves = quantities.rows_by_key(load_shape_multipliers), ContractCurves(futures, settings, scope.doubted)
-    prices_of, capacity_of = prices.Auctions(auctions, scope.doubted), prices.Capacity(capacity, settings, scope.doubted)
+    multipliers, curves = (
+        quantities.rows_by_key(load_shape_multipliers),
+        ContractCurves(futures, settings, scope.doubted),
+    )
+    prices_of, capacity_of = (
+        prices.Auctions(auctions, scope.doubted),
+        prices.Capacity(capacity, settings, scope.doubted),
+    )
     for key, (rates,) in quantities.rows_by_key(converted_rates).items():
         year, in_price = key[1], covers_transmission(key[1])
         if (

@@ -63,7 +63,10 @@ def _with_doubts_of_curves(scope: Scope, found: pl.DataFrame) -> pl.DataFrame:
 def premium_range(
     scope: Scope, monthly_summary: pl.DataFrame, premium: pl.DataFrame, futures: pl.DataFrame
 ) -> pl.DataFrame:
-    windows, around = quantities.windows(monthly_summary, "history"), ContractCurves(futures, scope.settings, scope.doubted)
+    windows, around = (
+        quantities.windows(monthly_summary, "history"),
+        ContractCurves(futures, scope.settings, scope.doubted),
+    )
     histories: list[list[float]] = []
     curves: list[list[float]] = []
     pairs = []

@@ -90,7 +90,7 @@ LEVELS = Table(
     (
         KIND,
         Column("name", "text", "The utility or location."),
-        Column("part", "text", "Its group, market, period, product or component; empty if it has none."),
+        Column("variant", "text", "Its group, market, period, product or component; empty if it has none."),
         Column("measure", "text", "The column of the input table."),
         SOURCE_ID,
         *_DAYS,
@@ -103,7 +103,7 @@ LEVELS = Table(
         Column("restated_to", "float", "Their mean now.", nullable=True),
         Column("restated_id", "text", "That earlier file.", nullable=True),
     ),
-    key=("kind", "name", "part", "measure", "source_id", "first_day"),
+    key=("kind", "name", "variant", "measure", "source_id", "first_day"),
 )
 PROVENANCE = Table(
     "provenance",

@@ -15,10 +15,15 @@ from bgs_pipeline.tables.records import ACCEPTANCES
 _SHOWN = 8
 
 
-def after_change(change: Transaction, source_id: str) -> list[str]:
-    """Judge the lake once a file has come or gone. Returns the lines that report the new doubts."""
-    source = frames.collect(change.scan("sources").filter(source_id=source_id))
-    new = review.review(change, *source.select("kind", "first_day", "last_day").rows())
+def after_change(change: Transaction, source_ids: list[str]) -> list[str]:
+    """Judge the lake once files have come or gone. Returns the lines that report the new doubts."""
+    if not source_ids:
+        return []
+    source_id, sources = (
+        source_ids[0],
+        frames.collect(change.scan("sources").filter(pl.col("source_id").is_in(source_ids))),
+    )
+    new = review.review(change, *sources.select("kind", "first_day", "last_day").rows())
     # The reader has reported its flagged hours, and a disagreement between two files needs saying only once.
     new = new.filter(pl.col("hours").is_null(), pl.col("other_id").ne_missing(source_id))
     texts = described(new.to_dicts())

@@ -26,7 +26,7 @@ from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
-from bgs_pipeline.workflows import repeats
+from bgs_pipeline.workflows import doubts, repeats
 
 _PREVIEW_ROWS = 5
 
@@ -42,6 +42,7 @@ class Ingested:
     seen_before: list[str] = field(default_factory=list)
     """What there is to say about the same file's earlier ingests."""
     is_relabelled: bool = False
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def stored(self) -> bool:
@@ -56,7 +57,7 @@ class Ingested:
         unit = "stored hour" if "hour_start" in INPUTS[self.kind].key else "stored row"
         details = [*self.report.lines(), f"restated: {counted(restated, unit)}"]
         details[-1] += f", {self.merged.revised:,} with a new value" if restated else ""
-        return [f"{self.label}: {first}", *(f"  {line}" for line in (*details, *self.seen_before))]
+        return [f"{self.label}: {first}", *(f"  {line}" for line in (*details, *self.seen_before, *self.doubts))]
 
 
 def mapping_for(settings: Settings, file_name: str, kind: str | None, chosen: str | None = None) -> FileMapping:
@@ -166,6 +167,7 @@ def ingest(
                 corrected, done.seen_before = ([], []) if only_news else repeats.earlier_readings(change, source)
                 for source_id in corrected:
                     _withdraw(change, source_id)
+                done.doubts = doubts.after_change(change, [done.source_id, *corrected])
                 suffix = re.search(r"(\.[a-z]{3,7})?(\.gz)?$", name.lower())
                 change.keep_file(original, f"originals/{sha256}{suffix[0] if suffix else ''}")
     return done
@@ -231,4 +233,5 @@ def _withdraw(change: Transaction, source_id: str) -> str:
 def withdraw(root: Path, source_ids: list[str]) -> list[str]:
     """Take files out again, all or none. Their originals stay, and what they had restated comes back."""
     with transaction(root) as change:
-        return [_withdraw(change, source_id) for source_id in source_ids]
+        lines = [_withdraw(change, source_id) for source_id in source_ids]
+        return lines + doubts.after_change(change, source_ids)

@@ -73,7 +73,9 @@ def gather_supply(draft: Draft, data: Data) -> None:
         from bgs_pipeline.market.prices import Auctions
 
         utility, year, gathered = wanted.utility, wanted.delivery_year, Gathered()
-        auctions = Auctions(data.table("auctions", *reads(data.settings(), year, supply_cost=True)["auctions"]), data.doubts())
+        auctions = Auctions(
+            data.table("auctions", *reads(data.settings(), year, supply_cost=True)["auctions"]), data.doubts()
+        )
         gathered.take("auctions", auctions.in_supply((utility, year)))
         if gathered.findings.blocked:
             raise MissingDataError(f"there is no supply cost of {utility} for {year}: {gathered.reasons}.")
