@@ -8,7 +8,7 @@ import sys
 import click
 
 from bgs_pipeline import __version__
-from bgs_pipeline.cli import arguments, cases, data, questions, results, runs, start
+from bgs_pipeline.cli import accept, arguments, cases, data, questions, results, runs, start
 from bgs_pipeline.errors import BgsError
 
 

@@ -17,7 +17,7 @@ class Usual(NamedTuple):
     """How many times above or below the level that it replaces."""
 
 
-_USUAL = {
+_USUAL: dict[tuple[str, str | None], Usual] = {
     ("load", None): Usual("MW", 0, 200_000, 6, 1.5),
     **{("load", group): Usual("MW", 0, 200_000, 3, 1.5) for group in WHOLE_GROUPS},
     ("pla", None): Usual("MW", 0, 200_000, 5, 1.5),
