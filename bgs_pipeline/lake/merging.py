@@ -6,10 +6,11 @@ from datetime import date
 import polars as pl
 
 from bgs_pipeline.calendar import Month
-from bgs_pipeline.lake import frames
+from bgs_pipeline.lake import frames, halves
 from bgs_pipeline.lake.snapshot import WHOLE
 from bgs_pipeline.lake.transaction import Transaction
 from bgs_pipeline.tables import SUPERSEDED, Table, schemas
+from bgs_pipeline.tables.inputs import PLA
 
 
 @dataclass
@@ -54,15 +55,21 @@ def merge(change: Transaction, table: Table, rows: pl.DataFrame, merged: Merged,
     old = frames.collect(change.scan(table.name, part).filter(these_months))
     key, stored, news = list(table.key), rows, rows
     if old.height:
+        given, rows = rows, halves.completed(rows, old) if table is PLA else rows
         news = _without(rows, old, [*key, *table.values, *table.remarks])
         if only_news:
             rows = pl.concat([news, _newly_verified(_without(rows, news, key), old, key)]).sort(key)
         if rows.is_empty():
             return old
         restated = _matching(old, rows, key)
-        merged.restated += restated.height
-        merged.revised += _matching(news, old, key).height
-        if restated.height:
+        again, revised = restated.height, _matching(news, old, key).height
+        if table is PLA:
+            again, revised = halves.overlapping(given, restated)
+        merged.restated += again
+        merged.revised += revised
+        if restated.height and table is PLA:
+            halves.supersede(change, part, restated, given)
+        elif restated.height:
             change.write(SUPERSEDED[table.name].name, restated, part, keep=pl.lit(True))
         stored = pl.concat([_without(old, rows, key), rows.select(table.names)]).sort(key)
     change.write(table.name, stored, part, keep=~these_months)
@@ -79,6 +86,9 @@ def withdraw(change: Transaction, table: Table, source_id: str, first: date, las
     its = pl.col("source_id") == source_id
     restored = 0
     for part in {part_of(table, date(year, 1, 1)) for year in range(first.year, last.year + 1)}:
+        if table is PLA:
+            restored += halves.withdraw(change, part, source_id, order)
+            continue
         earlier = frames.collect(change.scan(earlier_table, part).filter(~its))
         vacated = frames.collect(change.scan(table.name, part).filter(its).select(key))
         candidates = _matching(earlier, vacated, key).join(order, on="source_id")

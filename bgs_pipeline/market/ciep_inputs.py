@@ -25,7 +25,8 @@ def supply_months(
         .join_asof(rates, left_on="date", right_on="effective_date")
     )
     for column, what in (
-        ("capacity_mw", f"pla of {utility} {group}"),
+        ("capacity_mw", f"pla of {utility} {group}" + (" for capacity" if days["transmission_mw"].count() else "")),
+        ("transmission_mw", f"pla of {utility} {group} for transmission"),
         ("usd_per_mw_year", f"transmission rate of {utility}"),
     ):
         if absent := days.filter(pl.col(column).is_null())["date"].to_list():

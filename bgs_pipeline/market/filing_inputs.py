@@ -40,6 +40,8 @@ def obligation(pla: pl.DataFrame, utility: str, group: str, day: date, column: s
     rows = pla.filter(utility=utility, customer_group=group, date=day)
     if rows.is_empty():
         raise MissingDataError(f"there is no pla of {utility} {group} on {day}. Ingest it, or set lake.obligations_on.")
+    if rows[column][0] is None:
+        raise MissingDataError(f"the pla of {utility} {group} on {day} has no {column}. Ingest that allocation too.")
     return Derived(rows[column][0], f"pla of {utility} {group} on {day}")
 
 

@@ -51,6 +51,8 @@ class Record:
     """The months with load from a file that holds a whole zone's."""
     load: Lacking
     pla: Lacking
+    both_plas: Lacking
+    """The hours without a capacity PLA or without a transmission PLA."""
     zone: Lacking
     hub: Lacking
 
@@ -136,6 +138,13 @@ class Hours:
         pla, pla_name = self._pla(utility, mwh, pla, peaks)
         daily = self._dates.join(pla, on="date", how="left", maintain_order="left")
         capacity = daily["capacity_mw"].gather(self._hours["day"])
+        ratios = pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")).drop_nulls()
+        pla_lacks = both_lack = self._lacking(
+            f"capacity {pla_name}" if pla["capacity_mw"].has_nulls() else pla_name, capacity
+        )
+        if pla["transmission_mw"].has_nulls():
+            transmission = daily["transmission_mw"].gather(self._hours["day"])
+            both_lack = self._lacking(f"transmission {pla_name}", transmission + capacity)
         zone, zone_lacks = self._prices(utility, settings.zone(utility), lmp)
         hub, hub_lacks = self._prices(utility, settings.futures_location(utility), lmp)
         hours = self._hours.select("cell", "day", mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub).lazy()
@@ -161,10 +170,11 @@ class Hours:
             {names[cell]: Cell(*sums) for cell, *sums in raw_cells.iter_rows()},
             {names[cell][0]: (count, weight, weighted) for cell, count, weight, weighted in served.iter_rows()},
             days,
-            pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")),
+            ratios,
             self._whole_zone(load, whole_zone_sources),
             self._lacking(f"load of {utility} {group}", mwh),
-            self._lacking(pla_name, capacity),
+            pla_lacks,
+            both_lack,
             zone_lacks,
             hub_lacks,
         )

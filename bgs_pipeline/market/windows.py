@@ -164,11 +164,14 @@ class Windows:
             text = f"transmission: no rate of {self._utility} is in force on {first}"
             findings.missing(text, "Ingest the rate; only the auctions before 2021 need it")
             return window
+        if not self.has(plas := self._record.both_plas, year):
+            findings.missing(f"{plas.series}: there is none for these years", self._remedies.for_pla)
+            return window
         if last >= self._today:
             text = f"the contract runs to {last}, so the latest transmission rate is carried forward"
             findings.note(text, provisional=True)
         known = ratios.filter(_DATE <= load_span(self._premium, year)[1].last_day)["date"][-1]
-        lack = self._shortfall(Window(first, max(min(known, last), first - DAY)), self._record.pla, skipping=False)
+        lack = self._shortfall(Window(first, max(min(known, last), first - DAY)), plas, skipping=False)
         for name, text in lack.incomplete.items():
             if self._skips:
                 findings.note(f"{text}; the nearest day's PLAs are used", provisional=True)

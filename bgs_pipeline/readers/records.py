@@ -153,11 +153,14 @@ class RecordReader:
 
     def _without_blanks(self, frame: pl.DataFrame) -> pl.DataFrame:
         for name in self.spec.values:
-            if not self.spec.column(name).nullable and frame[name].has_nulls():
-                blank = frame.filter(pl.col(name).is_null())
+            # A file may lack one of the two PLAs altogether, but a blank in its column is still a gap.
+            having = [index for index, (_, plan) in enumerate(self._tables) if name in plan.columns]
+            is_blank = pl.col(name).is_null() & pl.col("table").is_in(having)
+            needed = self.spec.name == "pla" or not self.spec.column(name).nullable
+            if needed and (blank := frame.filter(is_blank)).height:
                 places = "; ".join(self._place(record, name) for record in blank.head(3).iter_rows(named=True))
                 self.report.notes.append(f"Left out {counted(blank.height, 'row')} with a blank {name}: {places}.")
-                frame = frame.drop_nulls(name)
+                frame = frame.filter(~is_blank)
         return frame
 
     def _note_missing_days(self, rows: pl.DataFrame, series: list[str]) -> None:

@@ -100,6 +100,8 @@ def _rules(table: Table) -> Iterator[Rule]:
     if "capacity_mw" in table.names:
         divisor = (pl.col("capacity_mw") > 0) | (pl.col("customer_group") != "fp")
         yield Rule("capacity_mw", "must be above 0 for fp, whose load is divided by it", divisor)
+        either = pl.col("capacity_mw").is_not_null() | pl.col("transmission_mw").is_not_null()
+        yield Rule("capacity_mw", "must be given if transmission_mw is not", either)
     if "proxy_for_auction" in table.names:
         contracted = (pl.col("delivery_year") - pl.col("proxy_for_auction")).is_between(0, CONTRACT_YEARS - 1)
         cause = "the auction of that year has no contract in this row's delivery year"

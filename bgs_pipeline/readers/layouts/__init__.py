@@ -7,6 +7,7 @@ from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts import (
+    allocations,
     broker,
     cme,
     data_miner,
@@ -64,6 +65,8 @@ def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
     canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
     if canonical and request.kind not in canonical and not request.options.columns:
         request.expect(table, canonical[0], f"the canonical layout of {canonical[0]}")
+    if halves := allocations.plan(table, request):
+        return halves
     if request.kind == "futures":
         return broker.plan(table, request)
     return spreadsheet.plan(table, request) if request.is_hourly else plain_records.plan(table, request)
