@@ -117,7 +117,10 @@ def serve(pipe: Connection, lake: Path) -> None:
 
     pipe.send(None)
     while True:
-        path, kind, flags = pipe.recv()
+        try:
+            path, kind, flags = pipe.recv()
+        except EOFError:
+            return
         try:
             if kind == CASE:
                 cases.load(path, data=cases.case_data(lake))

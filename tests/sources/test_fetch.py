@@ -185,6 +185,7 @@ def test_metered_load_is_fetched_again_for_90_days(fetch, service, monkeypatch, 
 
 def test_metered_load_comes_with_all_its_fields(fetch, service, lake):
     fetch("pjm-load", "2024-07-01", "2024-07-01")
+    assert set(table("load")["is_verified"]) == {True}
     (original,) = (lake / "originals").iterdir()
     assert "fields" not in service.requests[0][1] and "is_verified" in original.read_text().splitlines()[0]
 
