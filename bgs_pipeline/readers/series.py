@@ -22,6 +22,7 @@ from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.rows import DataRows
 from bgs_pipeline.readers.tables_in import tables_in
+from bgs_pipeline.readers.time import intervals
 
 _BPA_WIND = "totalwindgenerationinbpacontrolarea"
 
@@ -91,10 +92,8 @@ def _finer_than_hourly(table: Table, options: ReadOptions, zone: str) -> pl.Data
         pieces.append(chunk.select(ROW, "wall", "offset", value=value))
     readings = pl.concat(pieces)
     local_zone = clock.zone if options.timezone or clock.zone != EASTERN else zone
-    unit = headers.split_unit(table.headers[columns[0]])[1] or options.unit
-    if unit is None:
-        raise table.unclear("readings within the hour must be power or energy. Give --unit mw, kw, mwh or kwh.")
-    return _hourly(table, clock.column, readings, local_zone, clock.marks == "ending", is_energy=unit.endswith("h"))
+    is_energy = intervals.is_energy(table, columns[0], options.unit)
+    return _hourly(table, clock.column, readings, local_zone, clock.marks == "ending", is_energy)
 
 
 def _hourly(

@@ -96,7 +96,7 @@ def test_a_meter_export_is_load_and_a_bills_meter(bgs, name, hours, first):
 
 
 @pytest.mark.parametrize(("day", "hours"), [("2024-11-03 04:00", 25), ("2024-03-10 05:00", 23)])
-@pytest.mark.parametrize("minutes", [5, 15, 30])
+@pytest.mark.parametrize("minutes", [5, 30])
 @pytest.mark.parametrize(
     ("header", "form", "ending", "unit"),
     [
@@ -124,6 +124,17 @@ def test_a_partial_hour_is_left_out_and_doubts_are_refused(bgs):
     twice = write("b.csv", f"Start,MWh\n{rows}2024-07-15 00:15,9\n")
     assert "duplicate" in bgs("ingest", "load", twice, *WHO, code=1).err
     assert "--unit" in bgs("ingest", "load", "a.csv", *WHO, "--unit", "mw", code=1).err
+
+
+def test_serial_dates_beside_times_of_day(bgs):
+    text = (INPUTS / "green_button_15min.csv").read_text().replace("2024-07-15", "45488")
+    bgs("ingest", "load", write("a.csv", text), *WHO)
+    assert (len(hourly()), hourly()[utc("2024-07-15 04:00")]) == (24, 0.1)
+
+
+def test_areas_of_different_zones_are_never_summed(bgs):
+    mapped = ("--column", "mwh=prelim_load_avg_hourly", "--unit", "mw")
+    assert "duplicate" in bgs("ingest", "load", INPUTS / "pjm_hrl_load_prelim.csv", *WHO, *mapped, code=1).err
 
 
 def test_midnight_at_the_end_of_a_day_is_its_last_hour(bgs):

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from bgs_pipeline.config import names
+from bgs_pipeline.readers import load_areas
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
@@ -51,10 +53,17 @@ def plan_for(table: Table, request: Request) -> Plan | CurvePlan:
     if request.kind != "load":
         return plan
     # Load areas and verification count in any layout, also when the user has mapped the columns.
-    if (area := column_named(table, "loadarea")) is not None and area not in plan.name_columns.values():
+    area = column_named(table, "loadarea")
+    if area is not None and area not in plan.name_columns.values() and _has_zones(table, request, plan, area):
         plan = replace(plan, name_columns=plan.name_columns | {"area": area})
     verified = column_named(table, "isverified")
     return plan if verified is None else replace(plan, verified=verified)
+
+
+def _has_zones(table: Table, request: Request, plan: HourlyPlan, area: int) -> bool:
+    """Areas are summed only within their own zone, which a column names or --utility agrees with."""
+    zones = {names.canonical("utility", load_areas.zone_of(text)) for text in table.sample(area)}
+    return "utility" in plan.name_columns or zones == {names.canonical("utility", request.options.utility or "")}
 
 
 def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:

@@ -91,7 +91,7 @@ def _group_columns(table: Table) -> dict[str, _Columns]:
         if len(said) != 1:
             raise table.unclear(
                 f"the file does not say whether {header!r} is the PLA for capacity or for transmission. Add a title "
-                f"that does, or give --group {group} with --column 'capacity_mw={header}' or 'transmission_mw={header}'."
+                f"that does, or give --group {group} and --column 'capacity_mw={header}' or 'transmission_mw={header}'."
             )
         if groups.setdefault(group, {}).setdefault(said[0], at) != at:
             raise table.unclear(f"two columns hold the {said[0]} of {group}. Remove one.")

@@ -5,27 +5,28 @@ from dataclasses import replace
 
 from bgs_pipeline.config.names import fold
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import column_named, hour_label, mapped, split_unit, time_header
+from bgs_pipeline.readers.headers import hour_label, mapped, split_unit, time_header
 from bgs_pipeline.readers.layouts import spreadsheet
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock, HourlyPlan
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.0+)?)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _USED = ("consumed", "consumption", "usage")
-_ABOUT_THE_METER = {"meter", "meternumber", "meterid", "duration", "starttime"}
+_ABOUT_THE_METER = re.compile(r"(meter|account|service)(number|no|id)?|duration|type|units?|uom|cost|notes?|quality")
 
 
 def plan(table: Table, request: Request) -> HourlyPlan | None:
     """For the columns about the meter, which would otherwise each be taken for a series."""
-    used = [header for header in table.headers if fold(split_unit(header)[0]) in _USED]
-    in_a_unit = [header for header in table.headers if split_unit(header)[1] and header not in used]
-    if request.kind != "load" or len(used) != 1 or in_a_unit or _ABOUT_THE_METER.isdisjoint(map(fold, table.headers)):
+    names = {header: fold(split_unit(header)[0]) for header in table.headers if header}
+    rest = [
+        header for header, name in names.items() if not time_header(header) and not _ABOUT_THE_METER.fullmatch(name)
+    ]
+    if request.kind != "load" or len(rest) != 1 or names[rest[0]] not in _USED:
         return None
-    options = request.options.model_copy(update={"columns": {"value": used[0]}})
-    found = spreadsheet.plan(table, replace(request, options=options))
-    meter = column_named(table, "meternumber", "meterid", "meter")
-    meters = {} if meter is None else {"area": meter}
-    return replace(found, layout="meter export", name_columns=found.name_columns | meters)
+    if not any(map(_ABOUT_THE_METER.fullmatch, names.values())):
+        return None
+    options = request.options.model_copy(update={"columns": {"value": rest[0]}})
+    return replace(spreadsheet.plan(table, replace(request, options=options)), layout="meter export")
 
 
 def clock_of(table: Table, request: Request, found: HourlyPlan) -> Clock:

@@ -91,7 +91,8 @@ class Hours:
         if self._clock.time_column is None:
             return chunk
         times = times.str.replace(MIDNIGHT, "24:00") if self._midnight_is_last else times
-        days = dates.cast(pl.String).str.replace(r"[T ]0?0:00(:00(\.0+)?)?$", "")
+        found = self._dates.stamps(dates).drop_nulls("wall")
+        days = dates.replace_strict(found["text"], found["wall"].dt.strftime("%F"), default=dates.cast(pl.String))
         return chunk.with_columns((days + " " + times.fill_null("(no time)")).alias(dates.name))
 
     def _positions(self, cells: pl.Series) -> pl.Series:
