@@ -12,6 +12,7 @@ ZONES = {
     "Public Service Electric and Gas Company": 1.0,
     "Rockland Electric": 0.04,
 }
+LOAD_AREAS = ZONES | {"Vineland Municipal Electric Utility": 0.015}
 
 
 def _days(first, count):
@@ -49,7 +50,7 @@ def _file(title, columns, year, first, cells):
 
 
 def _loads(local):
-    return [0 if local.date() in ZERO_LOAD else load_at(local) * share for share in ZONES.values()]
+    return [0 if local.date() in ZERO_LOAD else load_at(local) * share for share in LOAD_AREAS.values()]
 
 
 def _zone_prices(local):
@@ -59,7 +60,7 @@ def _zone_prices(local):
 @cache
 def _year(year):
     prices, january = "PJM Real-Time Hourly Locational Marginal Prices ($/megawatthour)", date(year, 1, 1)
-    loads = [f"{zone} Actual Load (MW)" for zone in ZONES]
+    loads = [f"{zone} Actual Load (MW)" for zone in LOAD_AREAS]
     zones = [f"{zone} {part}" for part in ("LMP", "(Congestion)") for zone in ZONES]
     return {
         f"pjm_load_act_hr_{year}.csv": _file("PJM Hourly Actual Load (megawatt)", loads, year, FIRST_LOAD, _loads),
