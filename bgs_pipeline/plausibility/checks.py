@@ -83,7 +83,7 @@ def judge(levels: pl.DataFrame, sources: Mapping[str, Mapping[str, Any]], settin
     """The doubts. Months that follow each other with the same verdict are one, with the reason of the first."""
     verdicts = Verdicts(map(Level._make, levels.iter_rows()), sources)
     _ranges(verdicts)
-    quantities.check(verdicts)
+    quantities.check(verdicts, {each.load_group for each in settings.utilities.values()} - {"fp"})
     prices.check(verdicts)
     _restatements(verdicts)
     found = [(level, *verdict) for level, verdict in verdicts.found.items()]

@@ -1,11 +1,11 @@
 """Load, PLAs and peaks, against each other and against their own other months."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from bgs_pipeline.calendar import SUMMER_MONTHS
 from bgs_pipeline.plausibility.levels import Level
-from bgs_pipeline.plausibility.usual import WHOLE_GROUPS, shown, times_apart, usual
+from bgs_pipeline.plausibility.usual import TWO_WEEKS, WHOLE_GROUPS, shown, times_apart, usual
 from bgs_pipeline.plausibility.verdicts import Verdicts
 from bgs_pipeline.tables.records import WHOLE_ZONE_LAYOUTS
 
@@ -17,6 +17,9 @@ _MOST_SHARE_OF_A_ZONE = 0.8
 """For a class whose file is known to hold a whole zone."""
 _HIGHEST_HOUR = 1.8
 _PLAS_APART = 3
+_HOUR_ABOVE, _HOUR_BELOW = 5, 8
+"""How many times above and below its usual level an hour of a whole group's load can be."""
+_PART_OF_WHOLE = 1.1
 
 
 def _in_step(verdicts: Verdicts, levels: list[Level], other: tuple[str, str]) -> Iterator[tuple[Level, Level]]:
@@ -60,7 +63,43 @@ def _against_other_months(verdicts: Verdicts, levels: list[Level], unfit: set[Le
                 verdicts.doubt(level, "other years", reason)
 
 
-def check(verdicts: Verdicts) -> None:
+def _hours_astray(verdicts: Verdicts, levels: list[Level]) -> None:
+    """Some hours or days in another unit hardly move their month's mean."""
+    typical = verdicts.typical(verdicts.sound(levels)) or 0
+    for level in levels if typical else ():
+        if level.highest > _HOUR_ABOVE * typical or level.lowest < typical / _HOUR_BELOW:
+            hours = f"hours from {shown(level.lowest)} to {shown(level.highest)} MW"
+            verdicts.doubt(level, "hours astray", f"{hours} are far from the usual {shown(typical)} MW")
+
+
+def _against_peaks(verdicts: Verdicts, levels: list[Level]) -> None:
+    peaks = verdicts.sound(verdicts.series.get(("peaks", levels[0].name, "", "mw"), ()))
+    for level in verdicts.sound(levels) if peaks else ():
+        peak = min(peaks, key=lambda each: abs(each.first_day - level.first_day))
+        if not _LEAST_SHARE <= level.level / peak.level <= _MOST_SHARE:
+            reason = f"a mean load of {shown(level.level)} MW does not fit the zone's peak of {shown(peak.level)} MW"
+            verdicts.doubt(level, "load against peaks", reason)
+
+
+def _within_whole(verdicts: Verdicts, levels: list[Level], stand_ins: Collection[str]) -> None:
+    """A class is a part of the fixed-price load or far smaller than it, and that load is a part of the zone's."""
+    name, group = levels[0].name, levels[0].variant
+    if group == "zone" or group in stand_ins:
+        return
+    for whole in ("zone",) if group in ("fp", "ciep") else ("fp", "zone"):
+        wholes = {each.first_day: each for each in verdicts.series.get(("load", name, whole, "mwh"), ())}
+        for part in levels:
+            other = wholes.get(part.first_day)
+            if not other or min(part.rows, other.rows) < TWO_WEEKS or len(verdicts.sound([part, other])) < 2:
+                continue
+            if part.level > _PART_OF_WHOLE * other.level:
+                reason = f"{group} has a mean load of {shown(part.level)} MW, and {whole} only {shown(other.level)}"
+                verdicts.doubt(part, "part against whole", reason, other.source_id)
+                if whole == "zone":
+                    verdicts.doubt(other, "part against whole", reason, part.source_id)
+
+
+def check(verdicts: Verdicts, stand_ins: Collection[str]) -> None:
     """Where load and PLA disagree and their other months do not show which is wrong, both are doubted."""
     pairs = [pair for pair in load_and_pla(verdicts) if not fits(verdicts, *pair)]
     unfit = {level for pair in pairs for level in pair}
@@ -73,6 +112,12 @@ def check(verdicts: Verdicts) -> None:
         )
         verdicts.doubt(load, "load against PLA", reason, pla.source_id)
         verdicts.doubt(pla, "load against PLA", reason, load.source_id)
+    for levels in verdicts.of_kind("load"):
+        if levels[0].variant in WHOLE_GROUPS:
+            _hours_astray(verdicts, levels)
+            _against_peaks(verdicts, levels)
+    for levels in verdicts.of_kind("load"):
+        _within_whole(verdicts, levels, stand_ins)
     for levels in verdicts.of_kind("pla"):
         if levels[0].measure == "transmission_mw":
             for own, other in _in_step(verdicts, levels, ("pla", "capacity_mw")):

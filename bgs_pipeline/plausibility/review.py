@@ -1,6 +1,6 @@
 """Keeping the tables `levels` and `doubts` in step with the data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import polars as pl
@@ -28,9 +28,13 @@ def _parts(kind: str, first: date, last: date) -> list[str]:
     return [str(year) for year in range(first.year, last.year + 1)] if INPUTS[kind].time else [WHOLE]
 
 
-def _levels(change: Transaction, sources: pl.DataFrame, touched: list[Touched]) -> pl.DataFrame:
+def _levels(
+    change: Transaction, sources: pl.DataFrame, touched: list[Touched], added: Sequence[pl.DataFrame]
+) -> pl.DataFrame:
     """Only the parts that were touched are read again."""
     levels, order = frames.collect(change.scan(LEVELS.name)), sources.lazy().select("source_id", "generation")
+    if added and (whole := pl.concat([levels, *added])).select(LEVELS.key).is_unique().all():
+        return whole.sort(LEVELS.key)
     for kind, part in {(each[0], part) for each in touched for part in _parts(*each)}:
         earlier = frames.collect(change.scan(SUPERSEDED[kind].name, part).join(order, on="source_id"))
         in_part = pl.lit(True) if part == WHOLE else pl.col("first_day").dt.year() == int(part)
@@ -50,11 +54,13 @@ def _restated_hours(change: Transaction, flags: pl.DataFrame) -> Iterator[pl.Laz
             yield rows.select("source_id", "hour_start", kind=pl.lit(kind), series=series)
 
 
-def _judged(change: Transaction, touched: list[Touched]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _judged(
+    change: Transaction, touched: list[Touched], added: Sequence[pl.DataFrame] = ()
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     sources = frames.collect(change.scan("sources"))
     if not is_reviewed(change.base):
-        touched = sources.select("kind", "first_day", "last_day").rows()
-    levels, by_id = _levels(change, sources, touched), {row["source_id"]: row for row in sources.to_dicts()}
+        touched, added = sources.select("kind", "first_day", "last_day").rows(), ()
+    levels, by_id = _levels(change, sources, touched, added), {row["source_id"]: row for row in sources.to_dicts()}
     found = checks.judge(levels, by_id, read_settings(change.base.root))
     if (flags := frames.collect(change.scan("flags"))).height:
         found += flagged.standing(flags, frames.collect(pl.concat(_restated_hours(change, flags))))
@@ -76,12 +82,13 @@ def current(snapshot: Snapshot) -> pl.DataFrame:
     return _judged(Transaction(snapshot, snapshot.root), [])[1]
 
 
-def review(change: Transaction, *touched: Touched) -> pl.DataFrame:
+def review(change: Transaction, *touched: Touched, added: Sequence[pl.DataFrame] = ()) -> pl.DataFrame:
     """Judge the lake as this transaction leaves it, and return the open doubts that are new.
 
     The months of a doubt that comes, goes or is accepted count as changed, so their results become stale.
+    `added` has the levels of a file that restated nothing, which saves reading its hours again.
     """
-    before, (levels, after) = current(change.base), _judged(change, list(touched))
+    before, (levels, after) = current(change.base), _judged(change, list(touched), added)
     change.write(LEVELS.name, levels)
     if not after.equals(before) or not is_reviewed(change.base):
         change.write(DOUBTS.name, after)

@@ -1,5 +1,6 @@
 """Listing the lake's doubts, and accepting those of a file."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,18 +16,18 @@ from bgs_pipeline.tables.records import ACCEPTANCES
 _SHOWN = 8
 
 
-def after_change(change: Transaction, source_ids: list[str]) -> list[str]:
-    """Judge the lake once files have come or gone. Returns the lines that report the new doubts."""
+def after_change(change: Transaction, source_ids: list[str], added: Sequence[pl.DataFrame] = ()) -> list[str]:
+    """Judge the lake once files have come or gone, and report the new doubts. `added` is as for `review`."""
     if not source_ids:
         return []
     source_id, sources = (
         source_ids[0],
         frames.collect(change.scan("sources").filter(pl.col("source_id").is_in(source_ids))),
     )
-    new = review.review(change, *sources.select("kind", "first_day", "last_day").rows())
+    new = review.review(change, *sources.select("kind", "first_day", "last_day").rows(), added=added)
     # The reader has reported its flagged hours, and a disagreement between two files needs saying only once.
-    new = new.filter(pl.col("hours").is_null(), pl.col("other_id").ne_missing(source_id))
-    texts = described(new.to_dicts())
+    new = new.filter(pl.col("other_id").ne_missing(source_id))
+    texts = described(new.filter(pl.col("hours").is_null()).to_dicts())
     lines = [
         f"warning: suspect, and kept as given: {'' if doubt['source_id'] == source_id else doubt['source_file'] + ', '}"
         + text
@@ -34,10 +35,10 @@ def after_change(change: Transaction, source_ids: list[str]) -> list[str]:
     ]
     if len(texts) > _SHOWN:
         lines.append(f"warning: {len(texts) - _SHOWN:,} more; `bgs status` lists them.")
-    if texts:
+    if new.height:
         lines.append(
             "Results that rest on this are `suspect` until you correct it, withdraw it, or run "
-            f'`bgs accept {texts[0][0]["source_id"]} --why "..."`.'
+            f'`bgs accept {new["source_id"][0]} --why "..."`.'
         )
     return lines
 

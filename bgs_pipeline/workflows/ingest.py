@@ -21,6 +21,7 @@ from bgs_pipeline.lake import disk, frames, ledger, merging
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
+from bgs_pipeline.plausibility.levels import levels_of
 from bgs_pipeline.readers import Reading, suspects
 from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file
@@ -43,6 +44,8 @@ class Ingested:
     """What there is to say about the same file's earlier ingests."""
     is_relabelled: bool = False
     doubts: list[str] = field(default_factory=list)
+    levels: list[pl.DataFrame] = field(default_factory=list)
+    """Of its hours, taken while they were in memory."""
 
     @property
     def stored(self) -> bool:
@@ -167,7 +170,8 @@ def ingest(
                 corrected, done.seen_before = ([], []) if only_news else repeats.earlier_readings(change, source)
                 for source_id in corrected:
                     _withdraw(change, source_id)
-                done.doubts = doubts.after_change(change, [done.source_id, *corrected])
+                added = [] if corrected or done.merged.restated else done.levels
+                done.doubts = doubts.after_change(change, [done.source_id, *corrected], added)
                 suffix = re.search(r"(\.[a-z]{3,7})?(\.gz)?$", name.lower())
                 change.keep_file(original, f"originals/{sha256}{suffix[0] if suffix else ''}")
     return done
@@ -180,6 +184,8 @@ def _store(change: Transaction, reading: Reading, done: Ingested, name: str, onl
             done.preview = rows.head(_PREVIEW_ROWS).select(column for column in table.names if column in rows.columns)
         named = rows.with_columns(source_file=pl.lit(name), source_id=pl.lit(done.source_id))
         stored = merging.merge(change, table, named, done.merged, only_news)
+        if table.time == "hour_start" and not only_news and not done.merged.restated:
+            done.levels.append(levels_of(table, named.lazy(), pl.DataFrame()))
         if stored.height and table.time == "hour_start":
             done.report.flag(suspects.against_stored(table, rows, stored))
 

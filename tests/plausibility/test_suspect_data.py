@@ -171,3 +171,26 @@ def test_a_lake_stored_without_doubts_is_judged(bgs, small_lake):
     assert "8,490" in bgs("status").out and not doubts(small_lake)
     assert premiums(small_lake)[2021]["status"] == "suspect" and doubts(small_lake)
     assert 2021 not in stale_years(open_lake(small_lake), read_settings(small_lake))
+
+
+@pytest.mark.parametrize(
+    ("group", "factor", "doubted"), [("RS", 1.3, {"other"}), ("zone", 0.06, {"fp", "other"}), ("RS", 0.6, set())]
+)
+def test_a_zone_stored_as_a_class_and_a_town_as_the_zone(lake, group, factor, doubted):
+    store(lake, "load", in_2019("load", 1), "fp")
+    store(lake, "load", in_2019("load", factor).with_columns(customer_group=pl.lit(group)), "other")
+    assert doubts(lake) == {(f"{name}.parquet", "part against whole") for name in doubted}
+
+
+def test_load_against_the_peaks_that_stand_in_for_its_pla(lake):
+    store(lake, "load", in_2019("load", 1), "load")
+    assert "does not fit the zone's peak" in store_text(
+        lake, "peaks", "hour_start,utility,mw\n2019-07-19T21:00Z,PSEG,9700"
+    )
+
+
+@pytest.mark.parametrize("factor", [10, 0.1])
+def test_two_days_in_another_unit(lake, factor):
+    two_days = data.EASTERN_DAY.is_between(date(2019, 3, 5), date(2019, 3, 6))
+    store(lake, "load", in_2019("load", 1).with_columns(pl.col("mwh") * pl.when(two_days).then(factor).otherwise(1)))
+    assert ("new.parquet", "hours astray") in doubts(lake)
