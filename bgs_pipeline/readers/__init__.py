@@ -6,26 +6,39 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from bgs_pipeline.calendar import PERIODS
 from bgs_pipeline.config.settings import ReadOptions, Settings
 from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.readers import taken
 from bgs_pipeline.readers.assembly import Assembler
 from bgs_pipeline.readers.cells.labels import Labels
+from bgs_pipeline.readers.cells.units import check_published
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curves import CurveReader
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import HourlyReader
 from bgs_pipeline.readers.layouts import plan_for
 from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import HourlyPlan
+from bgs_pipeline.readers.plan import HourlyPlan, Plan
 from bgs_pipeline.readers.records import RecordReader
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.spool import Spool
 from bgs_pipeline.readers.tables_in import tables_in
 from bgs_pipeline.tables import INPUTS
+
+
+def _check_own_unit(table: Table, request: Request, plan: Plan | CurvePlan) -> None:
+    if isinstance(plan, HourlyPlan):
+        check_published(table, request, {value.divisor for value in plan.values})
+    elif isinstance(plan, CurvePlan):
+        check_published(table, request, {price.divisor for price in plan.prices})
+    elif not plan.factors:
+        check_published(table, request, set(plan.divisors.values()))
 
 
 class Reading:
@@ -35,7 +48,7 @@ class Reading:
         self.report = Report()
         self._label, self._spec = label, INPUTS[kind]
         notes, spec = self.report.notes, self._spec
-        request = Request(kind, options, settings, notes)
+        request = Request(kind, options, settings, notes, self.report.units)
         fields = [*spec.key, *spec.values, *([*TIME_FIELDS, "time_zone", "value"] if request.is_hourly else [])]
         fields += spec.remarks
         if kind == "futures":
@@ -51,13 +64,19 @@ class Reading:
         self._hourly = HourlyReader(spec.series, options, labels, notes)
         self._records = RecordReader(spec, options, labels, self.report)
         self._spool = Spool(scratch)
-        curves = CurveReader(request, labels)
+        curves = CurveReader(request, labels, self.report)
         for table in tables_in(path, label, options, scratch, notes):
+            units_read = len(request.units)
             plan = plan_for(table, request)
+            if len(request.units) == units_read:
+                _check_own_unit(table, request, plan)
+            self.report.columns.append(taken.columns_taken(table, plan, spec.values[0]))
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
                 for cells in self._hourly.cells(table, plan):
                     self._spool.add(cells)
+                    if self.report.example is None and cells.height:
+                        self.report.example = self._example(table, plan, cells.row(0, named=True))
             elif isinstance(plan, CurvePlan):
                 curves.add(table, plan)
             else:
@@ -65,6 +84,14 @@ class Reading:
         for table, monthly in curves.monthly_tables():
             self._records.add(table, monthly)
         notes += [*labels.notes(), *self._hourly.blank_notes()]
+
+    def _example(self, table: Table, plan: HourlyPlan, cell: dict[str, Any]) -> tuple[str, str]:
+        clock, names = plan.clock, list(self._hourly.series)[cell["series"]]
+        _, value = self._hourly.origins[cell["origin"]]
+        columns = [clock.column, clock.hour_column, *plan.name_columns.values(), value]
+        stored: dict[str, object] = dict(zip(self._spec.series, names, strict=False))
+        stored |= {"hour_start": cell["hour_start"], self._spec.values[0]: cell["value"]}
+        return taken.before(table, cell[ROW], columns), taken.after(stored)
 
     @property
     def series(self) -> list[tuple[str, ...]]:

@@ -8,12 +8,14 @@ from datetime import date
 import polars as pl
 
 from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.readers import taken
 from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curve_rows import SKIP, TERM, CurveRows
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
+from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS
 
 _SPEC = INPUTS["futures"]
@@ -23,7 +25,8 @@ _FIELDS = [*_SPEC.key, *_SPEC.values, "strip"]
 class CurveReader:
     """Gathers all of a file's tables, since a month on one sheet may displace a strip on another."""
 
-    def __init__(self, request: Request, labels: Labels) -> None:
+    def __init__(self, request: Request, labels: Labels, report: Report) -> None:
+        self._report = report
         self._request, self._labels, self._notes = request, labels, request.notes
         self._tables: list[tuple[Table, CurvePlan]] = []
         self._frames: list[pl.DataFrame] = []
@@ -38,6 +41,10 @@ class CurveReader:
         if not self._frames:
             return
         rows = self._spread(self._in_one_market(self._usable(self._wanted(pl.concat(self._frames)))))
+        for record in rows.sort("table", ROW, maintain_order=True).head(1).iter_rows(named=True):
+            table, plan = self._tables[record["table"]]
+            read = taken.before(table, record[ROW], [*plan.columns.values(), record["column"]])
+            self._report.example = read, taken.after({name: record[name] for name in _FIELDS})
         cells = [pl.col(name).cast(pl.String) if name in _SPEC.key else pl.col(name) for name in _FIELDS]
         for index, (table, plan) in enumerate(self._tables):
             own = rows.filter(table=index).sort(ROW, maintain_order=True)

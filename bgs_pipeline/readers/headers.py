@@ -9,6 +9,7 @@ from bgs_pipeline.config import limits
 from bgs_pipeline.config.names import fold
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 
 Marks = Literal["beginning", "ending"]
@@ -44,13 +45,6 @@ TERM_HEADERS = ("term", "strip", "contract", "tenor", "delivery", "deliveryperio
 _CURVES = {"bizdt", "settleprice", "peak", "onpeak", "offpeak", "wrap", *TERM_HEADERS}
 _KNOWN = frozenset().union(_PUBLISHED, _CURVES, *FIELDS.values())
 
-_PRICE_UNIT = r"(?P<money>\$|usd|dollars?|cents?|¢|c)[\s_]*(?:/|per)?[\s_]*(?P<per>[mk])whr?"
-_ENERGY_UNIT = r"(?P<energy>[kmg]wh?)r?s?|(?P<spelt>kilo|mega|giga)watt(?:[\s_-]?hours?)?s?"
-_UNIT = re.compile(rf"(?<![a-z])(?:{_PRICE_UNIT}|{_ENERGY_UNIT})(?![a-z])")
-# What to divide by to reach MWh, MW or $/MWh.
-ENERGY_UNITS = {"mwh": 1.0, "mw": 1.0, "kwh": 1000.0, "kw": 1000.0, "gwh": 0.001, "gw": 0.001}
-PRICE_UNITS = {"usd/mwh": 1.0, "usd/kwh": 0.001, "cents/kwh": 0.1, "cents/mwh": 100.0}
-
 _TIME_WORDS = re.compile(
     "(?:date|time|stamp|hour|hr|day|interval|operating|delivery|flow|number|he|hb|ts|dt|of|at|local|"
     "(?P<beginning>begin(?:ning)?|start(?:ing)?)|(?P<ending>end(?:ing|ed)?)|(?P<utc>utc|gmt)|"
@@ -79,19 +73,8 @@ class HourLabel:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """A header without its unit, and the unit: `RS (kWh)` is `RS` and `kwh`."""
-    match = _UNIT.search(header.lower())
-    if match is None:
-        return header.strip(), None
-    if match["money"]:
-        unit = f"{'cents' if match['money'][0] in 'c¢' else 'usd'}/{match['per']}wh"
-    else:
-        unit = match["energy"] or f"{match['spelt'][0]}wh"
-    rest = re.sub(r"\(\s*(in)?\s*\)|\[\s*\]", "", header[: match.start()] + header[match.end() :])
-    return rest.strip(" _-,"), unit
-
-
-def units_in(text: str) -> set[str]:
-    return {unit for match in _UNIT.finditer(text.lower()) if (unit := split_unit(match[0])[1])}
+    said = said_in(header)
+    return said.rest, said.units[0].name.lower().replace("$", "usd") if said.units else None
 
 
 def time_header(header: str) -> TimeHeader | None:
@@ -107,6 +90,18 @@ def time_header(header: str) -> TimeHeader | None:
     return TimeHeader(
         marks, "utc" if match["utc"] else "other" if match["other"] else "eastern" if match["eastern"] else None
     )
+
+
+def time_words(header: str) -> TimeHeader:
+    """What any header says of a time, for a column that the user has named as one."""
+    if whole := time_header(header):
+        return whole
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    said = [meaning for word in words if (meaning := time_header(word))]
+    marks, zones = {meaning.marks for meaning in said} - {None}, {meaning.zone for meaning in said} - {None}
+    is_offset = re.search(r"(?i)(utc|gmt) ?[+\u2212-] ?0?[1-9]", header)
+    zone = "other" if is_offset or len(zones) > 1 else zones.pop() if zones else None
+    return TimeHeader(marks.pop() if len(marks) == 1 else None, zone)
 
 
 def hour_label(text: str) -> HourLabel | None:
@@ -126,6 +121,10 @@ def _spellings(header: str) -> tuple[str, str]:
     return fold(header), fold(split_unit(header)[0])
 
 
+def is_known(header: str) -> bool:
+    return bool(time_header(header)) or not _KNOWN.isdisjoint(_spellings(header))
+
+
 def column_named(table: Table, *folded: str) -> int | None:
     """The column with exactly one of these headers, the first name preferred."""
     headers = [fold(header) for header in table.headers]
@@ -141,7 +140,10 @@ def mapped(table: Table, options: ReadOptions, field: str) -> int | None:
     """The column that the user has named for a field."""
     if field not in options.columns:
         return None
-    column = column_named(table, fold(options.columns[field]))
+    wanted = fold(options.columns[field])
+    column = column_named(table, wanted)
+    if column is None and len(alike := [at for at, text in enumerate(table.spelt) if fold(text) == wanted]) == 1:
+        column = alike[0]
     if column is None:
         near = suggest(options.columns[field], table.headers)
         raise table.unclear(f"there is no column {options.columns[field]!r} for --column {field}.{near}")
@@ -168,9 +170,7 @@ def missing_column(table: Table, field: str, flag: str | None = None) -> BgsErro
 def _score(row: list[str], wanted: set[str]) -> tuple[int, int]:
     cells = [cell for cell in row[: limits.COLUMNS] if cell.strip() and len(cell) <= limits.NAME_CHARACTERS]
     words = [cell for cell in cells if not cell.strip()[0].isdigit() or fold(cell) in wanted]
-    known = sum(
-        bool(time_header(cell)) or fold(cell) in wanted or not _KNOWN.isdisjoint(_spellings(cell)) for cell in words
-    )
+    known = sum(fold(cell) in wanted or is_known(cell) for cell in words)
     return (known, len(cells)) if len(cells) > 1 or any(fold(cell) in wanted for cell in cells) else (0, 0)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import polars as pl
 
@@ -60,6 +61,12 @@ class RecordPlan:
     """Where each field stands. A table's remarks, such as `source`, and its other optional columns may be left out."""
     divisors: dict[str, float] = field(default_factory=dict)
     prepare: Callable[[pl.DataFrame], pl.DataFrame] = _as_it_is
+    names: dict[str, str] = field(default_factory=dict)
+    """What a header or the sheet's name says of every row."""
+    factors: dict[str, Callable[[pl.DataFrame], list[Fraction]]] = field(default_factory=dict)
+    """In place of a divisor: what to multiply each row's value by."""
+    others: tuple["RecordPlan", ...] = ()
+    """Where a row holds several records, the plans for the rest."""
 
 
 Plan = HourlyPlan | RecordPlan

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import polars as pl
 
 from bgs_pipeline import tables
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.readers import taken
 from bgs_pipeline.readers.cells import components
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.labels import Labels
@@ -24,6 +26,17 @@ _EXPECTED = {
     "delivery_year": "a year, such as 2024",
     "proxy_for_auction": "the year of an auction, such as 2021. Leave it blank for the zone's own price",
 }
+
+
+def _converted(values: pl.Series, factors: list[Fraction]) -> pl.Series:
+    """By the decimal digits, so that 7.809 cents/kWh is 78.09 $/MWh to the last place."""
+    if factors.count(factors[0]) == len(factors) and factors[0] == 1:
+        return values
+    exact = [
+        None if value is None else value * float(by) if abs(value) > 1e100 else float(Fraction(repr(value)) * by)
+        for value, by in zip(values, factors, strict=True)
+    ]
+    return pl.Series(exact, dtype=pl.Float64)
 
 
 @dataclass
@@ -48,13 +61,22 @@ class RecordReader:
             columns = {ROW: chunk[ROW]} | {name: self._key(table, plan, dates, chunk, name) for name in self.spec.key}
             for name, values in zip(measured, numbers.read(chunk, value_columns), strict=True):
                 columns[name] = in_table_unit(values, plan.divisors.get(name, 1.0))
+                if name in plan.factors:
+                    columns[name] = _converted(values, plan.factors[name](chunk))
             absent = [pl.lit(None, pl.Float64).alias(name) for name in self.spec.values if name not in measured]
             columns |= {name: self._remark(plan, chunk, name) for name in self.spec.remarks}
             frame = pl.DataFrame(columns).with_columns(*absent, table=len(self._tables))
-            taken = frame.drop_nulls(self.spec.series)
-            self._frames.append(taken.select(ROW, "table", *self.spec.key, *self.spec.values, *self.spec.remarks))
+            kept = frame.drop_nulls(self.spec.series)
+            self._frames.append(kept.select(ROW, "table", *self.spec.key, *self.spec.values, *self.spec.remarks))
+            if self.report.example is None:
+                for record in kept.drop_nulls(measured[0]).head(1).iter_rows(named=True):
+                    stored = taken.after({name: record[name] for name in (*self.spec.key, *measured)})
+                    shown = [at for name, at in plan.columns.items() if name not in self.spec.remarks]
+                    self.report.example = taken.before(table, record[ROW], shown), stored
         rows.close()
         self._tables.append((table, plan))
+        for other in plan.others:
+            self.add(table, other)
 
     @staticmethod
     def _remark(plan: RecordPlan, chunk: pl.DataFrame, name: str) -> pl.Series:
@@ -86,6 +108,9 @@ class RecordReader:
         """One column of the key; null in the rows that a flag passes over, and where an optional one is blank."""
         optional = self.spec.column(name).nullable
         if name not in plan.columns:
+            if name in plan.names:
+                own = plan.names[name] if self.labels.wants(name, plan.names[name]) else None
+                return pl.repeat(own, chunk.height, dtype=pl.String, eager=True)
             if optional:
                 return pl.repeat(None, chunk.height, dtype=schemas.dtypes(self.spec)[name], eager=True)
             return pl.repeat(self.labels.given[name], chunk.height, eager=True)

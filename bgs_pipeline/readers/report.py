@@ -22,6 +22,10 @@ class Report:
     gap_count: int = 0
     missing_hours: int = 0
     flags: list[pl.DataFrame] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    example: tuple[str, str] | None = None
+    """One row as the file has it, and as it is stored."""
 
     def cover(self, *ends: object) -> None:
         self.ends += [end for end in ends if isinstance(end, date | int)]
@@ -39,6 +43,9 @@ class Report:
         hourly = isinstance(first, datetime) and isinstance(last, datetime)
         lines = [
             f"layout: {self.layout}",
+            *(f"columns: {taken}" for taken in list(dict.fromkeys(self.columns))[:_SHOWN]),
+            *(f"unit: {unit}" for unit in dict.fromkeys(self.units)),
+            *([f"read: {self.example[0]}", f"as: {self.example[1]}"] if self.example else []),
             f"series: {listed(self.series)}",
             f"span: {hour_range(first, last) if hourly else f'{first} to {last}'}",  # type: ignore[arg-type]
         ]

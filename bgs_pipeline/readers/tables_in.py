@@ -10,9 +10,15 @@ from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.readers.formats import text, typed
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 from bgs_pipeline.readers.formats.unpack import Member, Unpacker
+from bgs_pipeline.readers.header_rows import whole_header
 from bgs_pipeline.readers.headers import find_table
 
 _NUMBERS_IN_A_NOTE = 3
+_NOTES = re.compile(
+    r"(?i)\b(read ?me|(foot)?notes?|about|cover|contents|legend|definitions|glossary|instructions|disclaimer|"
+    r"info(rmation)?|metadata|revisions?|change ?log)\b"
+)
+_FIGURE = re.compile(r"[\s$(-]*\d[^a-zA-Z]*([eT][^a-zA-Z]*)?([AaPp][Mm]|Z)?|\d\d?-[a-zA-Z]{3}-\d+|[a-zA-Z]{3}-\d+")
 _MAP_THE_COLUMNS = "Use the canonical column names, or map them with --column FIELD=HEADER."
 
 
@@ -25,6 +31,18 @@ def _no_header(grid: Grid, fix: str) -> BgsError:
     )
 
 
+def _is_notes(grid: Grid, table: Table | None) -> bool:
+    """A row of data has at least a time and a value; notes may be numbered or dated, but are prose."""
+    numbers = sum(bool(re.match(r"[\s$(-]*\d", cell)) for row in grid.top for cell in row)
+    if numbers == 0 or (table is None and numbers <= _NUMBERS_IN_A_NOTE):
+        return True
+    figures = [sum(bool(_FIGURE.fullmatch(cell)) for cell in row) for row in grid.top]
+    if _NOTES.search((grid.sheet or "").replace("_", " ")):
+        return table is None or max(figures) < 2
+    prose = sum(any(len(cell.split()) > 3 for cell in row) for row in grid.top)
+    return table is None and max(figures) < 2 and prose >= sum(figures)
+
+
 def _sheets(member: Member, options: ReadOptions, notes: list[str], fix: str) -> Iterator[Table]:
     grids = typed.workbook_grids(member)
     chosen = [grid for grid in grids if options.sheet in (None, grid.sheet)]
@@ -32,14 +50,13 @@ def _sheets(member: Member, options: ReadOptions, notes: list[str], fix: str) ->
         sheets = listed([str(grid.sheet) for grid in grids])
         raise BgsError(f"{member.label}: has no sheet {options.sheet!r}, only {sheets}.")
     for grid in chosen:
-        numbers = sum(bool(re.match(r"[\s$(-]*\d", cell)) for row in grid.top for cell in row)
         table = find_table([grid], options)
-        if len(chosen) > 1 and (numbers == 0 or (table is None and numbers <= _NUMBERS_IN_A_NOTE)):
+        if len(chosen) > 1 and _is_notes(grid, table):
             notes += [f"Passed over sheet {grid.sheet!r}, which holds no table."] if any(grid.top) else []
         elif table is None:
             raise _no_header(grid, fix)
         else:
-            yield table
+            yield whole_header(table)
 
 
 def tables_in(
@@ -53,4 +70,4 @@ def tables_in(
         table = find_table(grids, options)
         if table is None:
             raise _no_header(grids[0], fix)
-        yield table
+        yield whole_header(table)

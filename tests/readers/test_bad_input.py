@@ -36,7 +36,7 @@ def load(*values):
         (
             "load",
             LOAD.replace("mwh", "mwh,unit") + "2024-07-01 00:00,PS,fp,2,kWh\n",
-            "row 2, column 'unit': 'kWh' is not",
+            "the header says MWh, but the column of units says kWh",
         ),
         ("auctions", "utility,delivery_year,product,price\nPSEG,2024,fp,\uff19\uff10\n", "row 2, column 'price'"),
         ("load", LOAD, "has no rows"),

@@ -50,6 +50,10 @@ class Table:
     grid: Grid
     header_index: int
     headers: list[str]
+    above: tuple[str, ...] = ()
+    """For each column, what a second row of headers says of it, where that is not part of its header."""
+    spelt: tuple[str, ...] = ()
+    """The headers as one row of the file has them, where several rows were joined."""
 
     @property
     def label(self) -> str:
@@ -58,6 +62,13 @@ class Table:
     @property
     def titles(self) -> str:
         return " ".join(cell for row in self.grid.top[: self.header_index] for cell in row if cell)
+
+    @property
+    def title_rows(self) -> list[list[str]]:
+        return self.grid.top[: self.header_index]
+
+    def over(self, column: int) -> str:
+        return self.above[column] if column < len(self.above) else ""
 
     def sample(self, column: int) -> list[str]:
         below = self.grid.top[self.header_index + 1 :]

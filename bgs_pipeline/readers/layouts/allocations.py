@@ -8,9 +8,10 @@ import polars as pl
 from bgs_pipeline.config import names
 from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit
 from bgs_pipeline.readers.formats.grid import ROW, Table
-from bgs_pipeline.readers.headers import find_column, missing_column, split_unit, units_in
+from bgs_pipeline.readers.headers import find_column, missing_column, split_unit
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
 
@@ -114,7 +115,7 @@ def _divisors(table: Table, request: Request, groups: dict[str, _Columns]) -> di
 
 def _can_only_be_mw(table: Table, fp: _Columns) -> bool:
     top = " ; ".join([table.grid.sheet or "", *(cell for row in table.grid.top for cell in row)])
-    if units_in(top) or re.search(r"(?i)thousand|000s|'000", top):
+    if said_in(top).units or re.search(r"(?i)thousand|000s|'000", top):
         return False
     cells = pl.Series([text for at in fp.values() for text in table.sample(at)], dtype=pl.String)
     values = cells.str.replace(r"^(\d\d?),(\d{3})\b", "$1$2").cast(pl.Float64, strict=False).drop_nulls()

@@ -79,20 +79,8 @@ def _columns(table: Table, request: Request) -> dict[str, int]:
     return {field: at for field, at in found.items() if at is not None}
 
 
-def _full_headers(table: Table) -> list[str]:
-    """Where headers repeat, the row above tells them apart: each of its cells stands for the columns up to the next."""
-    named = [fold(header) for header in table.headers if header]
-    if len(set(named)) == len(named) or not table.header_index:
-        return table.headers
-    above, over, headers = table.grid.top[table.header_index - 1], "", []
-    for at, header in enumerate(table.headers):
-        over = (above[at].strip() if at < len(above) else "") or over
-        headers.append(header and f"{over} {header}".strip())
-    return headers
-
-
 def _prices(table: Table, request: Request, columns: dict[str, int]) -> list[Price]:
-    options, headers = request.options, _full_headers(table)
+    options, headers = request.options, table.headers
     products = {at: product_in(text) for at, text in enumerate(headers) if text and at not in columns.values()}
     chosen: dict[int, str | None] = {
         at: period for period in PERIODS if (at := mapped(table, options, period)) is not None
@@ -138,8 +126,11 @@ def _is_a_curve(product: Product, request: Request, columns: dict[str, int]) -> 
 def _price(
     table: Table, request: Request, columns: dict[str, int], at: int, product: Product, period: str | None
 ) -> Price:
-    around = [product, product_in(table.grid.sheet or ""), product_in(table.titles)]
+    around = [product, product_in(table.over(at)), product_in(table.grid.sheet or ""), product_in(table.titles)]
     names = {"market": next((said.market for said in around if said.market), "")}
+    if period and product.period not in (None, period):
+        cause = f"the header says {product.period}, but --column says {period}. Correct one of them."
+        raise table.error(table.header_index + 1, at, cause)
     if "period" not in columns:
         nearest = next((said for said in around if said.periods or said.other_block), product)
         if not (period := period or nearest.period):
@@ -151,7 +142,8 @@ def _price(
             )
         names["period"] = period
     if "location" not in columns:
-        names["location"] = _location(product, request) or titles.location_of(table, request)
+        above = product_in(table.over(at)).location if len(set(table.above) - {""}) > 1 else None
+        names["location"] = _location(product, request) or above or titles.location_of(table, request)
     return Price(at, divisor(table, request, at, is_futures_price=True), names)
 
 

@@ -13,6 +13,7 @@ from bgs_pipeline.readers.headers import (
     mapped,
     missing_column,
     time_header,
+    time_words,
 )
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock
@@ -30,7 +31,10 @@ def _time_columns(table: Table, request: Request) -> dict[int, TimeHeader]:
     chosen = {}
     for field, marks in TIME_FIELDS.items():
         if (at := mapped(table, request.options, field)) is not None:
-            said = found.get(at, TimeHeader(None, None))
+            said = time_words(table.headers[at])
+            if marks and said.marks not in (None, marks):
+                cause = f"the header says hour {said.marks}, but --column {field} says {marks}. Use --column time."
+                raise table.error(table.header_index + 1, at, cause)
             chosen[at] = TimeHeader(marks or said.marks, said.zone)  # type: ignore[arg-type]
     if not chosen:
         return found
@@ -61,6 +65,8 @@ def find_clock(table: Table, request: Request, usual: Marks | None = None, acros
     hour = min(hours, key=preference) if numbered else None
     meanings = [columns[at] for at in (hour, column) if at is not None]
     said = next((meaning.marks for meaning in meanings if meaning.marks), None)
+    if said and request.options.hours not in (None, said):
+        raise table.unclear(f"the header says hour {said}, but --hours says {request.options.hours}. Leave it out.")
     zone_column = find_column(table, request.options, "time_zone")
     settled = zone_column is not None or _mostly(table, column, _OWN_OFFSET.search)
     marks = request.options.hours or said or usual or _marks_in_titles(table)
@@ -78,6 +84,8 @@ def _zone(table: Table, request: Request, meanings: list[TimeHeader], settled: b
         if request.options.timezone not in (None, "UTC"):
             raise table.unclear(f"the header says UTC, but --timezone says {request.options.timezone}. Leave it out.")
         return "UTC"
+    if said == "eastern" and request.options.timezone == "UTC":
+        raise table.unclear("the header says Eastern time, but --timezone says UTC. Leave it out.")
     if request.options.timezone:
         return request.options.timezone
     in_title = None if said else _ZONE_IN_TITLE.search(table.titles)
