@@ -196,7 +196,9 @@ def factor(
 def is_quoted_price(table: Table, column: int | None) -> bool:
     """LMPs and settlements are quoted in $/MWh and in nothing else."""
     name = "" if column is None else f"{headers.split_unit(table.headers[column])[0]}"
-    return fold(name) in headers.FIELDS["usd_per_mwh"] or bool(re.search("lb?mp", fold(table.titles + name)))
+    return fold(name) in {"total", *headers.FIELDS["usd_per_mwh"]} or bool(
+        re.search("lb?mp", fold(table.titles + name))
+    )
 
 
 def divisor(table: Table, request: Request, column: int | None, is_futures_price: bool = False) -> float:

@@ -104,7 +104,9 @@ def _likely(table: Table, request: Request, rest: list[int], may_be_series: bool
             raise _choose(table, field, list(rivals))
     elif totals and any(_BESIDE_A_LOAD.fullmatch(name[at]) for at in columns) and not known:
         raise _choose(table, field, [*columns, *totals])
-    is_evident = all(at in {*united, *worded} for at in columns) or (len(columns) == 1 and request.options.unit)
+    is_evident = all(at in {*united, *worded, *totals} for at in columns) or (
+        len(columns) == 1 and request.options.unit
+    )
     return columns if may_be_series or is_evident else []
 
 
