@@ -38,8 +38,14 @@ class Assembler:
         areas: dict[tuple[str, ...], list[str]] = {}
         for names in reader.series:
             areas.setdefault(names[:-1], []).append(names[-1])
+        self._short_zones: set[str] = set()
         for (zone, *_), parts in areas.items():
-            if absent := load_areas.lacking(zone, parts):
+            if (absent := load_areas.lacking(zone, parts)) and load_areas.has_the_utilitys_own(zone, parts):
+                self._short_zones.add(zone)
+                report.notes.append(
+                    f"The load of {zone} is a little low: the file lacks its area {' and '.join(absent)}."
+                )
+            elif absent:
                 raise BgsError(
                     f"{reader.origins[0][0].label}: has only the load area {' and '.join(parts)} of the zone {zone}, "
                     f"and lacks {' and '.join(absent)}, so it is not the zone's load. Download all of the zone's "
@@ -112,7 +118,9 @@ class Assembler:
         )
         months = cells.group_by("series", "month").agg(pl.col("area").unique())
         needed = [
-            len(seen) + len(load_areas.lacking(self._series[seen[0]][0], (self._series[area][-1] for area in seen)))
+            len(seen) + len(load_areas.lacking(zone, (self._series[area][-1] for area in seen)))
+            if (zone := self._series[seen[0]][0]) not in self._short_zones
+            else len(seen)
             for seen in months["area"].to_list()
         ]
         verified = [pl.col(VERIFIED).all(ignore_nulls=False)] if VERIFIED in cells.columns else []

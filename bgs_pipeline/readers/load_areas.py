@@ -29,3 +29,9 @@ def lacking(zone: str, areas: Iterable[str]) -> list[str]:
         if not any(area == code.lower() or (words and area.startswith(names.fold(words))) for area in given)
     ]
     return absent if len(absent) < len(known) else []
+
+
+def has_the_utilitys_own(zone: str, areas: Iterable[str]) -> bool:
+    """Whether one of EIA's columns is the utility that the zone is named for. The zone's other areas are small."""
+    words = next(iter(_AREAS.get(zone, {}).values()), "")
+    return bool(words) and any(names.fold(area).startswith(names.fold(words)) and " " in area for area in areas)

@@ -15,6 +15,7 @@ from bgs_pipeline.readers.formats.unpack import Member
 
 _PARQUET_CELLS = 8_000_000
 _Sheet = tuple[str, date, Iterable[Iterable[object]]]
+_SHEET_ROWS = 1_048_576
 
 
 def _text(cell: object) -> str:
@@ -65,6 +66,10 @@ def _cells(label: str, rows: Iterable[Iterable[object]]) -> list[list[str]]:
         while cells and cells[-1] in (None, ""):
             cells.pop()
         check_width(label, len(cells))
+        if len(table) == _SHEET_ROWS:
+            raise BgsError(
+                f"{label}: is damaged: it has a row past {_SHEET_ROWS:,}, the last of a sheet. Save it again."
+            )
         if count > limits.WORKBOOK_CELLS:
             raise BgsError(f"{label}: has more than the limit of {limits.WORKBOOK_CELLS:,} cells. Save it as CSV.")
         table.append([_text(cell) for cell in cells])

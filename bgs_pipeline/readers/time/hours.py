@@ -200,7 +200,11 @@ class Hours:
         cells = chunk[str(column)]
         labels = {text: label for text in cells.unique() if (label := hour_label(str(text)))}
         numbers = {text: self._number(label, list(labels.values())) for text, label in labels.items()}
-        number = cells.replace_strict(numbers, default=0, return_dtype=pl.Int8) if numbers else cells.is_null() * 0
+        number = (
+            cells.replace_strict(numbers, default=0, return_dtype=pl.Int8)
+            if numbers
+            else pl.zeros(len(cells), pl.Int8, eager=True)
+        )
         span = {"ending": "an hour ending, 1 to 25", "beginning": "an hour beginning, 0 to 23"}.get(
             self.marks or "", "an hour"
         )
