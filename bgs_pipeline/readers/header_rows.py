@@ -47,7 +47,7 @@ def _continues(upper: list[str], lower: list[str]) -> bool:
         for at, cell in enumerate(lower[: len(upper)])
     ):
         return True
-    return "" in times and (len(filled) > 1 or any(map(time_header, filled))) and not lower[0]
+    return "" in times and (len(filled) > 1 or filled == ["$"] or any(map(time_header, filled))) and not lower[0]
 
 
 def _spread(cells: list[str], under: list[str]) -> list[str]:

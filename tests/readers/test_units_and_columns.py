@@ -34,6 +34,7 @@ def read(kind, source, **flags):
         ("lmp", "total_lmp.csv", {}, {"usd_per_mwh": 64.1}),
         ("auctions", "auctions_cents.csv", {}, {"price": 78.09, "tranches": 28}),
         ("auctions", "ciep_kw_day.csv", {}, {"price": 276.26}),
+        ("auctions", "EDC,Year,Product,Price,Unit\n,,,$,\nPS,2022,CIEP,0.27,$/kW-day\n", {}, {"price": 270}),
         ("auctions", "ciep_mw_day.csv", {}, {"price": 276.26}),
         ("lmp", "day_ahead_header.csv", {}, {"market": "da"}),
         ("load", "eia930_subregion.csv", EIA, {"hour_start": utc("2024-11-03 04:00"), "mwh": 4000}),
