@@ -1,4 +1,4 @@
-"""The results' schemas, and their completeness over the whole lake."""
+"""The results' schemas, and their completeness and plausibility over the whole lake."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,6 +9,8 @@ import polars as pl
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.market.doubts import described
+from bgs_pipeline.plausibility import review
 from bgs_pipeline.tables import BY_CASE, YEARLY
 from bgs_pipeline.workflows import cases, provenance, yearly
 
@@ -38,24 +40,30 @@ def _lacking_cases(snapshot: Snapshot) -> dict[str, str]:
     return cases.problems(snapshot) | {name: provenance.NOT_COMPUTED for name in stale if name not in made}
 
 
+def _open_doubts(snapshot: Snapshot) -> dict[str, str]:
+    found = described(review.current(snapshot).filter(pl.col("accepted_at").is_null()).to_dicts())
+    return {f"{number}. {doubt['source_file']}": text for number, (doubt, text) in enumerate(found, 1)}
+
+
 # These do not block: one step judges all the results, so it has to come after the last of them.
 _SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE)}
-_COMPLETE = [
+_PROBLEMS = [
     *(
         ProblemCheck(
             name, "complete", "Every year is computed, and no utility lacks data.", partial(_lacking_years, name)
         )
         for name in _CAN_LACK_DATA
     ),
+    ProblemCheck("premium", "plausible", "No stored data is suspect, unless it has been accepted.", _open_doubts),
     ProblemCheck("figures", "complete", "Every case could be computed.", _lacking_cases),
 ]
 
 
-@dg.multi_asset_check(specs=[*_SCHEMAS.values(), *(check.spec for check in _COMPLETE)], can_subset=True)
+@dg.multi_asset_check(specs=[*_SCHEMAS.values(), *(check.spec for check in _PROBLEMS)], can_subset=True)
 def result_checks(context: dg.AssetCheckExecutionContext, lake: Lake) -> Iterator[dg.AssetCheckResult]:
     with plain_errors():
         snapshot = open_lake(lake.root)
     for name, spec in _SCHEMAS.items():
         if spec.key in context.selected_asset_check_keys:
             yield check_parts(snapshot, name, snapshot.paths(name))[0]
-    yield from judge(_COMPLETE, context.selected_asset_check_keys, snapshot)
+    yield from judge(_PROBLEMS, context.selected_asset_check_keys, snapshot)

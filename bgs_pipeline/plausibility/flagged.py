@@ -7,6 +7,10 @@ import polars as pl
 from bgs_pipeline.calendar.frames import wall_clock
 
 _HOUR = ["kind", "series", "hour_start"]
+_OFF_FOR_THE_DAY = (
+    (pl.col("flag") == "zero load") & (pl.col("hours") < 24) & ~pl.col("series").str.contains(r" (fp|ciep|zone)$")
+)
+"""A rate class such as street lighting uses nothing for part of each day."""
 _SHIFT = pl.col("flag").str.starts_with("shifted")
 
 
@@ -14,7 +18,7 @@ def standing(flags: pl.DataFrame, restated: pl.DataFrame) -> list[dict[str, Any]
     """One doubt for each file, series, flag and month. `restated` has the hours that later files replaced."""
     # A change of unit is left to the check of restatements, which can tell a correction from a mistake.
     hours = (
-        flags.filter(~pl.col("flag").str.contains("off the stored data"))
+        flags.filter(~pl.col("flag").str.contains("off the stored data"), ~_OFF_FOR_THE_DAY)
         .with_columns(hour_start=pl.datetime_ranges("first_hour", "last_hour", "1h"))
         .explode("hour_start")
         .select("source_id", "flag", *_HOUR)

@@ -182,3 +182,13 @@ def test_a_change_anywhere_in_the_code_is_a_new_version(folder, tmp_path, monkey
     before = provenance.version.__wrapped__()
     write(source, "one = 2")
     assert provenance.version.__wrapped__() != before
+
+
+def test_a_slipped_decimal_fails_a_check_and_marks_every_result_that_rests_on_it(computed, bgs):
+    assert verdict(computed, "premium", "plausible").passed
+    bgs("ingest", "auctions", new_price("slipped.csv", 8490))
+    bgs("run", "--year", 2020)
+    assert list(verdict(computed, "premium", "plausible").metadata) == ["1. slipped.csv"]
+    assert page(computed, "premium", 2020)["status"] == "PSEG suspect"
+    assert "suspect" in bgs("export", "premium:PSEG:2020", "premium.xlsx").err
+    assert "suspect" in bgs("calc", "premium.xlsx").err

@@ -11,7 +11,7 @@ SERIES = ("--utility", "PSEG", "--group", "fp")
 
 def test_a_column_of_hours_with_no_hour_in_it(bgs):
     write("load.csv", "date,hour ending,mwh\n2024-07-01,noon,900\n")
-    assert "row 2" in bgs("ingest", "load", "load.csv", *SERIES, code=1).err
+    assert "row 2" in bgs("ingest", "load", "load.csv", "--hours", "ending", *SERIES, code=1).err
 
 
 def test_a_row_past_the_end_of_a_sheet(bgs):

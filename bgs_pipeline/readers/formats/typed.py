@@ -59,7 +59,8 @@ def _xls(member: Member) -> Iterator[_Sheet]:
 
 
 def _cells(label: str, rows: Iterable[Iterable[object]]) -> list[list[str]]:
-    table, count = [], 0
+    table: list[list[str]] = []
+    count = 0
     for row in rows:
         cells = list(row)
         count += len(cells) + 1
