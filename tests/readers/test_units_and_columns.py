@@ -11,7 +11,7 @@ import pytest
 from bgs_pipeline.config.settings import ReadOptions, Settings
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.readers import Reading
-from support import utc, write
+from support import table, utc, write
 
 INPUTS = Path(__file__).parent / "inputs"
 U = {"utility": "PSEG", "group": "fp"}
@@ -151,3 +151,10 @@ def test_any_unit_declared_anywhere_gives_the_clean_result_and_two_that_disagree
                 read(kind, text, unit=said.get("flag"))
         else:
             assert read(kind, text, unit=said.get("flag"))[0][value].to_list() == [pytest.approx(276.26)], text
+
+
+def test_a_column_of_both_products_may_bear_the_fixed_prices_unit(bgs):
+    header = "utility,delivery_year,product,Price ($/MWh)\n"
+    bgs("ingest", "auctions", write("ciep.csv", header + "PSEG,2022,ciep,276.26\n"), code=1)
+    said = bgs("ingest", "auctions", write("both.csv", header + "PSEG,2022,fp,76.3\nPSEG,2022,ciep,276.26\n")).out
+    assert "ciep in $/MW-day, assumed" in said and sorted(table("auctions")["price"]) == [76.3, 276.26]

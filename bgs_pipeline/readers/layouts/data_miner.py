@@ -34,7 +34,7 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     if not prices:
         return None
     request.expect(table, "lmp", "PJM's hourly LMP")
-    node = column_named(table, "pnodename", "location")
+    node = column_named(table, "pnodename", "location", "node", "hub", "zone")
     return HourlyPlan(
         "PJM Data Miner LMP",
         find_clock(table, request, "beginning"),
