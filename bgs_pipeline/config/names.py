@@ -99,3 +99,8 @@ def is_in_nyiso(location: str) -> bool:
 def canonical(column: str, text: str) -> str:
     """The stored spelling of a name. One that the product does not know stays as typed."""
     return known(column, text) or " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def spellings(column: str) -> Mapping[str, str]:
+    """Every known spelling, folded, with the name that it stands for."""
+    return _KNOWN[column]

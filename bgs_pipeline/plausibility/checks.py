@@ -1,6 +1,7 @@
 """All the checks of the levels, in the order in which they rely on each other."""
 
 import difflib
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,6 +15,9 @@ from bgs_pipeline.plausibility.levels import Level
 from bgs_pipeline.plausibility.usual import shown, times_apart, usual
 from bgs_pipeline.plausibility.verdicts import Verdicts
 
+_FILLER = re.compile(r"(?i)\b(co|company|corp|corporation|inc|llc|zone|zonal|pjm)\b")
+_GROUPS = {"".join(sorted(text)): meant for text, meant in names.spellings("customer_group").items() if len(text) > 3}
+"""By their letters in any order."""
 _ALIKE = 0.75
 _FEW_HOURS_RESTATED = 10
 _PRICED = ("lmp", "futures")
@@ -54,7 +58,7 @@ def _restatements(verdicts: Verdicts) -> None:
             if likely and times_apart(old, likely) >= max(apart, times_apart(new, likely)):
                 continue
             reason = f"it restates {shown(old)} {usual(level).unit} ({verdicts.file(earlier)}) as {shown(new)}"
-            verdicts.doubt(level, "restatement", f"{reason}; withdraw the file that is wrong")
+            verdicts.doubt(level, "restatement", f"{reason}, so one of the two files is wrong")
 
 
 def _meant(name: str, known: set[str]) -> str | None:
@@ -71,12 +75,27 @@ def _meant(name: str, known: set[str]) -> str | None:
     return None
 
 
+def _meant_by_any_spelling(name: str, column: str, among: set[str]) -> str | None:
+    """Also among the long spellings, and without a word such as `Company` or `Zone`."""
+    spellings = {text: meant for text, meant in names.spellings(column).items() if meant in among}
+    bare = names.fold(_FILLER.sub("", name))
+    near = spellings.get(bare) or _meant(name, among) or _meant(bare, {text for text in spellings if len(text) > 7})
+    return spellings.get(near or "", near)
+
+
 def _names(verdicts: Verdicts, settings: Settings) -> Iterator[tuple[Level, str]]:
     utilities, zones = set(settings.utilities), set(map(settings.zone, settings.utilities))
     for (kind, name, *_), levels in verdicts.series.items():
         column, known = ("location", zones) if kind in ("capacity", *_PRICED) else ("utility", utilities)
-        if name not in known and not names.known(column, name) and (meant := _meant(name, known)):
+        if (
+            name not in known
+            and not names.known(column, name)
+            and (meant := _meant_by_any_spelling(name, column, known))
+        ):
             yield from ((level, f"{name} is not a known {column}; did you mean {meant}?") for level in levels)
+        elif kind in ("load", "pla") and (meant := _GROUPS.get("".join(sorted(names.fold(levels[0].variant))))):
+            said = f"{levels[0].variant} is not a known group; did you mean {meant}?"
+            yield from ((level, said) for level in levels if levels[0].variant != meant)
 
 
 def judge(levels: pl.DataFrame, sources: Mapping[str, Mapping[str, Any]], settings: Settings) -> list[dict[str, Any]]:

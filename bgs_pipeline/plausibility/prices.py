@@ -12,7 +12,8 @@ from bgs_pipeline.plausibility.verdicts import Verdicts
 _NEAREST_YEARS = 4
 _NEIGHBOURS_APART = 4
 _FUTURES_FROM_LMP = 4
-_CONTRACT_FROM_CURVE = 6
+_CONTRACT_ABOVE_CURVE, _CONTRACT_BELOW_CURVE = 6, 4
+"""A winter month may stand far above its curve, but no month far below."""
 _A_SEASON = 3
 """Months, as one month can be a storm's."""
 _STORM = 100
@@ -79,8 +80,8 @@ def _futures(verdicts: Verdicts, curves: list[Level], lmps: list[Level]) -> None
         if lmp and times_apart(curve.level, lmp) > _FUTURES_FROM_LMP:
             reason = f"a curve around {shown(curve.level)} $/MWh is far from the past year's LMPs, around {shown(lmp)}"
             verdicts.doubt(curve, "futures against LMPs", reason)
-        for price in (curve.lowest, curve.highest):
-            if price <= 0 or times_apart(price, curve.level) > _CONTRACT_FROM_CURVE:
+        for price, apart in ((curve.lowest, _CONTRACT_BELOW_CURVE), (curve.highest, _CONTRACT_ABOVE_CURVE)):
+            if price <= 0 or times_apart(price, curve.level) > apart:
                 reason = f"a contract at {shown(price)} $/MWh is far from its curve's {shown(curve.level)}"
                 verdicts.doubt(curve, "within the curve", reason)
     sound = verdicts.sound(curves)
