@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,10 @@ import polars as pl
 from bgs_pipeline.calendar import PERIODS
 from bgs_pipeline.config.settings import ReadOptions, Settings
 from bgs_pipeline.errors import BgsError, suggest
-from bgs_pipeline.readers import taken
+from bgs_pipeline.readers import footnotes, taken
 from bgs_pipeline.readers.assembly import Assembler
 from bgs_pipeline.readers.cells.labels import Labels
+from bgs_pipeline.readers.cells.title_words import utility_in_title
 from bgs_pipeline.readers.cells.units import check_published
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curves import CurveReader
@@ -23,6 +25,7 @@ from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import HourlyReader
 from bgs_pipeline.readers.layouts import plan_for
 from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
+from bgs_pipeline.readers.layouts.markets import check_file_name
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Plan
 from bgs_pipeline.readers.records import RecordReader
@@ -73,17 +76,33 @@ class Reading:
             self.report.columns.append(taken.columns_taken(table, plan, spec.values[0]))
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
+                check_file_name(table, request, plan)
                 for cells in self._hourly.cells(table, plan):
                     self._spool.add(cells)
                     if self.report.example is None and cells.height:
                         self.report.example = self._example(table, plan, cells.row(0, named=True))
+                plan = replace(plan, clock=replace(plan.clock, marks=self._hourly.marks))
             elif isinstance(plan, CurvePlan):
                 curves.add(table, plan)
             else:
                 self._records.add(table, plan)
+            markets = {names[spec.series.index("market")] for names in self._hourly.series if kind == "lmp"}
+            footnotes.check(table, plan, request.units[units_read:], markets)
+            self._check_title(table, plan, labels.given.get("utility"))
         for table, monthly in curves.monthly_tables():
             self._records.add(table, monthly)
         notes += [*labels.notes(), *self._hourly.blank_notes()]
+
+    def _check_title(self, table: Table, plan: Plan | CurvePlan, given: str | None) -> None:
+        """Only a warning, as one utility's data may stand in for another's. A flag that picks rows renames nothing."""
+        if isinstance(plan, HourlyPlan):
+            own = {*plan.name_columns, *plan.values[0].names}
+        else:
+            own = {*plan.columns, *(() if isinstance(plan, CurvePlan) else plan.names)}
+        if given and "utility" not in own and (titled := utility_in_title(table)) not in (None, given):
+            self.report.warnings.append(
+                f"the title of {table.label} names {titled}, but the data is stored as {given}'s, as --utility says."
+            )
 
     def _example(self, table: Table, plan: HourlyPlan, cell: dict[str, Any]) -> tuple[str, str]:
         clock, names = plan.clock, list(self._hourly.series)[cell["series"]]

@@ -9,6 +9,7 @@ from bgs_pipeline.config import limits
 from bgs_pipeline.config.names import fold
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.readers.cells.title_words import utility_in_title
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 
@@ -163,6 +164,8 @@ def find_column(table: Table, options: ReadOptions, field: str) -> int | None:
 
 def missing_column(table: Table, field: str, flag: str | None = None) -> BgsError:
     fix = f"Give {flag}, add" if flag else "Add"
+    if flag and field == "utility" and (titled := utility_in_title(table)):
+        fix = f"The title names {titled}. Give {flag} {titled}, add"
     headers = ", ".join(repr(header) for header in table.headers[:12])
     return table.unclear(f"there is no column {field}, only {headers}. {fix} one, or name it: --column {field}=HEADER.")
 

@@ -13,7 +13,7 @@ from bgs_pipeline.readers.cells.labels import FLAGS, Labels
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.truth import truths
 from bgs_pipeline.readers.formats.grid import ROW, Table
-from bgs_pipeline.readers.headers import missing_column
+from bgs_pipeline.readers.headers import Marks, missing_column
 from bgs_pipeline.readers.plan import HourlyPlan, Value
 from bgs_pipeline.readers.rows import name_of
 from bgs_pipeline.readers.time import intervals
@@ -43,6 +43,8 @@ class HourlyReader:
     origins: list[tuple[Table, int]] = field(default_factory=list)
     blanks: list[str] = field(default_factory=list)
     blank_count: int = 0
+    marks: Marks | None = None
+    """Which end of its hour a time named in the last table, once its data had settled that."""
 
     def place(self, origin: int, row: int) -> str:
         table, column = self.origins[origin]
@@ -103,6 +105,7 @@ class HourlyReader:
                 settled.append(cells.drop("position"))
             yield self._without_blanks(pl.concat(settled))
         hours.rows.close()
+        self.marks = hours.marks
         if unsettled:
             yield self._without_blanks(self._settle(table, plan, hours, pl.concat(unsettled)))
 

@@ -130,6 +130,9 @@ class RecordReader:
         if name == "component":
             for row, text in distinct.iter_rows():
                 named[text] = components.stored_name(named[text])
+                if meant := components.misspelt(named[text]):
+                    cause = f"{text!r:.60} would count as `other`; did you mean {meant}? Correct it, or rename it."
+                    raise table.error(row, column, cause)
                 if doubt := components.doubt(named[text]):
                     self.report.notes.append(f"{table.place(row, column)}: {doubt}")
         wanted = {text: stored if self.labels.wants(name, stored) else None for text, stored in named.items()}
@@ -144,6 +147,8 @@ class RecordReader:
             return
         key, when = list(self.spec.key), self.spec.key[-1]
         frame = self._without_blanks(pl.concat(self._frames))
+        if "component" in key:
+            frame = self._without_totals(frame)
         distinct = frame.unique([*key, *self.spec.values], keep="first", maintain_order=True)
         if distinct.height < frame.height:
             self.report.notes.append(
@@ -175,6 +180,19 @@ class RecordReader:
             self._note_missing_days(rows, texts)
         years = rows.with_columns(year=pl.col(when).dt.year() if self.spec.time else 0)
         yield from years.partition_by("year", include_key=False)
+
+    def _without_totals(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """A total beside its parts would count them twice. One that stands alone is all that the file gives."""
+        is_total = pl.col("component").str.contains(components.TOTAL)
+        has_parts = (~is_total).any().over([name for name in self.spec.key if name != "component"])
+        for rows, words in (
+            (frame.filter(is_total & has_parts), "Passed over {}, which would count the adders twice, from {}."),
+            (frame.filter(is_total & ~has_parts), "Kept {} with no parts as `other`, on top of any stored, from {}."),
+        ):
+            if rows.height:
+                place = self._place(rows.row(0, named=True))
+                self.report.notes.append(words.format(counted(rows.height, "total"), place))
+        return frame.filter(~(is_total & has_parts))
 
     def _without_blanks(self, frame: pl.DataFrame) -> pl.DataFrame:
         for name in self.spec.values:

@@ -15,6 +15,7 @@ _SHOWN = 5
 class Report:
     layouts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
     rows: int = 0
     ends: list[date | int] = field(default_factory=list)
@@ -53,6 +54,7 @@ class Report:
             more = f" and {self.gap_count - _SHOWN:,} more" if self.gap_count > _SHOWN else ""
             lines.append(f"gaps: {counted(self.missing_hours, 'hour')} missing: {'; '.join(self.gaps[:_SHOWN])}{more}")
         lines += [f"note: {note}" for note in dict.fromkeys(self.notes)]
+        lines += [f"warning: {warning}" for warning in dict.fromkeys(self.warnings)]
         for (flag,), runs in pl.concat(self.flags).group_by("flag", maintain_order=True) if self.flags else ():
             places = [f"{name} {hour_range(start, end)}" for name, _, start, end, _ in runs.head(_SHOWN).iter_rows()]
             more = f" and {runs.height - _SHOWN:,} more (table `flags`)" if runs.height > _SHOWN else ""

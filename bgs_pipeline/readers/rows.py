@@ -48,6 +48,8 @@ class DataRows:
         if not footnote and not any(map(_TOTAL.match, texts)):
             raise error
         self._below.append((row, error))
+        if footnote:
+            self._table.footnotes.append((row, " ".join(filter(None, texts))))
 
     def close(self) -> None:
         if self._below:

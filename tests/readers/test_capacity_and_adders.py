@@ -43,8 +43,6 @@ def test_bad_capacity_prices_are_refused(bgs, text, words):
         ("RPS", "renewable", None),
         ("Renewable Portfolio Standard", "renewable", None),
         ("ARR credit", "arr_credit", None),
-        ("renewabel", "renewabel", "write renewable"),
-        ("Anciliary", "anciliary", "write ancillary"),
         ("Solar RECs", "solar_recs", "write renewable"),
         ("Capacity", "capacity", "on top of the capacity cost"),
     ],

@@ -12,7 +12,11 @@ _SPELLINGS = {
     ),
 }
 _HINTS = {"ancillary": re.compile(r"ancil"), "renewable": re.compile(r"renew|(^|_)(rps|[sto]?recs?)(_|$)")}
-_COUNTED_ELSEWHERE = ("energy", "capacity", "transmission", "total")
+_COUNTED_ELSEWHERE = ("energy", "capacity", "transmission")
+TOTAL = (
+    r"^(all_in|((grand|sub)_?)?total|sum)(_(of|all|adders?|costs?|charges?|components?))*$|^(all_adders|adders?_total)$"
+)
+"""The stored names of a row that sums the others."""
 
 
 def stored_name(text: str) -> str:
@@ -21,6 +25,14 @@ def stored_name(text: str) -> str:
         if spellings.fullmatch(fold(text)):
             return name
     return "_".join(re.findall(r"[^\W_]+", text.casefold())) or text
+
+
+def misspelt(name: str) -> str | None:
+    """The one of the two that a stored name misses by a letter or so."""
+    word = re.sub(r"(_(services?|costs?|adders?|charges?|energy))+$", "", name)
+    if any(meant in word for meant in _SPELLINGS) or word.startswith("renewal"):
+        return None
+    return next(iter(difflib.get_close_matches(word, _SPELLINGS, n=1, cutoff=0.8)), None)
 
 
 def doubt(name: str) -> str | None:

@@ -27,7 +27,7 @@ _UNIT_HEADER = re.compile(
 )
 _NO_UNIT = re.compile(r"[\d\W]*|usd|n/?a|lots?|contracts?", re.IGNORECASE)
 _HINT = re.compile(r"(?<![a-z])(?<![\d.] )(?<!\d)(cents?|¢|mills?|[€£]|eur|gbp|cad|(per |/)kwh?)(?![a-z])", re.I)
-_TITLE_SCALE = re.compile(
+TITLE_SCALE = re.compile(
     r"(?:^|[(\[;,:]|\b(?:values?|figures|amounts|numbers|data|loads?|usage|energy|plas?|prices?|rates?|are|shown))\s*"
     r"\(?(?:in\s+)?(hundreds|thousands|millions|billions|'?000'?s?|x ?1,?000|1,?000s)\s*(?:$|[)\];,.]|except|unless)",
     re.IGNORECASE,
@@ -124,7 +124,7 @@ class _Declarations:
     def _scaled(self, said: dict[str, list[Unit]], given: list[Unit]) -> dict[str, list[Unit]]:
         """With a scale that stands apart from its unit, as in `(000s)`."""
         own = max(said_in(self.header).scale, said_in(self._above).scale if is_a_unit(self._above) else 1)
-        in_titles = (said_in(match[1]).scale for cell in self._titles for match in _TITLE_SCALE.finditer(cell))
+        in_titles = (said_in(match[1]).scale for cell in self._titles for match in TITLE_SCALE.finditer(cell))
         apart = any(said_in(cell).scale > 1 for cell in self._titles)
         scale = own if own > 1 else max(in_titles, default=1) if apart else 1
         if scale == 1 or (own == 1 and self._priced and given):

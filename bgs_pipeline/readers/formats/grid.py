@@ -1,7 +1,7 @@
 """What every file format is reduced to: rows of cells, then a table under a header."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -54,6 +54,8 @@ class Table:
     """For each column, what a second row of headers says of it, where that is not part of its header."""
     spelt: tuple[str, ...] = ()
     """The headers as one row of the file has them, where several rows were joined."""
+    footnotes: list[tuple[int, str]] = field(default_factory=list, compare=False)
+    """The rows of notes below the data, with their numbers. Filled as the table is read."""
 
     @property
     def label(self) -> str:

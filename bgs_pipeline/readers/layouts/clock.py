@@ -73,6 +73,11 @@ def find_clock(table: Table, request: Request, usual: Marks | None = None, acros
     return Clock(column, marks, _zone(table, request, meanings, settled), hour, zone_column)
 
 
+def has_own_zone(table: Table, clock: Clock) -> bool:
+    """Whether each row says which zone its time is in."""
+    return clock.zone_column is not None or _mostly(table, clock.column, _OWN_OFFSET.search)
+
+
 def _marks_in_titles(table: Table) -> Marks | None:
     said = set(re.findall(r"(?:hour|interval)s?(beginning|ending)", fold(table.titles)))
     return said.pop() if len(said) == 1 else None

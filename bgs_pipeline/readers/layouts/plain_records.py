@@ -10,7 +10,7 @@ import polars as pl
 from bgs_pipeline.config import names
 from bgs_pipeline.config.names import fold
 from bgs_pipeline.errors import listed
-from bgs_pipeline.readers.cells import header_words, units
+from bgs_pipeline.readers.cells import components, header_words, units
 from bgs_pipeline.readers.cells.labels import FLAGS
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table
@@ -32,9 +32,10 @@ def plan(table: Table, request: Request) -> RecordPlan:
     units.given_units(table, request)
     said = header_words.names_of_sheet(table, spec.series, request.given)
     products = _product_columns(table, request)
+    adders = _adder_columns(table, request)
     columns = {}
     for field in (*spec.key, *spec.values):
-        if products and field in ("product", *spec.values):
+        if (products or adders) and field in ("product", "component", *spec.values):
             continue
         at = _price_column(table, request, field) if field in _PRICES else find_column(table, request.options, field)
         if at is not None:
@@ -48,6 +49,15 @@ def plan(table: Table, request: Request) -> RecordPlan:
     if "proxy_for_auction" in spec.key and "proxy_for_auction" not in columns:
         _refuse_unread_proxies(table)
     said = {field: name for field, name in said.items() if field not in columns}
+    if adders:
+        layout = "a column per adder"
+        first, *others = (
+            _with_units(
+                table, request, RecordPlan(layout, columns | {"usd_per_mwh": at}, names=said | {"component": name})
+            )
+            for name, at in adders.items()
+        )
+        return replace(first, others=tuple(others))
     if not products:
         return _with_units(table, request, RecordPlan("canonical", columns, names=said))
     first, *others = (
@@ -105,6 +115,29 @@ def _product_columns(table: Table, request: Request) -> dict[str, dict[str, int]
     for own in found.values() if len(found) == 1 else ():
         if "tranches" not in own and (tranches := find_column(table, request.options, "tranches")) is not None:
             own["tranches"] = tranches
+    return found
+
+
+def _adder_columns(table: Table, request: Request) -> dict[str, int]:
+    """Each adder's column, where the headers name them: `Ancillary ($/MWh)`."""
+    if request.kind != "adders" or find_column(table, request.options, "component") is not None:
+        return {}
+    keys = {find_column(table, request.options, field) for field in INPUTS["adders"].key}
+    keys.add(column_named(table, "source"))
+    named = {
+        at: components.stored_name(said_in(header).rest)
+        for at, header in enumerate(table.headers)
+        if at not in keys and header_words.is_numeric(table, at)
+    }
+    found = {name: at for at, name in named.items() if name in ("ancillary", "renewable")}
+    rest = [at for at in named if at not in found.values()]
+    if found and (others := [repr(table.headers[at]) for at in rest if not re.search(components.TOTAL, named[at])]):
+        raise table.unclear(
+            f"a column per adder is read only for ancillary and renewable, not {listed(others)}. "
+            "Give each adder a row, under the headers utility, delivery_year, component and usd_per_mwh."
+        )
+    if found and rest:
+        request.notes.append(f"Passed over the columns {listed([table.headers[at] for at in rest])}.")
     return found
 
 

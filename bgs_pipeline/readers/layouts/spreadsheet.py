@@ -5,7 +5,6 @@ or a column per class, utility or location.
 """
 
 from dataclasses import replace
-from functools import partial
 
 from bgs_pipeline.config import names
 from bgs_pipeline.readers import headers
@@ -13,6 +12,7 @@ from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts.clock import find_clock
+from bgs_pipeline.readers.layouts.markets import column_of_markets, plain_markets
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.layouts.value_columns import check_flags, find_values
 from bgs_pipeline.readers.plan import HourlyPlan, Value
@@ -24,6 +24,8 @@ def plan(table: Table, request: Request) -> HourlyPlan:
     named = {
         field: at for field in spec.series if (at := headers.find_column(table, request.options, field)) is not None
     }
+    if request.kind == "lmp" and "market" not in named and (markets := column_of_markets(table)) is not None:
+        named["market"] = markets
     labels = {at: label for at, header in enumerate(table.headers) if (label := headers.hour_label(header))}
     across = len(labels) >= 23
     clock = find_clock(table, request, across=across)
@@ -48,13 +50,14 @@ def plan(table: Table, request: Request) -> HourlyPlan:
         layout += ", a column per series" if len(values) > 1 else ""
         canonical = names.fold(table.headers[clock.column]) == "hourstart" and len(values) == 1
         layout = "canonical" if canonical else layout
+    divisors = {value.divisor for value in values}
     return HourlyPlan(
         layout,
         clock,
         values,
         named,
         defaults,
-        partial(in_one_unit, table, request, {value.divisor for value in values}),
+        lambda chunk: in_one_unit(table, request, divisors, plain_markets(named.get("market"), chunk)),
     )
 
 
@@ -62,7 +65,7 @@ def _market_around(table: Table, request: Request, values: list[Value], named: d
     """The market that the sheet's name or the title gives. A header's own must agree with a column of markets."""
     own = {value.names["market"] for value in values if "market" in value.names}
     if "market" in named:
-        rows = {names.known("market", cell) for cell in table.sample(named["market"])} - {None}
+        rows = {header_words.market_in(cell) for cell in table.sample(named["market"])} - {None}
         if own and rows - own:
             raise table.unclear(f"the header says {min(own)}, but the column of markets does not. Correct one of them.")
         return {}

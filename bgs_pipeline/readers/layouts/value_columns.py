@@ -25,6 +25,7 @@ _VALUE_WORDS = {
 _NOT_THE_VALUE = re.compile(
     r"\b(factor|percent|pct|share|cost|charges?|count|id|flag|forecast|gas|avg|average|max|min)\b"
 )
+_ANY_VALUE = ("value", "quantity", "qty", "amount", "intervalvalue")
 _BESIDE_A_LOAD = re.compile(r"\b(loss(es)?|ufe|unaccounted|forecast|generation|exports?)\b")
 
 
@@ -105,7 +106,7 @@ def _likely(table: Table, request: Request, rest: list[int], may_be_series: bool
     elif totals and any(_BESIDE_A_LOAD.fullmatch(name[at]) for at in columns) and not known:
         raise _choose(table, field, [*columns, *totals])
     is_evident = all(at in {*united, *worded, *totals} for at in columns) or (
-        len(columns) == 1 and request.options.unit
+        len(columns) == 1 and (request.options.unit or (unit_columns(table) and name[columns[0]] in _ANY_VALUE))
     )
     return columns if may_be_series or is_evident else []
 
