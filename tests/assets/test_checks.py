@@ -79,7 +79,7 @@ def test_a_new_demo_lake_is_valid_fresh_and_current(demo_lake):
     result = execute(demo_lake)
     evaluations = result.get_asset_check_evaluations()
     assert result.success and not result.get_asset_materialization_events()
-    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 5 + 4
+    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 6 + 4
     failed = {one.asset_check_key for one in evaluations if not one.passed}
     assert not failed
 

@@ -21,6 +21,7 @@ from bgs_pipeline.readers.plan import Clock
 TIME_FIELDS = {"hour_start": "beginning", "hour_end": "ending", "time": None, "date": None, "hour": None}
 _TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00|12:00(:00)? ?am)\d\d?:\d\d|^\d{5}[.,]\d*[1-9]", re.IGNORECASE)
 _OWN_OFFSET = re.compile(r":\d\d(\.\d+)?\s*([ap]m\s*)?(z|utc|gmt|[ecp][sd]t|[+-]\d\d:?(\d\d)?)$", re.IGNORECASE)
+_HOUR_HEADER = re.compile(r"he|hb|(hour|hr)(ending|beginning|number)?")
 _ZONE_IN_TITLE = re.compile(
     r"\b(UTC|GMT|[ECMP]ST|[CMP]PT|(?i:(eastern standard|central|mountain|pacific) (\w+ )?time))\b"
 )
@@ -61,6 +62,8 @@ def find_clock(table: Table, request: Request, usual: Marks | None = None, acros
         return not sure, columns[at].marks is None, columns[at].marks == "ending"
 
     column = min(stamped or dated, key=preference)
+    # Beside bare dates, a column that is headed as the hour is the hour, even if its cells cannot be read.
+    hours = hours or [at for at in columns if at != column and _HOUR_HEADER.fullmatch(fold(table.headers[at]))]
     numbered = hours and not stamped and not across and fold(table.headers[column]) != "hourstart"
     hour = min(hours, key=preference) if numbered else None
     meanings = [columns[at] for at in (hour, column) if at is not None]
