@@ -9,7 +9,8 @@ from bgs_pipeline.calendar import season_of
 from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.models import filing
-from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
 from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh, per_month
 from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, least, rounded, total

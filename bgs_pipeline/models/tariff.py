@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.charges import Rates, ciep_capacity_charge
-from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.units import CENTS, with_tax

@@ -1,8 +1,9 @@
 """Steps 5 to 9: capacity and transmission, unit costs, and the all-in cost."""
 
 from bgs_pipeline.calendar import SEASONS
-from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.energy import billed_mwh
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Expr, Sheet, total
 

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS, season_of
-from bgs_pipeline.models.filing.case import Filing, Market, RateClass
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.market import Market
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.sheet import Expr, Input, Sheet, if_less, total
 
 

@@ -1,7 +1,8 @@
 """Steps 13 to 15: what the suppliers are paid."""
 
 from bgs_pipeline.calendar import SEASONS
-from bgs_pipeline.models.filing.case import AssumedTransmission, Filing, TrueUp
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.contract import AssumedTransmission, TrueUp
 from bgs_pipeline.models.filing.costs import LESS, WITH, part_of_year
 from bgs_pipeline.sheet import Expr, Input, Sheet, rounded, total
 

@@ -1,10 +1,11 @@
 """Steps 16 to 18: from the average price to retail rates that recover the payments."""
 
 from bgs_pipeline.calendar import SEASONS
-from bgs_pipeline.models.filing.case import Filing, RateClass
+from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.costs import LESS
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.factors import rate_terms
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.units import KILO, USD_PER_MWH_IN_A_CENT_PER_KWH, cents_per_kwh, per_month, with_tax
 from bgs_pipeline.sheet import Expr, Family, Sheet, rounded, total
 
