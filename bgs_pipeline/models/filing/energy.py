@@ -1,10 +1,9 @@
-"""Steps 1 to 4: market prices, and what energy costs each class at the meter."""
+"""Steps 2 to 4: what energy costs each class at the meter."""
 
 from collections.abc import Mapping
 
-from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS, season_of
+from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.market import Market
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.sheet import Expr, Input, Sheet, if_less, total
 
@@ -14,43 +13,9 @@ def _share(peak_share: Input, period: str) -> Expr:
     return peak_share if period == "peak" else 1 - peak_share
 
 
-def _forward(market: Market, month: int, season: str, period: str) -> Expr:
-    """One market's price = forward x basis. The off-peak forward is given, or is peak forward x off-peak ratio."""
-    forward: Expr = market.forward_peak[month]
-    if period == "off_peak" and market.forward_off_peak:
-        forward = market.forward_off_peak[month]
-    elif period == "off_peak" and market.off_peak_ratio:
-        forward = forward * market.off_peak_ratio[season]
-    basis = market.basis_peak if period == "peak" else market.basis_off_peak
-    return forward * basis[season] if basis else forward
-
-
 def _at_the_meter(sheet: Sheet, rate_class: RateClass, mwh: Mapping[int, Expr], period: str) -> Expr:
     """Dollars = the sum over the months of MWh x the period's price, x the loss factor to the bulk system."""
     return total(mwh[month] * sheet["price"][MONTHS[month], period] for month in mwh) * rate_class.loss_to_bulk
-
-
-def prices(sheet: Sheet, case: Filing) -> None:
-    """Step 1: each price = the sum over the markets of weight x that market's price.
-
-    Energy: PSE&G's Tables 4 and 5, RECO's Tables 4 and 18.
-    Capacity: PSE&G's Table 10, RECO's Table 19.
-    Ancillary services and renewables: PSE&G's Table 11, RECO's Tables 10 and 20.
-    """
-    markets = case.markets.values()
-    sheet.table("Forward prices at the bulk system", "step 1")
-    price = sheet.family("price", "Energy price", "$/MWh", across=1)
-    for month, name in enumerate(MONTHS):
-        season = season_of(month + 1, case.seasons.summer_months)
-        for period in PERIODS:
-            price[name, period] = total(market.weight * _forward(market, month, season, period) for market in markets)
-
-    sheet.table("Other market prices", "step 1")
-    capacity = sheet.family("capacity_price", "Capacity price", "$/MW-day", across=None)
-    for season in SEASONS:
-        capacity[season] = total(market.weight * market.capacity[season] for market in markets)
-    ancillary = total(market.weight * (market.ancillary + market.renewable) for market in markets)
-    sheet.figure("ancillary_price", "Ancillary services and renewables", "$/MWh", ancillary)
 
 
 def energy_costs(sheet: Sheet, case: Filing) -> None:

@@ -1,0 +1,40 @@
+"""Step 1: the prices of energy, capacity and ancillary services."""
+
+from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS, season_of
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.market import Market
+from bgs_pipeline.sheet import Expr, Sheet, total
+
+
+def _forward(market: Market, month: int, season: str, period: str) -> Expr:
+    """One market's price = forward x basis. The off-peak forward is given, or is peak forward x off-peak ratio."""
+    forward: Expr = market.forward_peak[month]
+    if period == "off_peak" and market.forward_off_peak:
+        forward = market.forward_off_peak[month]
+    elif period == "off_peak" and market.off_peak_ratio:
+        forward = forward * market.off_peak_ratio[season]
+    basis = market.basis_peak if period == "peak" else market.basis_off_peak
+    return forward * basis[season] if basis else forward
+
+
+def prices(sheet: Sheet, case: Filing) -> None:
+    """Step 1: each price = the sum over the markets of weight x that market's price.
+
+    Energy: PSE&G's Tables 4 and 5, RECO's Tables 4 and 18.
+    Capacity: PSE&G's Table 10, RECO's Table 19.
+    Ancillary services and renewables: PSE&G's Table 11, RECO's Tables 10 and 20.
+    """
+    markets = case.markets.values()
+    sheet.table("Forward prices at the bulk system", "step 1")
+    price = sheet.family("price", "Energy price", "$/MWh", across=1)
+    for month, name in enumerate(MONTHS):
+        season = season_of(month + 1, case.seasons.summer_months)
+        for period in PERIODS:
+            price[name, period] = total(market.weight * _forward(market, month, season, period) for market in markets)
+
+    sheet.table("Other market prices", "step 1")
+    capacity = sheet.family("capacity_price", "Capacity price", "$/MW-day", across=None)
+    for season in SEASONS:
+        capacity[season] = total(market.weight * market.capacity[season] for market in markets)
+    ancillary = total(market.weight * (market.ancillary + market.renewable) for market in markets)
+    sheet.figure("ancillary_price", "Ancillary services and renewables", "$/MWh", ancillary)
