@@ -39,7 +39,7 @@ class Case:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.draft.warnings))
+        return list(dict.fromkeys([*self.draft.warnings, *models.review(self.sheet, self.model)]))
 
     def figure(self, figure_id: str | None = None) -> Figure:
         """A figure by its id; by default the kind's main one."""

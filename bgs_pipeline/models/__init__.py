@@ -2,7 +2,8 @@
 
 import importlib
 
-from bgs_pipeline.models.kind import AnyKind
+from bgs_pipeline.models.kind import AnyKind, CaseModel
+from bgs_pipeline.sheet import Sheet
 
 # Modules are imported on demand, so that `bgs calc` pays for one kind only.
 KINDS = {
@@ -23,4 +24,14 @@ KINDS = {
 
 def kind(name: str) -> AnyKind:
     found: AnyKind = importlib.import_module(f"{__name__}.{KINDS[name]}").KIND
+    return found
+
+
+def review(sheet: Sheet, case: CaseModel) -> list[str]:
+    """The warnings of a computed case, and of the cases embedded in it, each under its key."""
+    found = [sheet.prefix + text for text in kind(case.kind).review(sheet, case)] if case.kind in KINDS else []
+    for part in sheet.parts:
+        embedded = getattr(case, part.prefix.removeprefix(sheet.prefix).removesuffix("."), None)
+        if isinstance(embedded, CaseModel):
+            found += review(part, embedded)
     return found

@@ -38,6 +38,8 @@ class Kind(Generic[Schema]):
     """The lake tables that a case may take inputs from."""
     builds_on: tuple[str, ...] = ()
     """The kinds whose cases it embeds."""
+    review: Callable[[Sheet, Schema], list[str]] = lambda sheet, case: []
+    """Warnings about what is unlikely in a computed case. What is impossible, `build` refuses."""
 
 
 AnyKind = Kind[Any]

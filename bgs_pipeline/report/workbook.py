@@ -200,7 +200,7 @@ class _Writer:
         text = to_json(
             {
                 "case": self._case.draft.document,
-                "warnings": self._case.warnings,
+                "warnings": self._case.draft.warnings,
                 "status": self._case.draft.status,
                 "stand_ins": self._case.draft.stand_ins,
             }

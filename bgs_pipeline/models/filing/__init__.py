@@ -7,7 +7,7 @@ A step first names its figures, with their labels and units, and then computes t
 one cell, `sheet["usage"]` is a table from an earlier step, and `total` and `rounded` are a spreadsheet's SUM and ROUND.
 """
 
-from bgs_pipeline.models.filing import checks, costs, energy, factors, payments, prices, rates, stakes
+from bgs_pipeline.models.filing import checks, costs, energy, factors, payments, prices, rates, review, stakes
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.sheet import Sheet
@@ -51,5 +51,6 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "all_in_cost[less_transmission]",
     example="example-filing",
+    review=review.warnings,
     reads=("load", "pla", "lmp", "futures"),
 )

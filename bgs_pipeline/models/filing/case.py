@@ -1,12 +1,13 @@
 """The inputs of a BGS filing."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from bgs_pipeline.calendar import SUMMER_MONTHS
-from bgs_pipeline.config.validation import Strict, Year
-from bgs_pipeline.models.filing.contract import Contract
+from bgs_pipeline.config.validation import Strict, Year, dotted
+from bgs_pipeline.models.filing.contract import TERM_YEARS, Contract, EquivalentTranches
 from bgs_pipeline.models.filing.market import Market
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.kind import CaseModel, Name
@@ -49,6 +50,35 @@ class Filing(CaseModel):
     markets: Annotated[dict[Name, Market], Field(min_length=1)]
     classes: Annotated[dict[Name, RateClass], Field(min_length=1)]
     contracts: dict[Name, Contract] = Field(default_factory=dict)
+
+    def auction_year(self, name: str) -> int | None:
+        """The year of a contract's auction: its `auction_year`, or else its name if that is a year."""
+        return self.contracts[name].auction_year or (int(name) if re.fullmatch("[0-9]{4}", name) else None)
+
+    @property
+    def capacity_years(self) -> list[str]:
+        """The delivery years that the new contract supplies, over which the capacity price is averaged."""
+        return [str(self.delivery_year + ahead) for ahead in range(TERM_YEARS)]
+
+    @model_validator(mode="after")
+    def _derivations_have_their_inputs(self) -> Self:
+        for name, market in self.markets.items():
+            by_year = market.capacity_by_year
+            if by_year is not None and (missing := [year for year in self.capacity_years if year not in by_year]):
+                raise ValueError(
+                    f"{dotted(['markets', name])}.capacity_by_year: add {', '.join(missing)}; "
+                    f"a filing for {self.delivery_year} takes the mean of {', '.join(self.capacity_years)}"
+                )
+        free = list(self.markets)
+        for name, contract in self.contracts.items():
+            key = dotted(["contracts", name])
+            if re.fullmatch("[0-9]{4}", name) and self.auction_year(name) != int(name):
+                raise ValueError(f"{key}.auction_year: {contract.auction_year} is not its name; change one of them")
+            if isinstance(contract.tranches, EquivalentTranches):
+                if contract.tranches.market not in free:
+                    raise ValueError(f"{key}.tranches.market: name one that no other contract has: {', '.join(free)}")
+                free.remove(contract.tranches.market)
+        return self
 
     @model_validator(mode="after")
     def _groups_bill_alike(self) -> Self:

@@ -5,7 +5,7 @@ import math
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.sheet import Sheet, total
+from bgs_pipeline.sheet import Input, Sheet, total
 
 # Shares printed to three places may miss 1 by their rounding.
 _ONE = (0.998, 1.002)
@@ -21,7 +21,7 @@ def require_consistency(sheet: Sheet, case: Filing) -> None:
         total(case.seasons.days[season] for season in SEASONS), 365, 366, "seasons.days: must sum to 365 or 366"
     )
     if case.contracts:
-        tranches = total(contract.tranches for contract in case.contracts.values())
+        tranches = total(each.tranches for each in case.contracts.values() if isinstance(each.tranches, Input))
         sheet.require(tranches, *_POSITIVE, "contracts: their tranches must sum to more than 0")
     for name, rate_class in case.classes.items():
         key = dotted(["classes", name])

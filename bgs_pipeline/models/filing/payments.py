@@ -2,9 +2,36 @@
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.contract import AssumedTransmission, TrueUp
+from bgs_pipeline.models.filing.contract import AssumedTransmission, EquivalentTranches, TrueUp
 from bgs_pipeline.models.filing.costs import LESS, WITH, part_of_year
 from bgs_pipeline.sheet import Expr, Input, Sheet, rounded, total
+
+
+def _tranches(sheet: Sheet, case: Filing) -> dict[str, Expr]:
+    """Each contract's tranches: given, or the equivalent of the market that it supplies outside the auction.
+
+    equivalent tranches = the given tranches x that market's weight / the weight of the markets that they supply
+
+    RECO's Table A, line 19: 4 x 10.9% / 89.1% = 0.489.
+    """
+    stated = {name: contract.tranches for name, contract in case.contracts.items()}
+    tranches: dict[str, Expr] = {name: count for name, count in stated.items() if isinstance(count, Input)}
+    if outside := {name: count.market for name, count in stated.items() if isinstance(count, EquivalentTranches)}:
+        given = total(tranches.values())
+        weight = total(market.weight for name, market in case.markets.items() if name not in outside.values())
+        equivalent = sheet.family("equivalent_tranches", "Equivalent tranches", "tranches", decimals=3)
+        for name, market in outside.items():
+            equivalent[name] = given * case.markets[market].weight / weight
+            tranches[name] = equivalent[name]
+    return tranches
+
+
+def _payment_factor(sheet: Sheet, case: Filing, name: str, season: str) -> Expr:
+    """The contract auctioned for this delivery year takes step 12's factor, unless it states its own."""
+    contract = case.contracts[name]
+    if case.auction_year(name) == case.delivery_year and not contract.states_factor(season):
+        return sheet["payment_factor"][season]
+    return contract.payment_factor[season]
 
 
 def contract_terms(sheet: Sheet, case: Filing) -> None:
@@ -21,7 +48,8 @@ def contract_terms(sheet: Sheet, case: Filing) -> None:
     sheet.table("Totals behind the contracts", "step 13")
     capacity_mw = total(rate_class.capacity_mw for rate_class in case.classes.values())
     capacity_mw = sheet.figure("total_capacity", "Capacity obligation, all classes", "MW", capacity_mw)
-    tranches = total(contract.tranches for contract in case.contracts.values())
+    counts = _tranches(sheet, case)
+    tranches = total(counts.values())
     tranches = sheet.figure("total_tranches", "Tranches, all contracts", "tranches", tranches, decimals=3)
     sheet.figure("total_transmission", "Transmission cost, all classes", "$", total(sheet["transmission_dollars"]))
 
@@ -30,7 +58,7 @@ def contract_terms(sheet: Sheet, case: Filing) -> None:
     true_up = sheet.family("true_up", "Capacity true-up", "$/MWh")
     transmission = sheet.family("assumed_transmission", "Transmission in the price", "$/MWh")
     for name, contract in case.contracts.items():
-        share[name] = contract.tranches / tranches
+        share[name] = counts[name] / tranches
         if isinstance(contract.true_up, TrueUp):
             days = total(case.seasons.days[season] for season in SEASONS)
             dollars = (contract.true_up.capacity_price - contract.true_up.proxy_price) * capacity_mw * days
@@ -67,7 +95,7 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
         if contract.true_up_times is not None:
             true_up = true_up * contract.true_up_times
         for season in SEASONS:
-            price = (contract.price - sheet["assumed_transmission"][name]) * contract.payment_factor[season]
+            price = (contract.price - sheet["assumed_transmission"][name]) * _payment_factor(sheet, case, name, season)
             gross[name, season] = share[name] * (price + true_up) * energy[season]
 
     sheet.table("Supplier payments", "step 14", headline=True)

@@ -14,7 +14,21 @@ def _forward(market: Market, month: int, season: str, period: str) -> Expr:
     elif period == "off_peak" and market.off_peak_ratio:
         forward = forward * market.off_peak_ratio[season]
     basis = market.basis_peak if period == "peak" else market.basis_off_peak
-    return forward * basis[season] if basis else forward
+    if basis is None:
+        return forward
+    return forward * (basis[month] if isinstance(basis, list) else basis[season])
+
+
+def _mean_capacity_prices(sheet: Sheet, case: Filing) -> None:
+    """A market's capacity price = the mean of its prices in the three delivery years of the new contract.
+
+    Both filings say so of PJM's price. PSE&G's text gives the three, with a proxy price for a year not yet auctioned.
+    """
+    by_market = {name: market.capacity_by_year for name, market in case.markets.items() if market.capacity_by_year}
+    if by_market:
+        mean = sheet.family("mean_capacity_price", "Capacity price, mean of three years", "$/MW-day", across=None)
+        for name, by_year in by_market.items():
+            mean[name] = total(by_year[year] for year in case.capacity_years) / len(case.capacity_years)
 
 
 def prices(sheet: Sheet, case: Filing) -> None:
@@ -33,8 +47,12 @@ def prices(sheet: Sheet, case: Filing) -> None:
             price[name, period] = total(market.weight * _forward(market, month, season, period) for market in markets)
 
     sheet.table("Other market prices", "step 1")
+    _mean_capacity_prices(sheet, case)
     capacity = sheet.family("capacity_price", "Capacity price", "$/MW-day", across=None)
     for season in SEASONS:
-        capacity[season] = total(market.weight * market.capacity[season] for market in markets)
+        capacity[season] = total(
+            market.weight * (market.capacity[season] if market.capacity else sheet["mean_capacity_price"][name])
+            for name, market in case.markets.items()
+        )
     ancillary = total(market.weight * (market.ancillary + market.renewable) for market in markets)
     sheet.figure("ancillary_price", "Ancillary services and renewables", "$/MWh", ancillary)

@@ -1,0 +1,20 @@
+"""What a reviewer would query in a computed filing. Each warning starts with the key or figure to look at."""
+
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.sheet import Sheet
+
+
+def warnings(sheet: Sheet, case: Filing) -> list[str]:
+    """Everything in the filing that is possible but unlikely."""
+    found: list[str] = []
+    found += unused_capacity_years(case)
+    return found
+
+
+def unused_capacity_years(case: Filing) -> list[str]:
+    return [
+        f"markets.{name}.capacity_by_year.{year} is not used: the mean is of {', '.join(case.capacity_years)}"
+        for name, market in case.markets.items()
+        for year in market.capacity_by_year or ()
+        if year not in case.capacity_years
+    ]
