@@ -17,8 +17,9 @@ _RATE_KEYS = ("class", "season", "period")
 
 
 def _rate_values(sheet: Sheet, filing: Filing, keys: tuple[str, str, str]) -> Iterator[tuple[str, str, float]]:
+    name, season, period = keys
     for view, suffix in ((LESS, ""), (WITH, "_with_transmission")):
-        factor, constants = rate_terms(sheet, view, *keys)
+        factor, constants = rate_terms(sheet, view, name, filing.classes[name], season, period)
         yield "bid_factors", f"bid_factor{suffix}", factor.value
         yield "bid_factors", f"bid_constant{suffix}", sum((constant.value for constant in constants), 0.0)
     for column in BY_CASE["retail_rates"].values if filing.contracts else ():
@@ -29,7 +30,7 @@ def _rates(sheet: Sheet, filing: Filing) -> Iterator[Row]:
     about: Row = {"utility": filing.utility, "delivery_year": filing.delivery_year}
     for name, rate_class in filing.classes.items():
         for season in SEASONS:
-            for period in (*rate_class.periods, *rate_class.blocks(season)):
+            for period in rate_class.rates(season):
                 row = about | dict(zip(_RATE_KEYS, (name, season, period), strict=True))
                 for table, column, value in _rate_values(sheet, filing, (name, season, period)):
                     yield row | {"for_table": table, "figure": column, "value": value}

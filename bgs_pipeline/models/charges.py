@@ -13,7 +13,7 @@ from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
 from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh, per_month
-from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, least, rounded, total
+from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, if_less, least, rounded, total
 
 
 @dataclass(frozen=True)
@@ -87,22 +87,30 @@ class Rates:
         return season_of(month, self.case.seasons.summer_months)
 
     def _kwh_by_rate(self, name: str, usage: Usage) -> dict[str, Expr]:
-        """The month's kWh at each rate: by time of use, by summer block, or all at one rate."""
+        """The month's kWh at each rate: by time of use, by block, by both, or all at one rate.
+
+        Blocks are counted on the month's whole usage. Under time of use, each block has the month's share of peak kWh.
+        """
         rate_class = self.rate_class(name)
-        if rate_class.billing_peak_share:
+        by_period = {"all": usage.kwh}
+        if rate_class.by_time_of_use(usage.season):
             peak = usage.needs("peak_kwh", f"{name} is billed by time of use")
             self.sheet.require(
                 usage.kwh - peak, -1e-6, math.inf, f"{usage.where}: kwh less peak_kwh must be at least 0"
             )
-            return {"peak": peak, "off_peak": usage.kwh - peak}
-        if rate_class.summer_blocks and (blocks := rate_class.blocks(usage.season)):
-            key = dotted(["classes", name, "summer_blocks", "up_to_kwh"])
-            if len(rate_class.summer_blocks.up_to_kwh) != len(blocks) - 1:
-                raise BgsError(f"{self.key}: {key}: a bill needs the top of every block but the last, such as [600].")
-            return dict(
-                zip(blocks, in_steps(self.sheet, usage.kwh, rate_class.summer_blocks.up_to_kwh, key), strict=True)
-            )
-        return {"all": usage.kwh}
+            by_period = {"peak": peak, "off_peak": usage.kwh - peak}
+        if (blocks := rate_class.blocks.get(usage.season)) is None:
+            return by_period
+        key = dotted(["classes", name, f"{usage.season}_blocks", "up_to_kwh"])
+        if len(blocks.up_to_kwh) != len(blocks.names) - 1:
+            raise BgsError(f"{self.key}: {key}: a bill needs the top of every block but the last, such as [600].")
+        by_block = dict(zip(blocks.names, in_steps(self.sheet, usage.kwh, blocks.up_to_kwh, key), strict=True))
+        share = {period: if_less(0, usage.kwh, kwh / usage.kwh, 0) for period, kwh in by_period.items()}
+        return {
+            rate: by_block[block] if period == "all" else by_block[block] * share[period]
+            for rate, (period, block) in rate_class.billed_rates(usage.season).items()
+            if block
+        }
 
     def _demand_dollars(self, name: str, usage: Usage) -> Expr:
         """Each tier's charge x the demand in that tier; without tiers, the charge x the capacity obligation."""

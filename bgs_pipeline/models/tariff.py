@@ -1,5 +1,6 @@
 """Tariff sheets: a filing's rates as its tariff prints them, with and without sales tax."""
 
+import itertools
 from typing import Annotated, Literal
 
 from bgs_pipeline.calendar import SEASONS
@@ -20,21 +21,44 @@ class Tariff(CaseModel):
     ciep_price: Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")] | None = None
 
 
-def _caption(rate_class: RateClass, period: str) -> str:
+def _caption(rate_class: RateClass, season: str, rate: str) -> str:
     """A line's words on the sheet, such as "on-peak" or "first 600 kWh"."""
-    if (
-        period in _PERIODS
-        or not rate_class.summer_blocks
-        or len(rate_class.summer_blocks.up_to_kwh) != len(rate_class.summer_blocks.share) - 1
-    ):
-        return _PERIODS.get(period, period.replace("_", " "))
-    edges, index = (
-        [0.0, *(top.value for top in rate_class.summer_blocks.up_to_kwh)],
-        rate_class.summer_blocks.names.index(period),
-    )
-    if index == len(edges) - 1:
-        return f"over {edges[index]:,g} kWh"
-    return f"{'next' if index else 'first'} {edges[index + 1] - edges[index]:,g} kWh"
+    period, block = rate_class.billed_rates(season)[rate]
+    if block is None:
+        return _PERIODS[period]
+    blocks = rate_class.blocks[season]
+    edges, index = [0.0, *(top.value for top in blocks.up_to_kwh)], blocks.names.index(block)
+    if len(edges) != len(blocks.names):
+        words = block.replace("_", " ")
+    elif index == len(edges) - 1:
+        words = f"over {edges[index]:,g} kWh"
+    else:
+        words = f"{'next' if index else 'first'} {edges[index + 1] - edges[index]:,g} kWh"
+    return words if period == "all" else f"{_PERIODS[period]}, {words}"
+
+
+def _energy_lines(rate_class: RateClass) -> dict[str, tuple[str, dict[str, str]]]:
+    """Each line of a class's energy charges: its caption, and the rate that it shows in each season.
+
+    A season with one rate for all kWh, or for a whole period, prints it on each of the other season's lines.
+    """
+    billed = {season: rate_class.billed_rates(season) for season in SEASONS}
+    shown: dict[str, dict[str, str]] = {}
+    for season, other in itertools.permutations(SEASONS):
+        for rate, (period, _) in billed[season].items():
+            wider = [each for each in (rate, period, "all") if each in billed[other]]
+            shown[rate] = {season: rate} | ({other: wider[0]} if wider else {})
+    lines = {}
+    for line, rates in shown.items():
+        if any(line in others.values() for each, others in shown.items() if each != line):
+            continue
+        words = {season: _caption(rate_class, season, line) for season in SEASONS if line in billed[season]}
+        alike = len(set(words.values())) == 1
+        caption = (
+            next(iter(words.values())) if alike else "; ".join(f"{text} in {when}" for when, text in words.items())
+        )
+        lines[line] = caption, rates
+    return lines
 
 
 def _tariff_line(family: Family, row: tuple[str, ...], season: str, charge: Expr, taxed: Expr, caption: str) -> None:
@@ -66,11 +90,11 @@ def build(sheet: Sheet, case: Tariff) -> None:
     per_kw = sheet.family("transmission_demand_charge", "Transmission", "$/kW-month", across=1, decimals=4)
     for name, rate_class in case.filing.classes.items():
         for season in SEASONS:
-            for period in rate_class.blocks("summer") or rate_class.periods:
-                # Blocks are a summer matter; in winter the tariff prints the one rate on each block's line.
-                key = (name, season, "all" if rate_class.summer_blocks and season == "winter" else period)
-                plain, taxed = (in_unit(filed[family][key]) for family in ("retail_rate", "retail_rate_with_tax"))
-                _tariff_line(energy, (name, period), season, plain, taxed, f"{name}, {_caption(rate_class, period)}")
+            for line, (caption, shown) in _energy_lines(rate_class).items():
+                if season in shown:
+                    key = (name, season, shown[season])
+                    plain, taxed = (in_unit(filed[family][key]) for family in ("retail_rate", "retail_rate_with_tax"))
+                    _tariff_line(energy, (name, line), season, plain, taxed, f"{name}, {caption}")
             for tier in (rate_class.demand_charges or [OBLIGATION]) if rate_class.demand_billed else ():
                 plain, taxed = (
                     filed[family][name, season, tier] for family in ("demand_charge", "demand_charge_with_tax")

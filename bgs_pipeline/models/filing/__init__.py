@@ -7,7 +7,7 @@ A step first names its figures, with their labels and units, and then computes t
 one cell, `sheet["usage"]` is a table from an earlier step, and `total` and `rounded` are a spreadsheet's SUM and ROUND.
 """
 
-from bgs_pipeline.models.filing import checks, costs, energy, factors, payments, prices, rates, review, stakes
+from bgs_pipeline.models.filing import checks, costs, derived, energy, factors, payments, prices, rates, review, stakes
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.sheet import Sheet
@@ -17,6 +17,7 @@ def build(sheet: Sheet, case: Filing) -> None:
     checks.require_consistency(sheet, case)
     sheet.page("Costs")
     prices.prices(sheet, case)
+    derived.class_inputs(sheet, case)
     energy.energy_costs(sheet, case)
     energy.billing_costs(sheet, case)
     energy.ancillary_costs(sheet, case)

@@ -18,7 +18,7 @@ from bgs_pipeline.sheet import Given, Input, Seasonal, default
 class Method(Strict):
     ancillary_at: Literal["bulk", "customer"]
     capacity_recovery: Literal["annual", "seasonal"]
-    billing_period_prices: Literal["monthly", "seasonal"]
+    billing_period_prices: Literal["midpoint", "monthly", "seasonal"]
     adjust: Literal["energy", "all"]
     rate_decimals: Annotated[int, Field(strict=True, ge=0, le=10)]
     demand_tax_decimals: Annotated[int, Field(strict=True, ge=0, le=10)] = 4
@@ -82,7 +82,7 @@ class Filing(CaseModel):
 
     @model_validator(mode="after")
     def _groups_bill_alike(self) -> Self:
-        periods: dict[str, tuple[str, ...]] = {}
+        periods: dict[str, dict[str, tuple[str, ...]]] = {}
         for name, rate_class in self.classes.items():
             group = rate_class.factor_group
             if group and periods.setdefault(group, rate_class.periods) != rate_class.periods:

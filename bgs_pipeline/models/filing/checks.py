@@ -25,8 +25,8 @@ def require_consistency(sheet: Sheet, case: Filing) -> None:
         sheet.require(tranches, *_POSITIVE, "contracts: their tranches must sum to more than 0")
     for name, rate_class in case.classes.items():
         key = dotted(["classes", name])
-        if rate_class.summer_blocks:
-            sheet.require(total(rate_class.summer_blocks.share), *_ONE, f"{key}.summer_blocks.share: must sum to 1")
+        for season, blocks in rate_class.blocks.items():
+            sheet.require(total(blocks.share), *_ONE, f"{key}.{season}_blocks.share: must sum to 1")
         for season in SEASONS:
             usage = total(rate_class.usage[month] for month in case.seasons.months(season))
             sheet.require(usage, *_POSITIVE, f"{key}.usage: a cost per MWh needs some usage in {season}")

@@ -2,6 +2,8 @@
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.demand import designed_charges, tier_charge, tier_revenue
+from bgs_pipeline.models.filing.derived import loss_factor
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.units import MONTHS_IN_YEAR
@@ -19,16 +21,18 @@ def part_of_year(case: Filing, dollars: Expr, season: str) -> Expr:
 def _demand_revenue(sheet: Sheet, case: Filing, name: str, rate_class: RateClass, season: str) -> Expr:
     """What a class's demand charges collect in a season.
 
-    It is the revenue given, or else each tier's charge x its billed kW, or else the class's capacity cost: the
-    year's x months / 12 with "annual" recovery, and otherwise the season's own.
+    It is the revenue given, or else each tier's charge x its billed kW, or else the class's capacity cost.
     """
-    dollars = sheet["capacity_dollars"]
     if rate_class.demand_revenue:
         return rate_class.demand_revenue[season]
     if rate_class.demand_charges:
-        return total(
-            tier[season] * tier.billed_kw[season] for tier in rate_class.demand_charges.values() if tier.billed_kw
-        )
+        return tier_revenue(rate_class, season, lambda tier: tier_charge(sheet, case, name, season, tier))
+    return _capacity_to_recover(sheet, case, name, season)
+
+
+def _capacity_to_recover(sheet: Sheet, case: Filing, name: str, season: str) -> Expr:
+    """The year's capacity dollars x months / 12 with "annual" recovery, and otherwise the season's own."""
+    dollars = sheet["capacity_dollars"]
     if case.method.capacity_recovery == "annual":
         return part_of_year(case, dollars[name, "annual"], season)
     return dollars[name, season]
@@ -47,13 +51,18 @@ def capacity_costs(sheet: Sheet, case: Filing) -> None:
     dollars = sheet.family("capacity_dollars", "Capacity cost", "$")
     revenue = sheet.family("demand_revenue", "Recovered by demand charges", "$")
     cost = sheet.family("capacity_cost", "Capacity cost per MWh", "$/MWh")
+    sheet.table("Demand charges designed from the capacity cost", "step 5")
+    designed = sheet.family("designed_demand_charge", "Demand charge", "$/kW-month", across=1)
     for name, rate_class in case.classes.items():
         for season in SEASONS:
             dollars[name, season] = rate_class.capacity_mw * sheet["capacity_price"][season] * case.seasons.days[season]
         dollars[name, "annual"] = total(dollars[name, season] for season in SEASONS)
-        period = rate_class.obligation_period
-        mwh = {season: billed_mwh(sheet, name, season, period) for season in SEASONS}
+        mwh = {season: billed_mwh(sheet, name, season, rate_class.obligation_period(season)) for season in SEASONS}
         for season in SEASONS:
+            period = rate_class.obligation_period(season)
+            to_recover = _capacity_to_recover(sheet, case, name, season)
+            for tier, charge in designed_charges(rate_class, season, to_recover).items():
+                designed[name, season, tier] = charge
             if rate_class.demand_billed:
                 revenue[name, season] = _demand_revenue(sheet, case, name, rate_class, season)
                 cost[name, season, period] = revenue[name, season] / mwh[season]
@@ -80,18 +89,18 @@ def transmission_costs(sheet: Sheet, case: Filing) -> None:
         cost[name] = dollars[name] / sheet["usage"][name, "annual", "all"]
         if rate_class.demand_billed:
             for season in SEASONS:
-                mwh = billed_mwh(sheet, name, season, rate_class.obligation_period)
-                demand_cost[name, season, rate_class.obligation_period] = (
-                    part_of_year(case, dollars[name], season) / mwh
-                )
+                period = rate_class.obligation_period(season)
+                mwh = billed_mwh(sheet, name, season, period)
+                demand_cost[name, season, period] = part_of_year(case, dollars[name], season) / mwh
 
 
 def obligation_costs(sheet: Sheet, view: str, name: str, rate_class: RateClass, season: str, period: str) -> list[Expr]:
     """The capacity and transmission $/MWh that fall on one billing period."""
-    costs: list[Expr] = [sheet["capacity_cost"][name, season, period]] if period == rate_class.obligation_period else []
+    bears_them = period == rate_class.obligation_period(season)
+    costs: list[Expr] = [sheet["capacity_cost"][name, season, period]] if bears_them else []
     if view == WITH and not rate_class.demand_billed:
         costs.append(sheet["transmission_cost"][name])
-    elif view == WITH and period == rate_class.obligation_period:
+    elif view == WITH and bears_them:
         costs.append(sheet["demand_transmission_cost"][name, season, period])
     return costs
 
@@ -106,7 +115,7 @@ def unit_costs(sheet: Sheet, case: Filing) -> None:
     for view in VIEWS:
         for name, rate_class in case.classes.items():
             for season in SEASONS:
-                for period in rate_class.periods:
+                for period in rate_class.periods[season]:
                     energy = sheet["energy_cost" if period == "all" else "billing_energy_cost"][name, season, period]
                     obligations = obligation_costs(sheet, view, name, rate_class, season, period)
                     cost[view, name, season, period] = total([energy, sheet["ancillary_cost"][name], *obligations])
@@ -116,7 +125,7 @@ def billed_dollars(sheet: Sheet, view: str, name: str, rate_class: RateClass, se
     """A class's dollars in a season = unit cost x MWh, summed over its billing periods."""
     return total(
         sheet["unit_cost"][view, name, season, period] * billed_mwh(sheet, name, season, period)
-        for period in rate_class.periods
+        for period in rate_class.periods[season]
     )
 
 
@@ -154,7 +163,7 @@ def supplier_energy(sheet: Sheet, case: Filing) -> None:
     energy = sheet.family("supplier_energy", "Supplier energy", "MWh")
     for season in SEASONS:
         energy[season] = total(
-            sheet["usage"][name, season, "all"] * rate_class.loss_to_node for name, rate_class in case.classes.items()
+            sheet["usage"][name, season, "all"] * loss_factor(sheet, case, name, "node") for name in case.classes
         )
     energy["annual"] = total(energy[season] for season in SEASONS)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.rate_class import RateClass
+from bgs_pipeline.models.filing.derived import loss_factor
 from bgs_pipeline.sheet import Expr, Input, Sheet, if_less, total
 
 
@@ -13,9 +13,10 @@ def _share(peak_share: Input, period: str) -> Expr:
     return peak_share if period == "peak" else 1 - peak_share
 
 
-def _at_the_meter(sheet: Sheet, rate_class: RateClass, mwh: Mapping[int, Expr], period: str) -> Expr:
+def _at_the_meter(sheet: Sheet, case: Filing, name: str, mwh: Mapping[int, Expr], period: str) -> Expr:
     """Dollars = the sum over the months of MWh x the period's price, x the loss factor to the bulk system."""
-    return total(mwh[month] * sheet["price"][MONTHS[month], period] for month in mwh) * rate_class.loss_to_bulk
+    dollars = total(mwh[month] * sheet["price"][MONTHS[month], period] for month in mwh)
+    return dollars * loss_factor(sheet, case, name, "bulk")
 
 
 def energy_costs(sheet: Sheet, case: Filing) -> None:
@@ -23,7 +24,7 @@ def energy_costs(sheet: Sheet, case: Filing) -> None:
 
     usage in a period = each month's usage x its share in that period
     dollars = that usage x the month's price x the loss factor to the bulk system
-    cost per MWh = dollars / usage
+    cost per MWh = dollars / usage; in a period without usage, the months' prices weighted by their whole usage
 
     PSE&G's Tables 7 ($/MWh) and 8 (dollars); RECO's Tables 6 and 7.
     """
@@ -31,6 +32,8 @@ def energy_costs(sheet: Sheet, case: Filing) -> None:
     usage = sheet.family("usage", "Usage", "MWh")
     dollars = sheet.family("energy_dollars", "Energy cost", "$")
     cost = sheet.family("energy_cost", "Energy cost per MWh", "$/MWh")
+    sheet.table("Energy cost in a period without usage", "step 2")
+    unused = sheet.family("unused_period_cost", "Cost if the period has no usage", "$/MWh")
     for name, rate_class in case.classes.items():
         for season in SEASONS:
             months = case.seasons.months(season)
@@ -40,18 +43,15 @@ def energy_costs(sheet: Sheet, case: Filing) -> None:
                     month: rate_class.usage[month] * _share(rate_class.peak_share[month], period) for month in months
                 }
                 usage[name, season, period] = total(mwh.values())
-                dollars[name, season, period] = _at_the_meter(sheet, rate_class, mwh, period)
+                dollars[name, season, period] = _at_the_meter(sheet, case, name, mwh, period)
             dollars[name, season, "all"] = total(dollars[name, season, period] for period in PERIODS)
             cost[name, season, "all"] = dollars[name, season, "all"] / usage[name, season, "all"]
             for period in PERIODS:
-                per_mwh = dollars[name, season, period] / usage[name, season, period]
-                if usage[name, season, period].value == 0:
-                    # A class with no load in a period still has a price there: the months', by their whole usage.
-                    priced = _at_the_meter(
-                        sheet, rate_class, {month: rate_class.usage[month] for month in months}, period
-                    )
-                    per_mwh = if_less(0, usage[name, season, period], per_mwh, priced / usage[name, season, "all"])
-                cost[name, season, period] = per_mwh
+                priced = _at_the_meter(sheet, case, name, {month: rate_class.usage[month] for month in months}, period)
+                unused[name, season, period] = priced / usage[name, season, "all"]
+                used = usage[name, season, period]
+                per_mwh = dollars[name, season, period] / used
+                cost[name, season, period] = if_less(0, used, per_mwh, unused[name, season, period])
         usage[name, "annual", "all"] = total(usage[name, season, "all"] for season in SEASONS)
         dollars[name, "annual", "all"] = total(dollars[name, season, "all"] for season in SEASONS)
         cost[name, "annual", "all"] = dollars[name, "annual", "all"] / usage[name, "annual", "all"]
@@ -64,9 +64,11 @@ def billing_costs(sheet: Sheet, case: Filing) -> None:
     adder = (step 2's dollars - billed usage at PJM's period prices) / the season's usage
     cost per MWh = PJM's period price + adder
 
-    With "seasonal" prices, which are step 2's costs, this is RECO's Table 8. "monthly" takes each month's own price,
-    and only comes near PSE&G's Table 9, which prices the hours between the two peaks at the mean of peak and
-    off-peak.
+    With "seasonal" prices, which are step 2's costs, this is RECO's Table 8. "monthly" takes each month's own price.
+
+    "midpoint" is PSE&G's Table 9. The MWh between the two peaks cost the mean of peak and off-peak, with no adder:
+    dollars moved = (usage in PJM's peak - usage in the billing peak) x (peak cost - off-peak cost) / 2
+    cost per MWh = step 2's cost + dollars moved / billed usage, in each period
     """
     usage, pjm_cost = sheet["usage"], sheet["energy_cost"]
     sheet.table("Energy cost at the meter, by billing period", "step 3")
@@ -74,10 +76,13 @@ def billing_costs(sheet: Sheet, case: Filing) -> None:
     at_pjm_prices = sheet.family("billing_price", "At PJM's period prices", "$/MWh")
     adder = sheet.family("billing_adder", "Added to recover the season's cost", "$/MWh")
     cost = sheet.family("billing_energy_cost", "Energy cost per MWh", "$/MWh")
+    sheet.table("Energy between PJM's peak and the billing peak", "step 3")
+    moved = sheet.family("midpoint_dollars", "Added to each billing period", "$")
+    method = case.method.billing_period_prices
     for name, rate_class in case.classes.items():
         if rate_class.billing_peak_share is None:
             continue
-        for season in SEASONS:
+        for season in filter(rate_class.by_time_of_use, SEASONS):
             months = case.seasons.months(season)
             for period in PERIODS:
                 mwh = {
@@ -85,11 +90,21 @@ def billing_costs(sheet: Sheet, case: Filing) -> None:
                     for month in months
                 }
                 billed[name, season, period] = total(mwh.values())
-                if case.method.billing_period_prices == "seasonal":
+                if method != "monthly":
                     at_pjm_prices[name, season, period] = pjm_cost[name, season, period]
                 else:
-                    dollars = _at_the_meter(sheet, rate_class, mwh, period)
+                    dollars = _at_the_meter(sheet, case, name, mwh, period)
                     at_pjm_prices[name, season, period] = dollars / billed[name, season, period]
+            if method == "midpoint":
+                between = usage[name, season, "peak"] - billed[name, season, "peak"]
+                moved[name, season] = (
+                    between * (pjm_cost[name, season, "peak"] - pjm_cost[name, season, "off_peak"]) / 2
+                )
+                adder[name, season] = 0
+                for period in PERIODS:
+                    per_mwh = moved[name, season] / billed[name, season, period]
+                    cost[name, season, period] = at_pjm_prices[name, season, period] + per_mwh
+                continue
             recovered = total(at_pjm_prices[name, season, period] * billed[name, season, period] for period in PERIODS)
             shortfall = sheet["energy_dollars"][name, season, "all"] - recovered
             adder[name, season] = shortfall / usage[name, season, "all"]
@@ -105,8 +120,8 @@ def ancillary_costs(sheet: Sheet, case: Filing) -> None:
     price = sheet["ancillary_price"][()]
     sheet.table("Ancillary services and renewables at the meter", "step 4")
     cost = sheet.family("ancillary_cost", "Ancillary cost", "$/MWh")
-    for name, rate_class in case.classes.items():
-        cost[name] = price * rate_class.loss_to_bulk if case.method.ancillary_at == "bulk" else price
+    for name in case.classes:
+        cost[name] = price * loss_factor(sheet, case, name, "bulk") if case.method.ancillary_at == "bulk" else price
 
 
 def billed_mwh(sheet: Sheet, name: str, season: str, period: str) -> Expr:

@@ -3,7 +3,9 @@
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.costs import VIEWS, WITH, billed_dollars, obligation_costs
+from bgs_pipeline.models.filing.derived import block_steps
 from bgs_pipeline.models.filing.energy import billed_mwh
+from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.sheet import Expr, Sheet, if_less, rounded, total
 
 
@@ -23,7 +25,7 @@ def bid_factors(sheet: Sheet, case: Filing) -> None:
         (name, season, period)
         for name, rate_class in case.classes.items()
         for season in SEASONS
-        for period in rate_class.periods
+        for period in rate_class.periods[season]
     ]
 
     sheet.table("Factors of grouped classes, before averaging", "step 10")
@@ -64,7 +66,7 @@ def annual_factors(sheet: Sheet, case: Filing) -> None:
 def bid_constants(sheet: Sheet, case: Filing) -> None:
     """Step 11: the $/MWh added to bid factor x price, rounded to 3 places.
 
-    a summer block's constant = its step - the mean step, weighted by the blocks' shares of usage
+    a block's constant = its step - the mean step, weighted by the blocks' shares of usage
     a demand-billed class's constant = minus its capacity and transmission $/MWh, which demand charges collect
 
     PSE&G's Table 14; RECO's Tables 13 and 15.
@@ -73,13 +75,14 @@ def bid_constants(sheet: Sheet, case: Filing) -> None:
     constant = sheet.family("bid_constant", "Bid constant", "$/MWh", across=1)
     for view in VIEWS:
         for name, rate_class in case.classes.items():
-            if blocks := rate_class.summer_blocks:
-                mean_step = total(share * step for share, step in zip(blocks.share, blocks.step, strict=True))
-                for block, step in zip(blocks.names, blocks.step, strict=True):
-                    constant[view, name, "summer", block] = rounded(step - mean_step, 3)
+            for season, blocks in rate_class.blocks.items():
+                steps = block_steps(sheet, case, name, season)
+                mean_step = total(share * step for share, step in zip(blocks.share, steps, strict=True))
+                for block, step in zip(blocks.names, steps, strict=True):
+                    constant[view, name, season, block] = rounded(step - mean_step, 3)
             if rate_class.demand_billed:
                 for season in SEASONS:
-                    period = rate_class.obligation_period
+                    period = rate_class.obligation_period(season)
                     on_demand = total(obligation_costs(sheet, view, name, rate_class, season, period))
                     constant[view, name, season, period] = rounded(-on_demand, 3)
 
@@ -101,9 +104,11 @@ def payment_factors(sheet: Sheet, case: Filing) -> None:
         factor[season] = if_less(ratio[WITH, "summer"], 1, 1, ratio[WITH, season])
 
 
-def rate_terms(sheet: Sheet, view: str, name: str, season: str, period: str) -> tuple[Expr, list[Expr]]:
-    """The factor and the constants behind one rate. A block takes its class's factor, and any demand constant."""
-    base = "all" if period.startswith("block_") else period
+def rate_terms(
+    sheet: Sheet, view: str, name: str, rate_class: RateClass, season: str, rate: str
+) -> tuple[Expr, list[Expr]]:
+    """The factor and the constants behind one rate. A block takes its period's factor, and any demand constant."""
+    period, block = rate_class.billed_rates(season).get(rate, (rate, None))
     constant = sheet["bid_constant"]
-    keys = [(view, name, season, which) for which in dict.fromkeys([base, period])]
-    return sheet["bid_factor"][view, name, season, base], [constant[key] for key in keys if key in constant]
+    keys = [(view, name, season, which) for which in (period, block) if which]
+    return sheet["bid_factor"][view, name, season, period], [constant[key] for key in keys if key in constant]

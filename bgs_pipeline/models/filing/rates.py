@@ -3,6 +3,7 @@
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.costs import LESS
+from bgs_pipeline.models.filing.demand import tier_charge, tier_revenue
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.factors import rate_terms
 from bgs_pipeline.models.filing.rate_class import RateClass
@@ -13,14 +14,14 @@ OBLIGATION = "obligation"
 
 
 def mwh_by_rate(sheet: Sheet, name: str, rate_class: RateClass, season: str) -> dict[str, Expr]:
-    """The MWh on which each of a class's rates is billed."""
-    if rate_class.summer_blocks and rate_class.blocks(season):
-        usage = sheet["usage"][name, season, "all"]
-        return {
-            block: usage * share
-            for block, share in zip(rate_class.blocks(season), rate_class.summer_blocks.share, strict=True)
-        }
-    return {period: billed_mwh(sheet, name, season, period) for period in rate_class.periods}
+    """The MWh on which each of a class's rates is billed = its period's MWh x its block's share."""
+    blocks = rate_class.blocks.get(season)
+    share = dict(zip(blocks.names, blocks.share, strict=True)) if blocks else {}
+    mwh = {}
+    for rate, (period, block) in rate_class.billed_rates(season).items():
+        in_period = billed_mwh(sheet, name, season, period)
+        mwh[rate] = in_period * share[block] if block else in_period
+    return mwh
 
 
 def _energy_revenue(sheet: Sheet, rate: Family, name: str, rate_class: RateClass, season: str) -> Expr:
@@ -58,12 +59,12 @@ def preliminary_rates(sheet: Sheet, case: Filing) -> None:
     charge = sheet.family("preliminary_demand_charge", "Demand charge", "$/kW-month", decimals=3)
     for name, rate_class in case.classes.items():
         for season in SEASONS:
-            for period in (*rate_class.periods, *rate_class.blocks(season)):
-                factor, constants = rate_terms(sheet, LESS, name, season, period)
+            for period in rate_class.rates(season):
+                factor, constants = rate_terms(sheet, LESS, name, rate_class, season, period)
                 per_mwh = total([factor * price, *constants])
                 rate[name, season, period] = rounded(cents_per_kwh(per_mwh), case.method.rate_decimals)
-            for tier_name, tier in rate_class.demand_charges.items():
-                charge[name, season, tier_name] = tier[season]
+            for tier in rate_class.demand_charges:
+                charge[name, season, tier] = tier_charge(sheet, case, name, season, tier)
             if rate_class.demand_billed and not rate_class.demand_charges:
                 charge[name, season, OBLIGATION] = _obligation_charge(sheet, case, season)
 
@@ -141,8 +142,7 @@ def _final_demand_revenue(sheet: Sheet, case: Filing, name: str, season: str) ->
     if not rate_class.demand_charges:
         return _obligation_revenue(case, charge, name, season)
     if rate_class.demand_revenue is None:
-        tiers = rate_class.demand_charges.items()
-        return total(charge[name, season, key] * tier.billed_kw[season] for key, tier in tiers if tier.billed_kw)
+        return tier_revenue(rate_class, season, lambda tier: charge[name, season, tier])
     # Without billed kW, the revenue can only be scaled as its charges were.
     revenue = sheet["demand_revenue"][name, season]
     return revenue * sheet["adjustment_factor"][season] if case.method.adjust == "all" else revenue

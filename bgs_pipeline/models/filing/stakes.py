@@ -41,6 +41,8 @@ def of_rates(sheet: Sheet, case: Filing) -> None:
         sheet["adjustment_factor"][season].stake = revenue - from_demand if case.method.adjust == "energy" else revenue
     for rate in sheet["preliminary_rate"]:
         name, season, period = rate.keys
-        mwh = mwh_by_rate(sheet, name, case.classes[name], season).get(period, sheet["usage"][name, season, "all"])
+        mwh = mwh_by_rate(sheet, name, case.classes[name], season).get(period) or billed_mwh(
+            sheet, name, season, period
+        )
         for family in ("preliminary_rate", "retail_rate", "retail_rate_with_tax"):
             sheet[family][rate.keys].stake = mwh * USD_PER_MWH_IN_A_CENT_PER_KWH
