@@ -15,6 +15,7 @@ from bgs_pipeline.sheet import Sheet
 
 def build(sheet: Sheet, case: Filing) -> None:
     checks.require_consistency(sheet, case)
+    checks.require_possible_inputs(sheet, case)
     sheet.page("Costs")
     prices.prices(sheet, case)
     derived.class_inputs(sheet, case)
@@ -43,6 +44,7 @@ def build(sheet: Sheet, case: Filing) -> None:
         rates.adjustment_factors(sheet, case)
         rates.retail_rates(sheet, case)
         rates.revenue_check(sheet, case)
+        checks.require_possible_rates(sheet, case)
         stakes.of_rates(sheet, case)
 
 

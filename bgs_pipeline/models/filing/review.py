@@ -1,5 +1,7 @@
 """What a reviewer would query in a computed filing. Each warning starts with the key or figure to look at."""
 
+from bgs_pipeline.config.validation import dotted
+from bgs_pipeline.models.filing import plausible, years
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.sheet import Sheet
 
@@ -7,7 +9,17 @@ from bgs_pipeline.sheet import Sheet
 def warnings(sheet: Sheet, case: Filing) -> list[str]:
     """Everything in the filing that is possible but unlikely."""
     found: list[str] = []
+    found += years.day_warnings(case)
     found += unused_capacity_years(case)
+    found += plausible.market_warnings(case)
+    found += plausible.class_warnings(case)
+    for name, rate_class in case.classes.items():
+        to_bulk, to_node = rate_class.loss_to_bulk, rate_class.loss_to_node
+        found += plausible.loss_warnings(dotted(["classes", name]), to_bulk.value, to_node.value)
+    if case.contracts:
+        found += years.contract_warnings(sheet, case)
+        found += years.true_up_warnings(case)
+        found += plausible.result_warnings(sheet)
     return found
 
 
