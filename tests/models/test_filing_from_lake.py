@@ -12,7 +12,7 @@ CASE = """
 extends = "example-filing"
 utility = "PSE&G"
 delivery_year = 2020
-remove = ["classes.commercial", "classes.lighting"]
+remove = ["classes.commercial", "classes.lighting", "contracts"]
 lake = { groups = { residential = "fp" } }
 
 [markets.PJM]

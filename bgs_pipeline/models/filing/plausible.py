@@ -6,6 +6,7 @@ from statistics import fmean
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.derived import loss_factor
 from bgs_pipeline.sheet import Expr, Figure, Sheet, total
 
 HOURS_IN_YEAR = 8760
@@ -89,12 +90,15 @@ def class_warnings(case: Filing) -> Iterator[str]:
         yield from _outside(f"{key}.peak_share", share, "on average", _PEAK_SHARE, "about 47% of hours are peak")
 
 
-def loss_warnings(key: str, to_bulk: float, to_node: float) -> Iterator[str]:
+def loss_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
     """Losses add to usage, and more of them lie between the meter and the bulk system than the nodes."""
-    yield from _outside(f"{key}.loss_to_bulk", to_bulk, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
-    yield from _outside(f"{key}.loss_to_node", to_node, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
-    if to_node > to_bulk:
-        yield f"{key}.loss_to_node ({to_node:g}) is above loss_to_bulk ({to_bulk:g}); check whether they are swapped"
+    for name in case.classes:
+        key = dotted(["classes", name])
+        to_bulk, to_node = (loss_factor(sheet, case, name, to).value for to in ("bulk", "node"))
+        yield from _outside(f"{key}.loss_to_bulk", to_bulk, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
+        yield from _outside(f"{key}.loss_to_node", to_node, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
+        if to_node > to_bulk:
+            yield f"{key}.loss_to_node ({to_node:g}) is above loss_to_bulk ({to_bulk:g}); they may be swapped"
 
 
 def result_warnings(sheet: Sheet) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """What a reviewer would query in a computed filing. Each warning starts with the key or figure to look at."""
 
-from bgs_pipeline.config.validation import dotted
-from bgs_pipeline.models.filing import plausible, years
+from bgs_pipeline.models.filing import demand, plausible, years
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.sheet import Sheet
 
@@ -13,9 +12,8 @@ def warnings(sheet: Sheet, case: Filing) -> list[str]:
     found += unused_capacity_years(case)
     found += plausible.market_warnings(case)
     found += plausible.class_warnings(case)
-    for name, rate_class in case.classes.items():
-        to_bulk, to_node = rate_class.loss_to_bulk, rate_class.loss_to_node
-        found += plausible.loss_warnings(dotted(["classes", name]), to_bulk.value, to_node.value)
+    found += plausible.loss_warnings(sheet, case)
+    found += demand.demand_warnings(sheet, case)
     if case.contracts:
         found += years.contract_warnings(sheet, case)
         found += years.true_up_warnings(case)
