@@ -43,6 +43,7 @@ class Case:
         self, case: str | Path, changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
     ) -> None:
         data = cases.case_data(lake.root if lake else None)
+        self._lake_root = data.root
         self._case = cases.load(case, changes, data)
         stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
         _warn([*self._case.warnings, *stale])
@@ -85,6 +86,16 @@ class Case:
 
     def export(self, path: str | Path) -> None:
         workbook.export(self._case, Path(path))
+
+    def roll(self, path: str | Path, lake: "Lake | bool" = True) -> str:
+        """Write the next delivery year's filing, as `bgs roll` does, and return the report.
+
+        It draws on this case's lake, or on another; with `lake=False`, on none.
+        """
+        from bgs_pipeline.cases import rolling
+
+        root = lake.root if isinstance(lake, Lake) else self._lake_root if lake else None
+        return "\n".join(rolling.roll(self._case, Path(path), root))
 
 
 class Lake:

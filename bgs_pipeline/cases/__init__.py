@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline import models
-from bgs_pipeline.cases import files, gathering
+from bgs_pipeline.cases import carried, files, gathering
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.cases.draft import Draft, Origin, parse_key
 from bgs_pipeline.config.validation import Key, validate
@@ -143,4 +143,6 @@ def _resolve(
         ) from None
     for key, value in later.items():
         draft.set(key, value, _WHAT_IF)
+    if draft.document.get("kind") == "bgs_filing":
+        carried.settle(draft)
     return draft

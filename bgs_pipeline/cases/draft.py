@@ -50,6 +50,10 @@ class Draft:
     """What was left out or assumed on the way to the inputs."""
     status: str = "final"
     stand_ins: list[str] = field(default_factory=list)
+    marks: Document = field(default_factory=dict)
+    """The marks of `bgs roll` that still stand, as a case file holds them."""
+    lake_options: Document = field(default_factory=dict)
+    """A filing's table `lake`, once it has been used."""
 
     def get(self, key: Key) -> Any:
         node: Any = self.document
@@ -108,7 +112,7 @@ class Draft:
         self.document[key] = copy.deepcopy(other.document)
         self.origins |= {(key, *at): origin for at, origin in other.origins.items()}
         self.warnings += other.warnings
-        if other.status == "suspect":
+        if other.status == "suspect" or (other.marks and self.status == "final"):
             self.status = other.status
         if other.document.get("generated"):
             self.document["generated"] = True

@@ -199,7 +199,7 @@ class _Writer:
         page = self._book.add_worksheet(CASE_SHEET)
         text = to_json(
             {
-                "case": self._case.draft.document,
+                "case": self._case.draft.document | self._case.draft.marks,
                 "warnings": self._case.draft.warnings,
                 "status": self._case.draft.status,
                 "stand_ins": self._case.draft.stand_ins,

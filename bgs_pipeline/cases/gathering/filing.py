@@ -15,7 +15,7 @@ from bgs_pipeline.models.filing.case import Seasons
 if TYPE_CHECKING:
     from bgs_pipeline.market.filing_inputs import Derived
 
-_KEYS = {
+KEYS = {
     "classes": ("usage", "peak_share", "capacity_mw", "transmission_mw"),
     "markets": ("forward_peak", "forward_off_peak", "off_peak_ratio", "basis_peak", "basis_off_peak"),
 }
@@ -42,20 +42,28 @@ class _Request(Partial):
 
 
 def gather(draft: Draft, data: Data) -> None:
-    wanted = [(table, name, key) for table in _KEYS for name, key in draft.wanted_from_lake(table)]
+    wanted = [(table, name, key) for table in KEYS for name, key in draft.wanted_from_lake(table)]
     if wanted or "lake" in draft.document:
-        request = validate(_Request, draft.document, draft.source)
-        draft.document.pop("lake", None)
+        validate(_Request, draft.document, draft.source)
     for table, name, key in wanted:
         where = f"{draft.source}: {dotted([table, name, key])}"
-        if key not in _KEYS[table]:
-            raise BgsError(f"{where}: cannot come from the lake; only {', '.join(_KEYS[table])} can.")
+        if key not in KEYS[table]:
+            raise BgsError(f"{where}: cannot come from the lake; only {', '.join(KEYS[table])} can.")
         try:
-            derived = (_class_input if table == "classes" else _market_input)(draft, request, data, name, key)
+            derived = derive(draft, data, table, name, key)
         except MissingDataError as error:
             raise MissingDataError(f"{where}: {error}") from None
         draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
         draft.warnings += derived.warnings
+    if "lake" in draft.document:
+        draft.lake_options = validate(_Request, draft.document, draft.source).lake.model_dump(exclude_defaults=True)
+        del draft.document["lake"]
+
+
+def derive(draft: Draft, data: Data, table: str, name: str, key: str) -> "Derived":
+    """One input of a class or a market, from the lake. The doubts about its data go to the draft."""
+    request = validate(_Request, draft.document, draft.source)
+    return (_class_input if table == "classes" else _market_input)(draft, request, data, name, key)
 
 
 def _history(request: _Request) -> tuple[Month, Month]:

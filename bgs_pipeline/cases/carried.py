@@ -1,0 +1,142 @@
+"""The marks on a filing's inputs that were only carried over from an earlier year, or taken from doubted data.
+
+A mark holds a seal: a checksum of its key and one of its value. The second tells when the value has been replaced, and
+the first tells an input that was removed from a mark that is misspelt.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from bgs_pipeline.cases.draft import Draft, parse_key
+from bgs_pipeline.config.validation import Key, Strict, dotted, validate
+from bgs_pipeline.errors import BgsError, counted, listed, suggest
+
+CARRIED, DOUBTED, CONFIRMED = "carried", "doubted", "confirmed"
+SUSPECT = "suspect data in"
+_PROVISIONAL = "provisional: the case carries over"
+_Mark = Annotated[str, Field(pattern=r"^from \d{4}, [0-9a-f]{4}-[0-9a-f]{6}$")]
+
+
+class _Doubt(Strict):
+    mark: _Mark
+    status: Literal["final", "suspect"]
+    notes: list[str]
+
+
+class _Marks(Strict):
+    carried: dict[str, _Mark] = Field(default_factory=dict)
+    doubted: dict[str, _Doubt] = Field(default_factory=dict)
+    confirmed: list[str] = Field(default_factory=list)
+
+
+def leaves(node: Any, at: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Every value that is not a table, with its key. A list counts as one value."""
+    if isinstance(node, dict):
+        for name, value in node.items():
+            yield from leaves(value, (*at, name))
+    else:
+        yield at, node
+
+
+def _spelt(value: Any) -> str:
+    """The same for a number however it is written, and after a spreadsheet has kept 15 digits of it."""
+    if isinstance(value, dict):
+        return str(sorted((name, _spelt(part)) for name, part in value.items()))
+    if isinstance(value, list):
+        return str([_spelt(part) for part in value])
+    return f"{value:.12g}" if isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e99) else str(value)
+
+
+def _checksum(text: str, length: int) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:length]
+
+
+def mark(key: Key, value: object, year: int) -> str:
+    return f"from {year}, {_checksum(dotted(key), 4)}-{_checksum(_spelt(value), 6)}"
+
+
+def year_of(its_mark: str) -> int:
+    return int(its_mark[5:9])
+
+
+def _stands(draft: Draft, table: str, name: str, its_mark: str) -> bool:
+    """Whether the marked value is still there, and neither an extending case nor --set has stated it again."""
+    try:
+        key = parse_key(name)
+    except BgsError as error:
+        raise BgsError(f"{draft.source}: {table}: {error}") from None
+    expected = mark(key, draft.get(key), year_of(its_mark))
+    if its_mark.partition("-")[0] != expected.partition("-")[0]:
+        near = suggest(name, (dotted(at) for at, _ in leaves(draft.document) if at[0] != table and at != key), 1)
+        raise BgsError(
+            f"{draft.source}: {table}: {name!r} is not the key that `bgs roll` marked.{near} "
+            "Spell it as it was, or delete the line to confirm that input."
+        )
+    return its_mark == expected and draft.origin(key) == draft.origin((table, name))
+
+
+def _covers(pattern: Key, key: Key) -> bool:
+    pairs = zip(pattern, key, strict=False)
+    return len(pattern) <= len(key) and all(fnmatchcase(str(part), str(wanted)) for wanted, part in pairs)
+
+
+def _confirmed(draft: Draft, texts: list[str]) -> list[Key]:
+    keys = [key for key, _ in leaves(draft.document)]
+    for text in texts:
+        if not any(_covers(parse_key(text), key) for key in keys):
+            near = suggest(text, {dotted(key[: length + 1]) for key in keys for length in range(len(key))}, 1)
+            raise BgsError(f"{draft.source}: {CONFIRMED}: the case has no input {text}.{near}")
+    return [parse_key(text) for text in texts]
+
+
+def grouped(keys: Iterable[Key]) -> str:
+    """Many keys in few words: `usage, peak_share of classes RS, RHS and 8 more; price of contracts 2023`."""
+    parts: list[str] = []
+    owners: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for key in keys:
+        if len(key) > 2:
+            owners[str(key[0]), str(key[2])][str(key[1])] = None
+        else:
+            parts.append(dotted(key))
+    alike = defaultdict(list)
+    for (table, field), names in owners.items():
+        alike[table, tuple(names)].append(field)
+    parts += [f"{', '.join(fields)} of {table} {listed(names, 3)}" for (table, names), fields in alike.items()]
+    return "; ".join(parts)
+
+
+def settle(draft: Draft) -> None:
+    """Take the marks out of a case's document, and make the case say which of them still stand."""
+    tables = {name: draft.document[name] for name in _Marks.model_fields if name in draft.document}
+    if not tables:
+        return
+    marks = validate(_Marks, tables, draft.source)
+    carried = {name: its for name, its in marks.carried.items() if _stands(draft, CARRIED, name, its)}
+    doubted = {name: its for name, its in marks.doubted.items() if _stands(draft, DOUBTED, name, its.mark)}
+    for name in tables:
+        del draft.document[name]
+    for pattern in _confirmed(draft, marks.confirmed):
+        carried = {name: its for name, its in carried.items() if not _covers(pattern, parse_key(name))}
+    standing = {CARRIED: carried, DOUBTED: {name: its.model_dump() for name, its in doubted.items()}}
+    draft.marks = {name: table for name, table in standing.items() if table}
+
+    # A workbook also holds what its marks said when it was exported.
+    said = {note for its in marks.doubted.values() for note in its.notes}
+    others = [text for text in draft.warnings if text not in said and not text.startswith(_PROVISIONAL)]
+    if len(others) < len(draft.warnings):
+        draft.status = "suspect" if any(text.startswith(SUSPECT) for text in others) else "final"
+    draft.warnings = [*others, *(note for its in doubted.values() for note in its.notes)]
+    if any(its.status == "suspect" for its in doubted.values()):
+        draft.status = "suspect"
+    if carried:
+        years = " and ".join(map(str, sorted(set(map(year_of, carried.values())))))
+        draft.warnings.append(
+            f"{_PROVISIONAL} {counted(len(carried), 'input')} from {years}: {grouped(map(parse_key, carried))}. "
+            f"Replace each, or confirm it by deleting its line under [{CARRIED}]"
+        )
+        draft.status = "provisional" if draft.status == "final" else draft.status
