@@ -18,7 +18,7 @@ def roll(case: str, out: Path, changes: tuple[str, ...], no_lake: bool) -> None:
     """Write the next delivery year's filing, from this one.
 
     It retires the expired contract, opens the new one and takes what the lake knows. Every other input is marked as
-    carried over, and `bgs calc` lists those until each is replaced or confirmed. --set changes CASE before it is rolled.
+    carried over, and `bgs calc` lists those until each is replaced or confirmed. --set changes CASE first.
     """
     from bgs_pipeline.cases import rolling
 

@@ -18,7 +18,7 @@ def auction_years(document: Document) -> dict[str, int]:
     """The contracts that an auction awarded, with its year. Others, such as an RFP's, have none."""
     years = {}
     for name, contract in document.get("contracts", {}).items():
-        if year := contract.get("auction_year", int(name) if re.fullmatch(r"\d{4}", name) else None):
+        if year := contract.get("auction_year") or (int(name) if re.fullmatch("[0-9]{4}", name) else None):
             years[name] = year
     return years
 
@@ -77,7 +77,10 @@ def _open(rolled: NextYear, newest: str, expired: list[str]) -> None:
     left_out = ("true_up", "payment_factor", "auction_year")
     terms = {key: copy.deepcopy(value) for key, value in contracts[newest].items() if key not in left_out}
     donors = expired or [newest]
-    terms["tranches"] = sum(contracts[donor]["tranches"] for donor in donors)
+    tranches = [contracts[donor]["tranches"] for donor in donors]
+    if len(tranches) > 1 and any(isinstance(each, dict) for each in tranches):
+        raise BgsError(f"{rolled.draft.source}: contracts: {' and '.join(donors)} expire; type their tranches.")
+    terms["tranches"] = sum(tranches) if len(tranches) > 1 else tranches[0]
     at = ("contracts", name)
     rolled.put(at, terms, "new: it takes this year's payment factors")
     rolled.carry(at)

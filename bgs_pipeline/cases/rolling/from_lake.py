@@ -100,7 +100,7 @@ def _true_up(rolled: NextYear, data: CaseData, name: str, auction: int, prices: 
     zonal, proxy = _row(prices, proxy_for_auction=None), _row(prices, proxy_for_auction=auction)
     if zonal and proxy:
         value = {"capacity_price": _price(zonal["usd_per_mw_day"]), "proxy_price": _price(proxy["usd_per_mw_day"])}
-        _take(rolled, data, at, value, "capacity", [zonal, proxy])
+        _take(rolled, data, at, value | {"delivery_year": rolled.year}, "capacity", [zonal, proxy])
     elif proxy:
         known = f"proxy_price = {proxy['usd_per_mw_day']}"
         rolled.put(at, 0, f"the lake has only the proxy price. Write {{ capacity_price = ..., {known} }}")
