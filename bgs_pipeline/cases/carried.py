@@ -60,6 +60,10 @@ def mark(key: Key, value: object, year: int) -> str:
     return f"from {year}, {_checksum(dotted(key), 4)}-{_checksum(_spelt(value), 6)}"
 
 
+def key_of(name: str) -> Key:
+    return parse_key(name, escapes=True)
+
+
 def year_of(its_mark: str) -> int:
     return int(its_mark[5:9])
 
@@ -67,7 +71,7 @@ def year_of(its_mark: str) -> int:
 def _stands(draft: Draft, table: str, name: str, its_mark: str) -> bool:
     """Whether the marked value is still there, and neither an extending case nor --set has stated it again."""
     try:
-        key = parse_key(name)
+        key = key_of(name)
     except BgsError as error:
         raise BgsError(f"{draft.source}: {table}: {error}") from None
     expected = mark(key, draft.get(key), year_of(its_mark))
@@ -121,7 +125,7 @@ def settle(draft: Draft) -> None:
     for name in tables:
         del draft.document[name]
     for pattern in _confirmed(draft, marks.confirmed):
-        carried = {name: its for name, its in carried.items() if not _covers(pattern, parse_key(name))}
+        carried = {name: its for name, its in carried.items() if not _covers(pattern, key_of(name))}
     standing = {CARRIED: carried, DOUBTED: {name: its.model_dump() for name, its in doubted.items()}}
     draft.marks = {name: table for name, table in standing.items() if table}
 
@@ -136,7 +140,7 @@ def settle(draft: Draft) -> None:
     if carried:
         years = " and ".join(map(str, sorted(set(map(year_of, carried.values())))))
         draft.warnings.append(
-            f"{_PROVISIONAL} {counted(len(carried), 'input')} from {years}: {grouped(map(parse_key, carried))}. "
+            f"{_PROVISIONAL} {counted(len(carried), 'input')} from {years}: {grouped(map(key_of, carried))}. "
             f"Replace each, or confirm it by deleting its line under [{CARRIED}]"
         )
         draft.status = "provisional" if draft.status == "final" else draft.status

@@ -4,6 +4,7 @@ import copy
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,18 @@ class Origin:
     """What a relative path in that place is relative to."""
 
 
-def parse_key(text: str) -> Key:
-    """`classes.RS.usage[jan]` as a key. List positions are months, or count from 1."""
+def _unquoted(text: str, escapes: bool) -> str:
+    for spelling in (text,) if escapes else (text.replace("\\", "\\\\"), text):
+        with suppress(ValueError):
+            return str(json.loads(spelling))
+    return text[1:-1]
+
+
+def parse_key(text: str, *, escapes: bool = False) -> Key:
+    """`classes.RS.usage[jan]` as a key. List positions are months, or count from 1.
+
+    A backslash in a quoted name is itself, unless `escapes` says that `dotted` wrote the text.
+    """
     key: list[str | int] = []
     position = 0
     while match := _PART.match(text, position):
@@ -34,7 +45,7 @@ def parse_key(text: str) -> Key:
                 break
             key.append(MONTHS.index(index) if index in MONTHS else int(index) - 1)
         else:
-            key.append(json.loads(match["quoted"].replace("\\", "\\\\")) if match["quoted"] else match["bare"].strip())
+            key.append(_unquoted(match["quoted"], escapes) if match["quoted"] else match["bare"].strip())
         if position == len(text):
             return tuple(key)
     raise BgsError(f"{text!r} is not a key of a case. Keys look like sales_tax or classes.RS.usage[jan].")

@@ -8,7 +8,7 @@ from pathlib import Path
 from bgs_pipeline import cases
 from bgs_pipeline.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
 from bgs_pipeline.cases import carried
-from bgs_pipeline.cases.draft import Draft, parse_key
+from bgs_pipeline.cases.draft import Draft
 from bgs_pipeline.cases.rolling import contracts, from_lake, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.config.validation import Key
@@ -51,9 +51,9 @@ def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
     about = {"kind": filing.kind, "title": f"{filing.utility}, BGS rates from June {year}", "delivery_year": year}
     rolled = NextYear(Draft(last.draft.source, about | copy.deepcopy(last.draft.document) | about), year)
     for name, mark in last.draft.marks.get(carried.CARRIED, {}).items():
-        rolled.carried[parse_key(name)] = carried.year_of(mark)
+        rolled.carried[carried.key_of(name)] = carried.year_of(mark)
     for name, doubt in last.draft.marks.get(carried.DOUBTED, {}).items():
-        rolled.doubted[parse_key(name)] = doubt["status"], doubt["notes"]
+        rolled.doubted[carried.key_of(name)] = doubt["status"], doubt["notes"]
     placed = {note for _, notes in rolled.doubted.values() for note in notes}
     if loose := [text for text in last.warnings if text.startswith(carried.SUSPECT) and text not in placed]:
         # It is not known which inputs these reached, so they stay until their line is deleted.

@@ -1,0 +1,182 @@
+"""`bgs roll`, and the marks that it leaves."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from bgs_pipeline import api, cases
+from bgs_pipeline.cases import files, tables
+from support import write
+
+FILINGS = [name for name in files.cases_in(files.BUILT_IN) if re.match(r"pseg|reco|example-", name)]
+FILINGS = [
+    name
+    for name in FILINGS
+    if files.read_draft(files.locate(name, None, None), None, []).get(("kind",)) == "bgs_filing"
+]
+OUT = Path("next.toml")
+
+
+def rolled(bgs, case="pseg-2022", *options, out=OUT):
+    assert "needs an edit" not in bgs("roll", case, out, *options).out
+    return tomllib.loads(Path(out).read_text(encoding="utf-8"))
+
+
+def marks(case=OUT, **changes):
+    return set(cases.load(case, changes).draft.marks.get("carried", ()))
+
+
+def edit(old, new):
+    assert old in OUT.read_text()
+    OUT.write_text(OUT.read_text().replace(old, new, 1))
+
+
+@pytest.mark.parametrize("name", FILINGS)
+def test_a_filing_rolls_until_every_auction_is_new(bgs, lake, name):
+    first = cases.load(name).model.delivery_year
+    for year in range(first + 1, first + 4):
+        case, name = rolled(bgs, name, out=f"{year}.toml"), f"{year}.toml"
+        assert case["delivery_year"] == year
+        assert case["seasons"]["days"]["winter"] + case["seasons"]["days"]["summer"] == 365 + (year % 4 == 3)
+    assert set(case.get("contracts", ())) - {"rfp"} in (set(), {str(first + ahead) for ahead in (1, 2, 3)})
+    assert f"from {first}," in case["carried"]["sales_tax"]
+    assert not lake.exists()
+
+
+def test_last_years_true_ups_and_slips_stay_behind(bgs):
+    contracts = rolled(bgs, "pseg-2022-as-filed")["contracts"]
+    assert contracts["2021"] == {"price": 64.8, "tranches": 29, "true_up": 0}
+    assert contracts["2023"] == {"price": 57.48, "tranches": 28}
+    assert {"contracts.2021.true_up", "contracts.2022.true_up", "contracts.2022.price"} <= marks()
+    assert "Left out contracts.2021.true_up_times" in OUT.read_text()
+    assert "price = 64.80" in OUT.read_text() and "0.5040" in OUT.read_text()
+
+
+def test_rockland_keeps_its_rfp(bgs):
+    contracts = rolled(bgs, "reco-2015-as-filed")["contracts"]
+    assert contracts["2016"] == {"price": 95.61, "tranches": 1, "transmission": "at_cost"}
+    assert "extra_payment" not in contracts["rfp"] and "contracts.rfp.price" in marks()
+
+
+def test_a_contract_keeps_the_factors_of_its_auction(bgs):
+    dear = {"markets.PJM.capacity": {"summer": 400, "winter": 104.84}}
+    last = cases.load("pseg-2022", dear)
+    factors = {season: last.figure(f"payment_factor[{season}]").value for season in ("summer", "winter")}
+    api.Case("pseg-2022", dear).roll(OUT)
+    contracts = tomllib.loads(OUT.read_text())["contracts"]
+    assert factors["summer"] > 1 and contracts["2022"]["payment_factor"] == factors
+    assert "payment_factor" not in contracts["2023"]
+    case = cases.load(OUT, {"markets.PJM.capacity.summer": 600})
+    paid = [case.figure(f"contract_payment[{name},summer]").value for name in ("2022", "2023")]
+    assert paid[1] / paid[0] == pytest.approx(case.figure("payment_factor[summer]").value / factors["summer"])
+
+
+def test_capacity_years_move_on(bgs):
+    write("a.toml", 'extends = "example-filing"\nremove = ["markets.PJM.capacity"]\n'
+          "markets.PJM.capacity_by_year = { 2025 = 270, 2026 = 329, 2027 = 333 }")  # fmt: skip
+    assert rolled(bgs, "a.toml")["markets"]["PJM"]["capacity_by_year"] == {"2026": 329, "2027": 333, "2028": 333}
+    assert "markets.PJM.capacity_by_year.2028" in marks()
+
+
+def test_every_output_tells_what_is_carried(bgs):
+    rolled(bgs)
+    outcome = bgs("calc", OUT, "--format", "csv")
+    assert "provisional" in outcome.err and "forward_peak" in outcome.err and "provisional" not in outcome.out
+    with pytest.warns(UserWarning, match="provisional"):
+        api.Case(OUT)
+    row = tables.values("next", cases.load(OUT))[0]
+    assert row["status"] == "provisional" and "usage" in row["note"]
+    write("tariff.toml", 'extends = "pseg-2022-tariff"\nfiling = "next.toml"')
+    assert cases.load("tariff.toml").draft.status == "provisional"
+
+
+def test_ways_to_clear_a_mark(bgs):
+    rolled(bgs)
+    before = marks()
+    assert before - marks(sales_tax=0.06625) == {"sales_tax"}
+    write("mine.toml", 'extends = "next.toml"\nremove = ["classes.WH"]\nmarkets.PJM.basis_peak.summer = 0.88')
+    assert before - marks("mine.toml") == {"markets.PJM.basis_peak.summer"} | {key for key in before if ".WH." in key}
+    assert before - marks(confirmed=["classes.*.usage"]) == {key for key in before if key.endswith(".usage")}
+    edit("ancillary = 2.00", "ancillary = 2.10")
+    edit("renewable = 15.26", "renewable = 15.260")
+    edit('sales_tax = "from', '# sales_tax = "from')
+    assert before - marks() == {"markets.PJM.ancillary", "sales_tax"}
+    done = cases.load(OUT, {"confirmed": ["*"]})
+    assert done.draft.status == "final" and not any("provisional" in text for text in done.warnings)
+
+
+def test_a_misspelt_mark_is_an_error(bgs):
+    rolled(bgs)
+    assert "Did you mean sales_tax?" in bgs("calc", OUT, "--set", 'confirmed=["sale_tax"]', code=1).err
+    edit('"classes.RS.usage"', '"classes.RS.usge"')
+    assert "Did you mean classes.RS.usage?" in bgs("calc", OUT, code=1).err
+
+
+def test_marks_survive_a_workbook(bgs):
+    rolled(bgs)
+    bgs("export", OUT, "next.xlsx")
+    assert marks("next.xlsx") == marks()
+    book = openpyxl.load_workbook("next.xlsx")
+    cells = [cell for page in book if page.sheet_state == "visible" for row in page.iter_rows() for cell in row]
+    assert any("carries over" in str(cell.value) for cell in cells)
+    next(cell for cell in cells if cell.value == 15.26).value = 16
+    book.save("next.xlsx")
+    assert marks() - marks("next.xlsx") == {"markets.PJM.renewable"}
+    assert not any("renewable" in text for text in cases.load("next.xlsx").warnings)
+    assert cases.load("next.xlsx", {"confirmed": ["*"]}).draft.status == "final"
+    after = rolled(bgs, "next.xlsx", out="after.toml")["carried"]
+    assert after["markets.PJM.renewable"].startswith("from 2023") and after["sales_tax"].startswith("from 2022")
+
+
+def test_refusals_write_nothing(bgs):
+    write("taken.toml", "mine")
+    assert "exists already" in bgs("roll", "pseg-2022", "taken.toml", code=1).err
+    assert "bgs_filing" in bgs("roll", "example-premium", OUT, code=1).err
+    assert ".toml" in bgs("roll", "pseg-2022", "next.xlsx", code=1).err
+    assert [path.read_text() for path in Path().iterdir()] == ["mine"]
+
+
+def test_names_stay_text(bgs):
+    name = 'a "b".c\\ # é\nsales_tax = 0.5'
+    spelt = '"a \\"b\\".c\\\\ # é\\nsales_tax = 0.5"'
+    write("a.toml", f'extends = "pseg-2022"\n[contracts.{spelt}]\nprice = 60\ntranches = 1')
+    case = rolled(bgs, "a.toml")
+    assert case["contracts"][name]["price"] == 60 and marks() == set(case["carried"])
+
+
+def test_published_figures_are_taken_whole_or_not_at_all(bgs):
+    bgs("facts")
+    write(
+        "auctions.csv", "utility,delivery_year,product,price,tranches\nPSEG,2022,fp,76.30,28\nPSEG,2023,fp,93.11,27\n"
+    )
+    bgs("ingest", "auctions", "auctions.csv")
+    case = rolled(bgs)
+    contracts = case["contracts"]
+    assert contracts["2021"]["true_up"] == {"capacity_price": 51.11, "proxy_price": 166.64, "delivery_year": 2023}
+    assert (contracts["2022"]["price"], contracts["2023"]) == (76.3, {"price": 93.11, "tranches": 27})
+    assert {key for key in marks() if key.startswith(("contracts", "markets.PJM.cap"))} == {"contracts.2022.true_up"}
+    assert "auctions.csv" in OUT.read_text() and "generated" not in case
+    assert rolled(bgs, "pseg-2022", "--no-lake", out="bare.toml")["contracts"]["2022"]["price"] == 57.48
+
+
+def test_doubts_come_with_the_lakes_figures(bgs):
+    write("auctions.csv", "utility,delivery_year,product,price,tranches\nPSEG,2023,fp,9.311,\n")
+    bgs("ingest", "auctions", "auctions.csv", "--generated")
+    assert rolled(bgs)["generated"]
+    case = cases.load(OUT)
+    assert case.draft.status == "suspect" and any("suspect data in auctions.csv" in text for text in case.warnings)
+    assert cases.load(OUT, {"contracts.2023.price": 93.11}).draft.status == "provisional"
+
+
+def test_usage_and_forwards_from_the_lake(bgs, demo_lake):
+    write("last.toml", 'extends = "example-filing"\nutility = "PSEG"\n')
+    case, wanted = rolled(bgs, "last.toml"), cases.load("generated-demo-filing").draft
+    assert case["generated"]
+    for table, name, key in (("classes", "residential", "usage"), ("classes", "commercial", "capacity_mw"),
+                             ("markets", "PJM", "forward_peak"), ("markets", "PJM", "off_peak_ratio")):  # fmt: skip
+        assert case[table][name][key] == wanted.get((table, name, key))
+        assert not any(mark.startswith(f"{table}.{name}.{key}") for mark in marks())
+    assert "classes.lighting.usage" in marks()
