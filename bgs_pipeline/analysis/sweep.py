@@ -24,8 +24,8 @@ def matching(pattern: str, figures: Sequence[AnyFigure]) -> list[AnyFigure]:
     return exact or [figure for figure in figures if rule.fullmatch(figure.id)]
 
 
-def _inputs_of(case: Case, keys: Sequence[str]) -> dict[Input, str]:
-    inputs, varied = case.sheet.inputs, dict[Input, str]()
+def _inputs_of(case: Case, keys: Sequence[str]) -> dict[Figure, str]:
+    inputs, varied = [*case.sheet.inputs, *case.sheet.defaults], dict[Figure, str]()
     for key in keys:
         found = matching(key.removesuffix(TIMES).strip(), inputs)
         if not found:
@@ -37,17 +37,17 @@ def _inputs_of(case: Case, keys: Sequence[str]) -> dict[Input, str]:
     return varied
 
 
-def _values(figure: Input, key: str, scenarios: pl.DataFrame) -> pl.Series:
+def _values(figure: Figure, key: str, scenarios: pl.DataFrame) -> pl.Series:
     given = scenarios[key].cast(pl.Float64)
     values = (given * figure.value if key.endswith(TIMES) else given).fill_null(figure.value)
     # Bounds are intervals, so the extremes settle it. NaN is neither.
     for index in (*values.is_nan().arg_true().head(1), values.arg_min(), values.arg_max()):
-        if index is not None and (problem := figure.given.problem(values[index])):
+        if index is not None and isinstance(figure, Input) and (problem := figure.given.problem(values[index])):
             raise BgsError(f"scenario {scenarios[NAME][index]}: {figure.id}: {problem}.")
     return values
 
 
-def _evaluate(case: Case, scenarios: pl.DataFrame, varied: dict[Input, str], wanted: list[Figure]) -> pl.DataFrame:
+def _evaluate(case: Case, scenarios: pl.DataFrame, varied: dict[Figure, str], wanted: list[Figure]) -> pl.DataFrame:
     requirements = case.sheet.requirements
     values: dict[Figure, pl.Series] = {figure: _values(figure, key, scenarios) for figure, key in varied.items()}
     results = compiled.evaluate([*wanted, *(each.amount for each in requirements)], values)

@@ -79,6 +79,7 @@ def _rate_table(title: str, rows: pl.DataFrame, column: str, decimals: int) -> _
 def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
     """The lake's own filings first. The built-in examples and as-filed variants are left to `bgs calc`."""
     factors, rates = frames.read(snapshot, "bid_factors"), frames.read(snapshot, "retail_rates")
+    notes = frames.read(snapshot, "figures").select("case_name", "note").unique()
     own = {path.stem for path in (snapshot.root / "cases").glob("*")}
     found = []
     for (name,), rows in factors.group_by("case_name", maintain_order=True):
@@ -93,7 +94,8 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
             places = 3 if (its_rates["retail_rate"].round(3) == its_rates["retail_rate"]).all() else 4
             tables.append(_rate_table("Retail rates, cents/kWh", its_rates, "retail_rate", places))
             tables.append(_rate_table("With sales tax, cents/kWh", its_rates, "retail_rate_with_tax", places))
-        found.append(rows.row(0, named=True) | {"own": name in own, "tables": tables})
+        note = "".join(notes.filter(case_name=name)["note"].drop_nulls().head(1))
+        found.append(rows.row(0, named=True) | {"own": name in own, "tables": tables, "note": note})
     return sorted(found, key=lambda filing: not filing["own"])
 
 

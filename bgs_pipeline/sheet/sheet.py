@@ -84,6 +84,8 @@ class Sheet:
         self.tables: list[Table] = []
         self.parts: list[Sheet] = []
         self.requirements: list[Requirement] = []
+        self.defaults: list[Figure] = []
+        """Computed figures that stand where the case left an input out. A sweep may set them."""
         self.order: list[Figure] = []
         """Every figure, with the inputs and the parts' figures that are used, each after what it needs."""
         self.placed: list[Placed] = []
@@ -124,6 +126,7 @@ class Sheet:
     def close(self, placed: list[Placed]) -> None:
         for part in self.parts:
             self.requirements += part.requirements
+            self.defaults += part.defaults
         checked = [figure for requirement in self.requirements for figure in references(requirement.amount)]
         self.order = upstream([*self.figures.values(), *checked])
         used = set(self.order)

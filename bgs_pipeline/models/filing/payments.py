@@ -1,6 +1,9 @@
 """Steps 13 to 15: what the suppliers are paid."""
 
+import math
+
 from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.config.validation import dotted
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.contract import AssumedTransmission, EquivalentTranches, TrueUp
 from bgs_pipeline.models.filing.costs import LESS, WITH, part_of_year
@@ -30,7 +33,11 @@ def _payment_factor(sheet: Sheet, case: Filing, name: str, season: str) -> Expr:
     """The contract auctioned for this delivery year takes step 12's factor, unless it states its own."""
     contract = case.contracts[name]
     if case.auction_year(name) == case.delivery_year and not contract.states_factor(season):
-        return sheet["payment_factor"][season]
+        key, given = dotted(["contracts", name, "payment_factor", season]), contract.payment_factor[season].given
+        factor = sheet.figure(key, f"Payment factor of {name}, {season}", "", sheet["payment_factor"][season])
+        sheet.require(factor, math.ulp(0), given.high, f"{key}: must be above 0 and at most {given.high:g}")
+        sheet.defaults.append(factor)
+        return factor
     return contract.payment_factor[season]
 
 
@@ -89,13 +96,16 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
     energy, share = sheet["supplier_energy"], sheet["tranche_share"]
 
     sheet.table("Payments by contract", "step 14")
+    factor = {
+        (name, season): _payment_factor(sheet, case, name, season) for name in case.contracts for season in SEASONS
+    }
     gross = sheet.family("contract_payment", "Payment, before transmission at cost", "$")
     for name, contract in case.contracts.items():
         true_up: Expr = sheet["true_up"][name]
         if contract.true_up_times is not None:
             true_up = true_up * contract.true_up_times
         for season in SEASONS:
-            price = (contract.price - sheet["assumed_transmission"][name]) * _payment_factor(sheet, case, name, season)
+            price = (contract.price - sheet["assumed_transmission"][name]) * factor[name, season]
             gross[name, season] = share[name] * (price + true_up) * energy[season]
 
     sheet.table("Supplier payments", "step 14", headline=True)
