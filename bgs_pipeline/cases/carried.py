@@ -116,6 +116,8 @@ def grouped(keys: Iterable[Key]) -> str:
 
 def settle(draft: Draft) -> None:
     """Take the marks out of a case's document, and make the case say which of them still stand."""
+    for name, table in draft.marks.items():  # those of a computed case that this one changes
+        draft.document.setdefault(name, table)
     tables = {name: draft.document[name] for name in _Marks.model_fields if name in draft.document}
     if not tables:
         return

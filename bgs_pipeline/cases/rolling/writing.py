@@ -42,7 +42,8 @@ def _item(value: Any) -> Item:
 def _comment(rolled: NextYear, key: Key, units: Mapping[Key, str]) -> str:
     marked = [year for at, year in rolled.carried.items() if at[: len(key)] == key]
     below = [text for at, text in rolled.comments.items() if at[: len(key)] == key]
-    parts = [units.get((key[0], key[-1]), ""), f"carried from {min(marked)}" if marked else "", *below]
+    unit = "" if isinstance(rolled.draft.get(key), str) else units.get((key[0], key[-1]), "")
+    parts = [unit, f"carried from {min(marked)}" if marked else "", *below]
     return _one_line("; ".join(dict.fromkeys(filter(None, parts))))
 
 
