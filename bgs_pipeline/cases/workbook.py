@@ -2,8 +2,6 @@
 
 import io
 import json
-import math
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -12,19 +10,23 @@ from pathlib import Path
 from typing import Any
 
 from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, address_in
+from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
+from bgs_pipeline.cases.workbook_inputs import read_inputs
 from bgs_pipeline.config import limits
-from bgs_pipeline.config.validation import Key
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.sheet.inputs import Written
 
 CASE_SHEET = "Case"
-"""Hidden. Column A holds the case as JSON, in pieces. From row 2, columns B to D hold each figure's id, a formula
-that points at its cell (and so follows it when rows are inserted), and an input's key."""
+"""Hidden. Column A holds the case as JSON, in pieces. From row 2, columns B to E hold each figure's id, a formula
+that points at its cell (and so follows it when rows are inserted), an input's key, and the input's value or
+the formula's fingerprint."""
+INDEX_PAGE = "Index"
 MARK = "bgs-pipeline case, format 1"
 _LAST_ROW = 1_048_576
 _PARSED_BYTES = 64 * limits.MB
 _NEVER_READ = ("xl/calcChain", "xl/pivotCache/", "xl/externalLinks/")
-_REFERENCE = re.compile(r"=\$?(?:'(?P<quoted>(?:[^']|'')+)'|(?P<bare>[^!']+))!\$?(?P<column>[A-Z]+)\$?(?P<row>\d+)")
+_SPARE_CELLS = 100_000
 
 
 def to_json(node: object) -> str:
@@ -83,39 +85,47 @@ def _open(path: Path) -> tuple[Any, Any]:
 def _case_rows(path: Path, book: Any) -> list[tuple[Any, ...]]:
     with _parsing(path):
         if CASE_SHEET in book.sheetnames:
-            rows = book[CASE_SHEET].iter_rows(max_row=_LAST_ROW, max_col=4, values_only=True)
+            rows = book[CASE_SHEET].iter_rows(max_row=_LAST_ROW, max_col=5, values_only=True)
             if next(rows, [None])[0] == MARK:
                 return [row for row in rows if any(row)]
     raise BgsError(f"{path}: this workbook was not made by `bgs export`, so it holds no case.")
 
 
-def _cells(path: Path, rows: list[tuple[Any, ...]], pages: list[str]) -> Iterator[tuple[str, str, str, Key]]:
-    for _, figure, pointer, key in rows:
+def _entries(rows: list[tuple[Any, ...]], pages: list[str]) -> Iterator[Entry]:
+    for _, figure, pointer, key, exported in rows:
         if figure is not None:
-            match = _REFERENCE.fullmatch(str(pointer))
-            page = match and (match["bare"] or match["quoted"].replace("''", "'"))
-            if not match or page not in pages or int(match["row"]) > _LAST_ROW:
-                raise BgsError(f"{path}: the cell of {figure} has been deleted. Undo that, or export the case again.")
-            yield figure, str(page), match["column"] + match["row"], tuple(json.loads(key or "[]"))
+            match = REFERENCE.fullmatch(str(pointer)[1:])
+            address = address_in(match, "") if match else None
+            parts = tuple(json.loads(key or "[]"))
+            if not all(isinstance(part, str | int) for part in parts):
+                raise ValueError(key)
+            yield Entry(str(figure), address if address and address[0] in pages else None, parts, exported)
 
 
-def _look_up(path: Path, book: Any, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Any]:
-    """The wanted cells that are not blank, by sheet and address, in one pass over each sheet."""
-    from openpyxl.utils.cell import coordinate_to_tuple
+def _filled(page: Page, book: Any, most: int) -> Iterator[Any]:
+    sheet, count = book[page.name], 0
+    sheet.reset_dimensions()  # the size that a sheet declares may be vast, or too small
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        count += len(row)
+        if number > _LAST_ROW or count > limits.WORKBOOK_CELLS:
+            raise BgsError(f"{page.path}: sheet {page.name!r} holds too much besides the case. Clear what was added.")
+        for cell in row:
+            if cell.value is not None and str(cell.value).strip():
+                if len(page.values) > most:
+                    raise page.error((cell.row, cell.column), STRAY)
+                yield cell
 
-    found = {}
+
+def _page(path: Path, name: str, with_formulas: Any, with_results: Any, entries: list[Entry]) -> Page:
+    page, most = Page(path, name), _SPARE_CELLS + 10 * len(entries)
     with _parsing(path):
-        for page in sorted({page for page, _ in wanted}):
-            by_row: dict[int, dict[int, str]] = {}
-            for address in (address for its_page, address in wanted if its_page == page):
-                row, column = coordinate_to_tuple(address)
-                by_row.setdefault(row, {})[column] = address
-            rows = book[page].iter_rows(max_row=max(by_row), max_col=max(map(max, by_row.values())))
-            for row, cells in enumerate(rows, 1):
-                for column, address in by_row.get(row, {}).items():
-                    if cells[column - 1].value is not None:
-                        found[page, address] = cells[column - 1]
-    return found
+        for cell in _filled(page, with_formulas, most):
+            page.values[cell.row, cell.column] = None if cell.data_type == "f" else cell.value
+            if cell.data_type == "f":
+                page.formulas[cell.row, cell.column] = str(getattr(cell.value, "text", cell.value))
+        if page.formulas and any(entry.key and entry.address and entry.address[0] == name for entry in entries):
+            page.values |= {(cell.row, cell.column): cell.value for cell in _filled(page, with_results, most)}
+    return page
 
 
 def read_workbook(path: Path) -> Draft:
@@ -127,30 +137,19 @@ def read_workbook(path: Path) -> Draft:
     )
     try:
         saved = json.loads("".join(str(piece)[1:-1] for piece, *_ in rows if piece), parse_float=Written.parse)
-        cells = list(_cells(path, rows, with_formulas.sheetnames))
+        entries = list(_entries(rows, with_formulas.sheetnames))
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
         draft.warnings += map(str, saved["warnings"])
         draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
-    formulas = _look_up(path, with_formulas, {(page, cell) for _, page, cell, _ in cells})
-    values = _look_up(path, with_results, {(page, cell) for _, page, cell, key in cells if key})
-    for figure, page, cell, key in cells:
-        where = f"{path}, sheet {page!r}, cell {cell} ({figure})"
-        value = values[page, cell].value if (page, cell) in values else None
-        is_formula = (page, cell) in formulas and formulas[page, cell].data_type == "f"
-        if not key:
-            if not is_formula:
-                raise BgsError(f"{where}: its formula was typed over. Only the inputs are read back; undo that change.")
-        elif isinstance(value, bool) or not isinstance(value, int | float):
-            cause = (
-                "has a formula that was never calculated" if is_formula and value is None else f"holds {value!r:.60}"
-            )
-            raise BgsError(f"{where}: {'is blank' if value is None and not is_formula else cause}. Type a number.")
-        elif not all(isinstance(part, str | int) for part in key) or not isinstance(draft.get(key), int | float | None):
-            raise damaged
-        # Spreadsheets keep 15 digits; an input that was not touched keeps all of its own.
-        elif (was := draft.get(key)) is None or not math.isclose(value, was, rel_tol=1e-14):
-            number = value if isinstance(value, int) else Written.parse(repr(value))
-            draft.set(key, number, Origin(f"workbook {path.name}, {page}!{cell}"))
+    names = dict.fromkeys(entry.address[0] for entry in entries if entry.address)
+    pages = {name: _page(path, name, with_formulas, with_results, entries) for name in names}
+    has_index = INDEX_PAGE in with_formulas.sheetnames
+    labels = index_labels(_page(path, INDEX_PAGE, with_formulas, with_results, entries), entries) if has_index else {}
+    read = read_inputs(draft, pages, entries, labels)
+    check_formulas(pages, entries)
+    for name, page in pages.items():
+        figures = {entry.address[1] for entry in entries if entry.address and entry.address[0] == name}
+        page.refuse_strays(figures, read[name])
     return draft

@@ -13,7 +13,8 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from bgs_pipeline.cases import Case
-from bgs_pipeline.cases.workbook import CASE_SHEET, MARK, to_json
+from bgs_pipeline.cases.workbook import CASE_SHEET, INDEX_PAGE, MARK, to_json
+from bgs_pipeline.cases.workbook_formulas import fingerprint
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.report.files import writing
@@ -21,7 +22,6 @@ from bgs_pipeline.sheet import Figure, Input, Sheet
 from bgs_pipeline.sheet.layout import INPUT_PAGE, Grid, figure_grids, input_grids, shown
 from bgs_pipeline.sheet.notation import formula_text
 
-INDEX_PAGE = "Index"
 NOTES_PAGE = "Notes"
 _LABELS = 3
 """Columns before the figures: label, detail, unit."""
@@ -30,6 +30,10 @@ _PIECE = 30_000
 _NOTE_WIDTH = 110
 """Characters in a line of the notes. A notice that is longer moves there."""
 _LONGEST_FORMULA = 8192
+_ADDING = (
+    " To add a contract or class, head the next free column with its name and fill it in; to remove one, clear its"
+    " numbers. `bgs export` of this file then rebuilds the formulas."
+)
 _NAVY = "#1F3864"
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14, "font_color": _NAVY},
@@ -154,6 +158,8 @@ class _Writer:
 
     def _figures(self, name: str, grids: list[Grid]) -> None:
         hint = "Edit the blue cells; all others are formulas. `bgs calc` reads this file back."
+        if any(grid.title in ("Contracts", "Classes") for grid in grids):
+            hint += _ADDING
         page = self._page(name, hint if name.startswith(INPUT_PAGE) else "Every figure is a formula over the inputs.")
         rows = [row for grid in grids for row in grid.rows]
         texts = (
@@ -209,11 +215,15 @@ class _Writer:
         page.write_string(0, 0, MARK)
         for row, start in enumerate(range(0, len(text), _PIECE), 1):
             page.write_string(row, 0, f"|{text[start : start + _PIECE]}|")  # bars keep a piece's outer spaces
+        ids = {(place.page, (place.row + 1, place.column + 1)): figure.id for figure, place in self._places.items()}
         for row, (figure, place) in enumerate(self._places.items(), 1):
             page.write_string(row, 1, figure.id)
             page.write_formula(row, 2, f"={place.address(CASE_SHEET)}", None, figure.value)
             if isinstance(figure, Input):
                 page.write_string(row, 3, json.dumps(figure.path))
+                page.write_number(row, 4, figure.value)
+            elif figure.formula is not None:
+                page.write_string(row, 4, fingerprint(self._formula(figure, place.page), place.page, ids))
 
     def write(self) -> None:
         self._book.set_properties({"title": self._case.title})

@@ -10,7 +10,7 @@ from bgs_pipeline.sheet.formula import Figure
 from bgs_pipeline.sheet.sheet import Sheet
 
 INPUT_PAGE = "Inputs"
-_ONLY_COLUMN = "Value"
+ONLY_COLUMN = "Value"
 _WORDS = {
     "all": "all hours",
     "off_peak": "off-peak",
@@ -39,7 +39,7 @@ class Grid:
 
     @property
     def headings(self) -> list[str]:
-        return [_word(column) for column in self.columns]
+        return [word(column) for column in self.columns]
 
     def labelled_rows(self) -> list[tuple[str, Row]]:
         """Each row with its label, which is blank where it repeats the one above."""
@@ -59,12 +59,12 @@ def shown(figure: Figure | None) -> str:
     return "" if figure is None else display.number(figure.value, figure.decimals)
 
 
-def _word(key: str) -> str:
+def word(key: str) -> str:
     return _WORDS.get(key, key.replace("_", " ") if key.islower() else key)
 
 
 def _detail(keys: Iterable[str]) -> str:
-    return ", ".join(map(_word, keys))
+    return ", ".join(map(word, keys))
 
 
 def _in_first_seen_order(rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
@@ -91,7 +91,7 @@ def figure_grids(sheet: Sheet) -> list[Grid]:
                 cells: dict[tuple[str, ...], dict[str, Figure]] = {}
                 for figure in filter(used.__contains__, family):
                     keys = list(figure.keys)
-                    columns.append(_ONLY_COLUMN if family.across is None else keys.pop(family.across))
+                    columns.append(ONLY_COLUMN if family.across is None else keys.pop(family.across))
                     cells.setdefault(tuple(keys), {})[columns[-1]] = figure
                 rows += [
                     Row(family.label, family.captions.get(keys) or _detail(keys), family.unit, cells[keys])
@@ -107,7 +107,7 @@ def input_grids(sheet: Sheet) -> list[Grid]:
     tables: dict[tuple[Key, bool], dict[tuple[str, str], dict[tuple[str, ...], dict[str, Figure]]]] = {}
     columns: dict[tuple[Key, bool], list[str]] = {}
     for place in sheet.placed:
-        table, column = (place.table, place.column is None), place.column or _ONLY_COLUMN
+        table, column = (place.table, place.column is None), place.column or ONLY_COLUMN
         quantity = tables.setdefault(table, {}).setdefault((place.figure.label, place.figure.unit), {})
         # Two inputs with one label and place would hide each other; the id tells them apart.
         row = (place.figure.id,) if column in quantity.get(place.row, {}) else place.row

@@ -26,7 +26,6 @@ def changed(pattern, replacement):
     [
         (END, END + b'<mergeCells><mergeCell ref="K1:Z1048576"/></mergeCells>'),
         (END, END + b'<hyperlinks><hyperlink ref="K1:XFD1048576" location="A1"/></hyperlinks>'),
-        (END, b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' + END),
         (rb'<dimension ref="[^"]*"', b'<dimension ref="A1:XFD1048576"'),
         (rb'<dimension ref="[^"]*"', b'<dimension ref="A1"'),
     ],
@@ -45,3 +44,8 @@ def test_too_much_to_parse_is_refused_as_that(monkeypatch):
     monkeypatch.setattr(workbook, "_PARSED_BYTES", 200_000)
     with pytest.raises(BgsError, match="too much besides the case"):
         Case(changed(b"</sst>", b"<si><t>text</t></si>" * 10_000 + b"</sst>"))
+
+
+def test_a_number_in_the_last_cell_of_a_sheet_is_named():
+    with pytest.raises(BgsError, match="cell XFD1048576"):
+        Case(changed(END, b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' + END))

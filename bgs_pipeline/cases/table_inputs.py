@@ -1,0 +1,157 @@
+"""Inputs that a case leaves in a table: `usage = { file = "usage.xlsx" }`."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.table_file import Cell, TableFile, read_table
+from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.config.validation import Key, Strict, dotted, validate
+from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.unit_words import said_in
+from bgs_pipeline.readers.formats.grid import ROW
+from bgs_pipeline.sheet.inputs import Written
+
+_MONTHLY = {"usage": "MWh", "peak_share": "%", "billing_peak_share": "%"}
+_MONTHLY |= {"forward_peak": "$/MWh", "forward_off_peak": "$/MWh"}
+_UNITS = _MONTHLY | {"capacity_mw": "MW", "transmission_mw": "MW", "loss_to_bulk": "", "loss_to_node": ""}
+_PERCENT = re.compile(r"(?i)%|percent")
+
+
+class _Pointer(Strict):
+    file: str
+    sheet: str | None = None
+    name: str | None = None
+    """The class or market as the table spells it."""
+    column: str | None = None
+    unit: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["mdy", "dmy"] | None = None
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]", "", said_in(text).rest.lower())
+
+
+def _of_quantity(file: TableFile, pointer: _Pointer, key: str) -> list[Cell]:
+    """A long table may have several columns of numbers."""
+    headers = file.table.headers
+    columns = list(dict.fromkeys(cell.column for cell in file.cells))
+    if not file.is_long or (len(columns) == 1 and pointer.column is None):
+        return file.cells
+    wanted = pointer.column or key.removesuffix("_mw").removeprefix("forward_")
+    chosen = [at for at in columns if headers[at] == wanted] or [
+        at for at in columns if _plain(headers[at]) in (_plain(wanted) or None, _plain(pointer.column or key) or None)
+    ]
+    if len(chosen) != 1:
+        raise file.table.unclear(f'say which column, as in column = "NAME": {listed([headers[c] for c in columns])}.')
+    return [cell for cell in file.cells if cell.column == chosen[0]]
+
+
+def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fraction:
+    """From the unit that the table or the case declares, to the input's own."""
+    found, scales = set(), set()
+    own = [said_in(text, priced="$" in unit) for text in (pointer.unit or "", cell.heading)]
+    title = said_in(file.table.titles, priced="$" in unit)
+    if pointer.unit and not (own[0].units or own[0].scale > 1 or (unit == "%" and _PERCENT.search(pointer.unit))):
+        raise BgsError(f"unit: {pointer.unit!r} is not a unit of this input.")
+    for said in (*own, title):
+        for each in said.units:
+            fits = "W" in unit and (each.measure == "amount") != ("$" in unit) and ("Wh" in each.name) == ("Wh" in unit)
+            if fits:
+                found.add(each.rate)
+            elif said is not title or ("W" in unit and len(title.units) == 1 and not any(o.units for o in own)):
+                raise BgsError(f"{file.place(cell.row, cell.column)}: is in {each.name}, which is no unit of this input.")
+        scales |= {said.scale} - {1} if "W" in unit else set()
+    if len(found) > 1 or len(scales) > 1:
+        raise BgsError(f"{file.place(cell.row, cell.column)}: its title, heading and unit disagree. Leave one unit.")
+    return next(iter(found), Fraction(1)) * next(iter(scales), 1)
+
+
+def _numbers(file: TableFile, cells: list[Cell], pointer: _Pointer, unit: str, reader: Numbers) -> list[float]:
+    values: dict[Cell, float] = {}
+    for column in {cell.column for cell in cells}:
+        own = [cell for cell in cells if cell.column == column]
+        texts = [cell.text.removesuffix("%") if unit == "%" else cell.text for cell in own]
+        frame = pl.DataFrame({ROW: [cell.row for cell in own], str(column): [text or None for text in texts]})
+        values |= zip(own, reader.read(frame.cast({str(column): pl.String}), [column])[0], strict=True)
+    for cell, value in values.items():
+        if value is None:
+            raise BgsError(f"{file.place(cell.row, cell.column)}: is blank. Type a number.")
+    # A cell formatted as a percentage holds the fraction, whatever its heading says.
+    declared = _PERCENT.search(f"{pointer.unit} {file.table.titles} {cells[0].heading}")
+    in_percent = unit == "%" and declared and sum(value > 1 for value in values.values()) * 2 > len(values)
+    numbers = []
+    for cell in cells:
+        factor = _factor(file, cell, pointer, unit) / (100 if in_percent or cell.text.endswith("%") else 1)
+        digits = Decimal(repr(values[cell]).removesuffix(".0")) * factor.numerator / factor.denominator
+        if unit == "%" and not 0 <= digits <= 1:
+            raise BgsError(f'{file.place(cell.row, cell.column)}: is not a share from 0 to 1. For percent, give unit = "%".')
+        if digits < 0 and "$" not in unit:
+            raise BgsError(f"{file.place(cell.row, cell.column)}: cannot be negative.")
+        numbers.append(Written.parse(f"{digits:f}"))
+    return numbers
+
+
+def _in_order(file: TableFile, cells: list[Cell], monthly: bool) -> list[Cell]:
+    by_month: dict[int | None, Cell] = {}
+    for cell in cells:
+        if (first := by_month.setdefault(cell.month, cell)) is not cell:
+            what = cell.name + (f" in {MONTHS[cell.month - 1].title()}" if cell.month else "")
+            earlier = file.place(first.row, first.column).rpartition(", ")[2]
+            raise BgsError(f"{file.place(cell.row, cell.column)}: {what} is also in {earlier}. Keep one.")
+    if monthly and (missing := [name.title() for month, name in enumerate(MONTHS, 1) if month not in by_month]):
+        raise BgsError(f"{file.place(cells[0].row, cells[0].column)}: {cells[0].name} lacks {listed(missing)}.")
+    return sorted(cells, key=lambda cell: cell.month or 0)
+
+
+def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]) -> None:
+    """Replace the pointer at a key by the numbers of `names`."""
+    group, owner, key = map(str, at)
+    where = f"{draft.source}: {dotted(at)}"
+    if key not in _UNITS:
+        raise BgsError(f"{where}: cannot come from a table; only {', '.join(_UNITS)} can.")
+    pointer = validate(_Pointer, draft.get(at), where)
+    if owner == "*" and pointer.name:
+        raise BgsError(f"{where}: name picks one of the table's {group}, so give it under that one.")
+    options = ReadOptions(decimal=pointer.decimal, date_order=pointer.date_order)
+    read.append(folder / pointer.file)
+    try:
+        file = read_table(read[-1], pointer.sheet, options, key in _MONTHLY)
+        cells, reader = _of_quantity(file, pointer, key), Numbers(file.table, options, [])
+        spelt = {cell.name: _plain(cell.name) for cell in cells}
+        for name in names:
+            given = pointer.name or (None if file.is_long or owner == "*" else pointer.column)
+            wanted = [given] if given else [name, key, key.removeprefix("forward_")] if owner != "*" else [name]
+            matches = [each for each in spelt if each == wanted[0]]
+            matches = matches or [each for each, plain in spelt.items() if plain and plain in map(_plain, wanted)]
+            if not matches and not given and owner != "*" and list(spelt.values()) in ([""], ["value"], ["price"]):
+                matches = list(spelt)
+            own = [cell for cell in cells if cell.name in matches]
+            if not own and key == "billing_peak_share" and owner == "*" and draft.get((group, name, key)) is None:
+                continue
+            if not own:
+                fix = f'If it is spelt otherwise, give {name} its own {key} with name = "NAME".'
+                raise file.table.unclear(f"has no {wanted[0]}, only {listed(list(spelt))}. {fix}")
+            own = _in_order(file, own, key in _MONTHLY)
+            if key == "billing_peak_share" and owner == "*" and not any(cell.text for cell in own):
+                if draft.get((group, name, key)) is None:
+                    continue
+            numbers = _numbers(file, own, pointer, _UNITS[key], reader)
+            places = [Origin(file.place(cell.row, cell.column).replace(str(read[-1]), pointer.file)) for cell in own]
+            draft.set((group, name, key), numbers if key in _MONTHLY else numbers[0], places[0])
+            if key in _MONTHLY:
+                draft.origins |= {(group, name, key, month): place for month, place in enumerate(places)}
+    except BgsError as error:
+        cause = str(error).replace("--decimal", "decimal =").replace("--date-order", "date_order =")
+        raise BgsError(f"{where}: {cause.replace(', or leave it blank', '')}") from None
+    known = {_plain(name) for name in draft.get((group,))}
+    if owner == "*" and (others := [name for name, plain in spelt.items() if plain not in known]):
+        draft.warnings.append(f"{pointer.file} has {key} for {listed(others)}, which the case's {group} do not include")
