@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from bgs_pipeline.cases import table_pointers
 from bgs_pipeline.cases.draft import Draft, Origin, parse_key
 from bgs_pipeline.config import limits
 from bgs_pipeline.config.validation import read_toml
@@ -68,4 +69,5 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
     for key in removed:
         draft.remove(parse_key(key))
     draft.merge(document, Origin(f"case {path.stem}", path.parent))
+    table_pointers.resolve(draft, document, path.parent, read)
     return draft

@@ -135,15 +135,13 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
             if not matches and not given and owner != "*" and list(spelt.values()) in ([""], ["value"], ["price"]):
                 matches = list(spelt)
             own = [cell for cell in cells if cell.name in matches]
-            if not own and key == "billing_peak_share" and owner == "*" and draft.get((group, name, key)) is None:
+            optional = key == "billing_peak_share" and owner == "*" and draft.get((group, name, key)) is None
+            if optional and not any(cell.text for cell in own):
                 continue
             if not own:
                 fix = f'If it is spelt otherwise, give {name} its own {key} with name = "NAME".'
                 raise file.table.unclear(f"has no {wanted[0]}, only {listed(list(spelt))}. {fix}")
             own = _in_order(file, own, key in _MONTHLY)
-            if key == "billing_peak_share" and owner == "*" and not any(cell.text for cell in own):
-                if draft.get((group, name, key)) is None:
-                    continue
             numbers = _numbers(file, own, pointer, _UNITS[key], reader)
             places = [Origin(file.place(cell.row, cell.column).replace(str(read[-1]), pointer.file)) for cell in own]
             draft.set((group, name, key), numbers if key in _MONTHLY else numbers[0], places[0])

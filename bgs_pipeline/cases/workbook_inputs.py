@@ -1,5 +1,6 @@
 """The edits on the input sheets of an exported workbook: each is put into the case, or refused by its cell."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from bgs_pipeline import models
 from bgs_pipeline.calendar import MONTHS
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, Entry, Page, Spot, cell_name
-from bgs_pipeline.config.validation import Key, dotted, validate
+from bgs_pipeline.config.validation import Document, Key, dotted, validate
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.sheet.inputs import Written
 from bgs_pipeline.sheet.layout import ONLY_COLUMN, word
@@ -73,8 +74,20 @@ def _exported(page: Page, spot: Spot, entry: Entry, labels: Mapping[str, tuple[s
     return _Cell(page, spot, entry.key, owner, entry)
 
 
-def _new_column(page: Page, spot: Spot, table: Key, draft: Draft) -> Key:
-    """`NEW like OLD` takes the settings of OLD that are not numbers, for which a workbook has no cells."""
+def _without_cells(node: Document, rows: Mapping[Key, bool], at: Key = ()) -> Document:
+    """The parts of a column's case that no row shows. `rows` tells which of them the new column fills."""
+    found: Document = {}
+    for name, value in node.items():
+        below = [filled for key, filled in rows.items() if key[: len(at) + 1] == (*at, name)]
+        if not below or (isinstance(value, str) and not any(below)):
+            found[name] = copy.deepcopy(value)
+        elif isinstance(value, dict) and any(below):
+            found[name] = _without_cells(value, rows, (*at, name))
+    return found
+
+
+def _new_column(page: Page, spot: Spot, table: Key, rows: Mapping[int, Key], draft: Draft) -> Key:
+    """`NEW like OLD` takes the settings of OLD for which a workbook has no cells."""
     name, _, model = (part.strip() for part in page.text(*spot).partition(" like "))
     others = {word(other): other for other in draft.get(table)}
     if name in others or name in others.values():
@@ -82,7 +95,7 @@ def _new_column(page: Page, spot: Spot, table: Key, draft: Draft) -> Key:
     if model and model not in others:
         raise page.error(spot, f"there is no column {model!r} for this one to be like.")
     pattern = draft.get((*table, others[model])) if model else {}
-    settings = {key: value for key, value in pattern.items() if isinstance(value, str | bool)} if pattern else {}
+    settings = _without_cells(pattern, {key: (row, spot[1]) in page.values for row, key in rows.items()})
     draft.set((*table, name), settings, Origin(f"workbook {page.path.name}, {page.name}!{cell_name(spot)}"))
     if table[-1] == "classes" and not model:
         draft.warnings.append(
@@ -107,7 +120,7 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
                 raise cell.error("this cell was moved out of its row or column. Undo that.")
         for column in sorted(column for row, column in page.values if row == header and column > LABELS):
             if column not in owners and any((row, column) in page.values for row in rows):
-                owners[column] = _new_column(page, (header, column), table, draft)
+                owners[column] = _new_column(page, (header, column), table, rows, draft)
             elif column not in owners and page.text(header, column) not in map(word, draft.get(table)):
                 raise page.error((header, column), "heads a column with no numbers. Fill them in, or clear it.")
         found += [
@@ -143,11 +156,9 @@ def _is_untouched(cell: _Cell, draft: Draft, column: list[_Cell]) -> bool:
     was = draft.get(cell.key)
     if was is None and cell.entry:
         was = cell.entry.exported
-        if was is None and "payment_factor" in cell.key:  # early workbooks show 1 where the case gives none
-            return all(each.number() == 1 for each in column if each.filled and each.key[:-1] == cell.key[:-1])
-        if was is not None and "payment_factor" in cell.key:
+        if "payment_factor" in cell.key:  # the seasons are stated together; early workbooks show 1 for none
             pair = [each for each in column if each.filled and each.key[:-1] == cell.key[:-1]]
-            return all(each.entry and each.number() == each.entry.exported for each in pair)
+            return all(each.entry and math.isclose(each.number(), each.entry.exported or 1) for each in pair)
     # Spreadsheets keep 15 digits; an input that was not touched keeps all of its own.
     return isinstance(was, int | float) and math.isclose(cell.number(), was, rel_tol=1e-14)
 
