@@ -68,7 +68,9 @@ def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fracti
             if fits:
                 found.add(each.rate)
             elif said is not title or ("W" in unit and len(title.units) == 1 and not any(o.units for o in own)):
-                raise BgsError(f"{file.place(cell.row, cell.column)}: is in {each.name}, which is no unit of this input.")
+                raise BgsError(
+                    f"{file.place(cell.row, cell.column)}: is in {each.name}, which is no unit of this input."
+                )
         scales |= {said.scale} - {1} if "W" in unit else set()
     if len(found) > 1 or len(scales) > 1:
         raise BgsError(f"{file.place(cell.row, cell.column)}: its title, heading and unit disagree. Leave one unit.")
@@ -88,12 +90,14 @@ def _numbers(file: TableFile, cells: list[Cell], pointer: _Pointer, unit: str, r
     # A cell formatted as a percentage holds the fraction, whatever its heading says.
     declared = _PERCENT.search(f"{pointer.unit} {file.table.titles} {cells[0].heading}")
     in_percent = unit == "%" and declared and sum(value > 1 for value in values.values()) * 2 > len(values)
-    numbers = []
+    numbers: list[float] = []
     for cell in cells:
         factor = _factor(file, cell, pointer, unit) / (100 if in_percent or cell.text.endswith("%") else 1)
         digits = Decimal(repr(values[cell]).removesuffix(".0")) * factor.numerator / factor.denominator
         if unit == "%" and not 0 <= digits <= 1:
-            raise BgsError(f'{file.place(cell.row, cell.column)}: is not a share from 0 to 1. For percent, give unit = "%".')
+            raise BgsError(
+                f'{file.place(cell.row, cell.column)}: is not a share from 0 to 1. For percent, give unit = "%".'
+            )
         if digits < 0 and "$" not in unit:
             raise BgsError(f"{file.place(cell.row, cell.column)}: cannot be negative.")
         numbers.append(Written.parse(f"{digits:f}"))

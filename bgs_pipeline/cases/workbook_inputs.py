@@ -201,7 +201,7 @@ def _validate(draft: Draft, cells: list[_Cell]) -> None:
 
         def likeness(cell: _Cell) -> tuple[int, bool]:
             names = (dotted(cell.key), cell.entry.figure if cell.entry else "")
-            return max(len(commonprefix([name, key])) for name in names for key in keys), not cell.filled
+            return max(len(commonprefix([name, key])) for name in names for key in keys), not cell.filled  # noqa: RUF071
 
         cell = max(cells, key=likeness, default=None)
         raise (cell.page.error(cell.spot, cause) if cell and likeness(cell)[0] > 2 else error) from None
