@@ -1,7 +1,12 @@
 """bgs-pipeline from Python. Tables come back as Polars frames, and faults are raised as `BgsError`."""
 
+import operator
+import os
+import re
+import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +14,11 @@ import polars as pl
 
 from bgs_pipeline import cases
 from bgs_pipeline.analysis import diff as _diff
+from bgs_pipeline.analysis import figure_keys
 from bgs_pipeline.analysis import scenarios as _scenarios
 from bgs_pipeline.analysis import sweep as _sweep
 from bgs_pipeline.analysis.printed import read_printed
+from bgs_pipeline.cases.changes import plain
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, suggest
@@ -36,15 +43,39 @@ def _warn(texts: Sequence[str]) -> None:
         warnings.warn(text, stacklevel=3)
 
 
+@contextmanager
+def _as_file(data: Any, name: str) -> Iterator[tuple[Path, str | None]]:
+    """A frame is read like any other file, and kept among the originals like one."""
+    if isinstance(data, str | os.PathLike):
+        yield Path(data), None
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        stem = re.sub(r"[^\w .-]", "_", name)[:100]
+        if isinstance(data, pl.DataFrame | pl.LazyFrame):
+            data.lazy().sink_parquet(path := Path(folder, f"{stem}.parquet"))
+        elif hasattr(data, "to_csv") and hasattr(data, "index"):
+            has_own_index = any(data.index.names) or data.index.dtype.kind == "M"
+            data.to_csv(path := Path(folder, f"{stem}.csv"), index=has_own_index)
+        else:
+            raise BgsError(f"ingest takes a file's path, or a Polars or pandas frame, not a {type(data).__name__}.")
+        yield path, path.name
+
+
 class Case:
-    """A computed case: a built-in name, a TOML file, an exported workbook, or `premium:UTILITY:YEAR`."""
+    """A computed case: a built-in name, a TOML file, an exported workbook, or `premium:UTILITY:YEAR`.
+
+    Wherever a case is named, a `Case` will do. A change to None removes its key.
+    """
 
     def __init__(
-        self, case: str | Path, changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
+        self, case: "str | Path | Case", changes: Mapping[str, object] | None = None, lake: "Lake | None" = None
     ) -> None:
+        self._lake: Lake | None = lake or (case._lake if isinstance(case, Case) else None)
+        lake = self._lake
         data = cases.case_data(lake.root if lake else None)
         self._lake_root = data.root
-        self._case = cases.load(case, changes, data)
+        given = {key: each._case if isinstance(each, Case) else plain(each) for key, each in (changes or {}).items()}
+        self._case: cases.Case = cases.load(case._case if isinstance(case, Case) else case, given, data)
         stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
         _warn([*self._case.warnings, *stale])
 
@@ -56,8 +87,8 @@ class Case:
         return self._case.figure(figure).value
 
     def figures(self) -> pl.DataFrame:
-        rows = [(f.id, f.value, f.unit, f.label) for f in self._case.sheet.figures.values()]
-        return pl.DataFrame(rows, schema=["figure", "value", "unit", "label"], orient="row")
+        """Each figure, with its name and its keys (view, class, contract, season, month, period, key) as columns."""
+        return figure_keys.figures(self._case)
 
     def inputs(self) -> pl.DataFrame:
         rows = [(f.id, f.value, f.unit, f.step) for f in self._case.sheet.inputs]
@@ -70,18 +101,20 @@ class Case:
         findings = _audit.audit(read_printed(self._case, Path(printed))).findings
         return pl.DataFrame([each.row() for each in findings], _audit.COLUMNS, orient="row", infer_schema_length=None)
 
-    def diff(self, after: "Case", figure: str | None = None) -> pl.DataFrame:
-        rows = _diff.compare(self._case, after._case, figure).rows()
+    def diff(self, after: "str | Path | Case", figure: str | None = None) -> pl.DataFrame:
+        rows = _diff.compare(
+            self._case, (after if isinstance(after, Case) else Case(after, lake=self._lake))._case, figure
+        ).rows()
         return pl.DataFrame(rows, _diff.COLUMNS, orient="row", infer_schema_length=None)
 
     def sweep(
         self, scenarios: pl.DataFrame | Mapping[str, Sequence[float]], figures: Sequence[str] = ()
     ) -> pl.DataFrame:
         """A frame gives a scenario in each row; a mapping gives a grid of every combination."""
-        if not isinstance(scenarios, pl.DataFrame):
-            scenarios = _scenarios.combine(
-                [pl.Series(key, values, pl.Float64).to_frame() for key, values in scenarios.items()]
-            )
+        if isinstance(scenarios, Mapping):
+            scenarios = _scenarios.combine([_scenarios.column(key, plain(each)) for key, each in scenarios.items()])
+        elif not isinstance(scenarios, pl.DataFrame):  # pandas
+            scenarios = pl.DataFrame({str(key): plain(each) for key, each in scenarios.items()}, strict=False)
         return _sweep.sweep(self._case, scenarios, [figures] if isinstance(figures, str) else figures)
 
     def export(self, path: str | Path) -> None:
@@ -104,10 +137,14 @@ class Lake:
     def __init__(self, folder: str | Path | None = None) -> None:
         self.root = open_lake(lake_root(folder)).root
 
-    def ingest(self, kind: str, path: str | Path, *, generated: bool = False, **options: Any) -> str:
-        """Store a file, and return the report. The options are the flags of `bgs ingest`."""
+    def ingest(self, kind: str, path: Any, *, generated: bool = False, name: str | None = None, **options: Any) -> str:
+        """Store a file, or a Polars or pandas frame under a `name`, and return the report.
+
+        The options are the flags of `bgs ingest`.
+        """
         flags = validate(ReadOptions, options, "the options")
-        return "\n".join(_ingest.ingest(self.root, kind, Path(path), flags, generated=generated).lines())
+        with _as_file(path, name or f"{kind}-frame") as (file, label):
+            return "\n".join(_ingest.ingest(self.root, kind, file, flags, label=label, generated=generated).lines())
 
     def accept(self, file: str | Path, why: str) -> str:
         """Accept the suspect data of a stored file, by its name or id, as `bgs accept` does."""
@@ -124,7 +161,9 @@ class Lake:
         """
         from bgs_pipeline.orchestrator import launch
 
-        chosen = sorted(set(years)) or yearly.known_years(open_lake(self.root), read_settings(self.root))
+        chosen = sorted(set(map(operator.index, years))) or yearly.known_years(
+            open_lake(self.root), read_settings(self.root)
+        )
         launch.run(self.root, chosen, force)
         snapshot = open_lake(self.root)
         if yearly.stale_years(snapshot, read_settings(self.root)).keys() & set(chosen):  # a file came during the run
@@ -141,7 +180,7 @@ class Lake:
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         """Read-only SQL. Each `?` takes one of the parameters."""
         snapshot = open_lake(self.root)
-        rows = _query.run(snapshot, sql, parameters)
+        rows = _query.run(snapshot, sql, [plain(each) for each in parameters])
         _warn(stale_notices.of_query(snapshot, sql))
         return rows
 

@@ -1,14 +1,17 @@
 """What moved between two cases."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from bgs_pipeline.analysis import contracts
 from bgs_pipeline.cases import Case
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.sheet import Figure, Input
 from bgs_pipeline.sheet.attribution import Attribution, attribute
 
 COLUMNS = ("row", "figure", "group", "before", "after", "change", "unit")
+_FILING = "bgs_filing"
 
 
 @dataclass(frozen=True)
@@ -26,15 +29,15 @@ class Move:
 class Difference:
     inputs: list[Move]
     figures: list[Move]
-    attribution: Attribution
+    attributions: list[Attribution]
 
     def rows(self) -> list[tuple[object, ...]]:
-        """Values for `COLUMNS`: the chosen figure's total and parts, then each input and figure that moved."""
-        split, chosen = self.attribution, self.attribution.after
-        rows: list[tuple[object, ...]] = [
-            ("total", chosen.id, None, split.before.value, chosen.value, split.change, chosen.unit)
-        ]
-        rows += [("part", chosen.id, group, None, None, part, chosen.unit) for group, part in split.parts.items()]
+        """Values for `COLUMNS`: each chosen figure's total and parts, then each input and figure that moved."""
+        rows: list[tuple[object, ...]] = []
+        for split in self.attributions:
+            chosen = split.after
+            rows.append(("total", chosen.id, None, split.before.value, chosen.value, split.change, chosen.unit))
+            rows += [("part", chosen.id, group, None, None, part, chosen.unit) for group, part in split.parts.items()]
         for move in (*self.inputs, *self.figures):
             group = move.figure.given.group if isinstance(move.figure, Input) else None
             rows.append(
@@ -67,14 +70,35 @@ def _choices(node: object, other: object) -> bool:
     return node == other or not isinstance(node, str | bool)
 
 
+def _main_figures(before: Case, after: Case) -> list[str]:
+    """Of two filings with rates: the average price, and the rates of the first class, which is the residential one."""
+    if after.model.kind != _FILING or not all("average_price" in case.sheet.figures for case in (before, after)):
+        return [after.figure().id]
+    rates = [each for each in after.sheet["retail_rate"] if each.id in before.sheet.figures]
+    return ["average_price", *(each.id for each in rates if each.keys[0] == rates[0].keys[0])]
+
+
+def _attributions(before: Case, after: Case, chosen: list[str]) -> list[Attribution]:
+    old, new = ([case.figure(name) for name in chosen] for case in (before, after))
+    same_method = _choices(before.draft.document, after.draft.document)
+    if after.model.kind != _FILING:
+        return attribute(old, new, same_method)
+    bridge = contracts.bridge(before, after)
+    bridged = [bridge.sheet.figures.get(each.id, each) for each in new]
+    if not all(math.isclose(own.value, each.value, rel_tol=1e-12) for own, each in zip(new, bridged, strict=True)):
+        return attribute(old, new, same_method, group_of=contracts.Bridge(after.sheet).group_of)
+    splits = attribute(old, bridged, same_method, bridge.old_values, bridge.group_of)
+    return [replace(split, after=own) for split, own in zip(splits, new, strict=True)]
+
+
 def compare(before: Case, after: Case, figure: str | None = None) -> Difference:
     if before.model.kind != after.model.kind:
         raise BgsError(
             f"{before.name} is a {before.model.kind} case and {after.name} a {after.model.kind}; give two of one kind."
         )
-    chosen = after.figure(figure)
+    chosen = [after.figure(figure).id] if figure else _main_figures(before, after)
     return Difference(
         _moves(*({each.id: each for each in case.sheet.inputs} for case in (before, after))),
         _moves(before.sheet.figures, after.sheet.figures),
-        attribute(before.figure(chosen.id), chosen, _choices(before.draft.document, after.draft.document)),
+        _attributions(before, after, chosen),
     )

@@ -118,3 +118,11 @@ def combine(tables: Sequence[pl.DataFrame]) -> pl.DataFrame:
             raise BgsError(f"{key} is varied twice. Keep one.")
         combined = combined.join(table, how="cross", maintain_order="left_right")
     return combined
+
+
+def column(key: str, values: object) -> pl.DataFrame:
+    """One key of a grid, from a list of numbers or a single one."""
+    try:
+        return pl.Series(key, values if isinstance(values, list) else [values], pl.Float64).to_frame()
+    except (TypeError, ValueError, pl.exceptions.PolarsError):
+        raise BgsError(f"{key}: its values should be a list of numbers, not {values!r:.60}.") from None

@@ -1,5 +1,6 @@
 """From a case's name, file or workbook to its computed sheet."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from bgs_pipeline import models
 from bgs_pipeline.cases import carried, files, gathering
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.cases.draft import Draft, Origin, parse_key
-from bgs_pipeline.config.validation import Key, validate
+from bgs_pipeline.config.validation import Key, dotted, validate
 from bgs_pipeline.errors import BgsError, MissingDataError, suggest
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.models.kind import AnyKind, CaseModel
@@ -50,25 +51,50 @@ class Case:
 
 
 def parse_change(text: str) -> tuple[str, object]:
-    """`key=value`, the value spelt as in TOML. A word needs no quotes."""
+    """`key=value`, the value spelt as in TOML. A word needs no quotes, and no value at all removes the key."""
     match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.*)', text, re.DOTALL)
     if not match:
         raise BgsError(f"--set {text}: write it as key=value, such as sales_tax=0.07.")
+    if not match[2].strip():
+        return match[1].strip(), None
     try:
         return match[1].strip(), tomllib.loads(f"value = {match[2]}", parse_float=Written.parse)["value"]
     except ValueError:
         return match[1].strip(), Written.parse(match[2]) if re.fullmatch(r"-?\.\d+", match[2]) else match[2].strip()
 
 
+def _keyed(changes: Mapping[str, object]) -> dict[Key, object]:
+    """`remove` lists keys to take out, as in a case's file. So does a value of None."""
+    removed = changes.get("remove", [])
+    keys = [removed] if isinstance(removed, str) else removed
+    if not isinstance(keys, list) or not all(isinstance(key, str) for key in keys):
+        raise BgsError('remove: should list keys, as in remove=["contracts.2020"].')
+    kept = {key: value for key, value in changes.items() if key != "remove"}
+    return {parse_key(key): value for key, value in (dict.fromkeys(keys) | kept).items()}
+
+
+def _change(draft: Draft, key: Key, value: object) -> None:
+    if value is None:
+        draft.remove(key)
+    elif not isinstance(value, Case):
+        draft.set(key, value, _WHAT_IF)
+    elif len(key) == 1:
+        draft.embed(str(key[0]), value.draft)
+    else:
+        raise BgsError(f"{draft.source}: {dotted(key)}: takes a value, not a case.")
+
+
 def case_data(root: Path | None = None) -> CaseData:
     return CaseData(lake_root(root), _resolve)
 
 
-def load(reference: str | Path, changes: Mapping[str, object] | None = None, data: CaseData | None = None) -> Case:
+def load(
+    reference: str | Path | Case, changes: Mapping[str, object] | None = None, data: CaseData | None = None
+) -> Case:
     """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
     data = data or case_data()
     draft = _resolve(
-        str(reference), None, data, None, {parse_key(key): value for key, value in (changes or {}).items()}
+        reference if isinstance(reference, Case) else str(reference), None, data, None, _keyed(changes or {})
     )
     if data.drew_on_generated_data():
         draft.document["generated"] = True
@@ -83,6 +109,8 @@ def load(reference: str | Path, changes: Mapping[str, object] | None = None, dat
     except BgsError as error:
         raise BgsError(f"{draft.source}: {error}") from None
     sheet.close(placed)
+    if isinstance(reference, Case):
+        return Case(reference.name, kind, model, draft, sheet)
     name = Path(reference).stem if Path(reference).suffix.lower() in (".toml", ".xlsx") else str(reference)
     return Case(name, kind, model, draft, sheet)
 
@@ -121,10 +149,14 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
 
 
 def _resolve(
-    reference: str, beside: Path | None, data: CaseData, kind: str | None, changes: Mapping[Key, object] | None = None
+    reference: str | Case,
+    beside: Path | None,
+    data: CaseData,
+    kind: str | None,
+    changes: Mapping[Key, object] | None = None,
 ) -> Draft:
     """A case with nothing left to fetch."""
-    draft = _open(reference, beside, data)
+    draft = copy.deepcopy(reference.draft) if isinstance(reference, Case) else _open(reference, beside, data)
     if kind is not None and draft.document.get("kind") != kind:
         raise BgsError(f"{reference} is not a case of kind {kind}.")
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
@@ -134,7 +166,7 @@ def _resolve(
         if any(isinstance(parent, str) for parent in parents) or (None in parents and key[0] != "lake"):
             later[key] = value
         else:
-            draft.set(key, value, _WHAT_IF)
+            _change(draft, key, value)
     try:
         gathering.gather(_kind_name(draft), draft, data)
     except MissingDataError as error:
@@ -142,7 +174,7 @@ def _resolve(
             f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
         ) from None
     for key, value in later.items():
-        draft.set(key, value, _WHAT_IF)
+        _change(draft, key, value)
     if draft.document.get("kind") == "bgs_filing":
         carried.settle(draft)
     return draft

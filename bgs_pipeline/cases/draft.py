@@ -115,7 +115,7 @@ class Draft:
         parent = self.get(key[:-1])
         if not isinstance(parent, dict) or key[-1] not in parent:
             near = suggest(str(key[-1]), parent) if isinstance(parent, dict) else ""
-            raise BgsError(f"{self.source}: remove: the case that it extends has no {dotted(key)}.{near}")
+            raise BgsError(f"{self.source}: remove: the case has no {dotted(key)}.{near}")
         del parent[key[-1]]
 
     def embed(self, key: str, other: "Draft") -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from bgs_pipeline.cases import Case
 
 set_option = click.option(
-    "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input, for a what-if."
+    "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input, for a what-if. KEY= removes it."
 )
 
 

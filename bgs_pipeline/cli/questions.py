@@ -14,6 +14,7 @@ from bgs_pipeline.errors import BgsError, counted, listed
 
 if TYPE_CHECKING:
     from bgs_pipeline.analysis.diff import Move
+    from bgs_pipeline.sheet.attribution import Attribution
     from bgs_pipeline.sheet.audit import Finding
 
 _SHOWN = 15
@@ -82,10 +83,35 @@ def _moves(title: str, moves: Sequence["Move"], everything: bool) -> None:
         )
 
 
+def _parts(splits: Sequence["Attribution"]) -> str:
+    """A column for each figure, and a row for each group of inputs."""
+    groups = dict.fromkeys(group for split in splits for group in split.parts)
+    places = [split.after.decimals + 2 * bool(split.after.decimals) for split in splits]
+    lines = {group: [split.parts.get(group) for split in splits] for group in groups}
+    lines["total change"] = [split.change for split in splits]
+    rows = [
+        [name, *("" if part is None else display.number(part, at) for part, at in zip(parts, places, strict=True))]
+        for name, parts in lines.items()
+    ]
+    moves = [
+        f"{split.after.id}: {display.precise(split.before.value)} -> {display.precise(split.after.value)} "
+        + split.after.unit
+        for split in splits
+    ]
+    names = [" ".join(split.after.keys) or split.after.id for split in splits]
+    units = [split.after.unit for split in splits]
+    table = (
+        display.table(["from", *names], [["", *units], *rows])
+        if len(splits) > 1
+        else display.table(["from", *units], rows)
+    )
+    return "\n".join([*moves, table])
+
+
 @click.command()
 @click.argument("before")
 @click.argument("after")
-@click.option("--figure", help="The figure whose change to split; by default the case's main one.")
+@click.option("--figure", help="The figure whose change to split; by default the main ones.")
 @click.option("--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input of AFTER.")
 @click.option("--all", "everything", is_flag=True, help="List everything that moved.")
 @format_option
@@ -98,13 +124,7 @@ def diff(before: str, after: str, figure: str | None, changes: tuple[str, ...], 
     if form != "table":
         emit(form, comparing.COLUMNS, found.rows())
         return
-    split = found.attribution
-    unit, places = split.after.unit, split.after.decimals + 2 * bool(split.after.decimals)
-    say(f"{split.after.id}: {display.precise(split.before.value)} -> {display.precise(split.after.value)} {unit}")
-    rows = [
-        [group, display.number(part, places)] for group, part in [*split.parts.items(), ("total change", split.change)]
-    ]
-    say(f"{display.table(['from', unit], rows)}\n{METHOD}")
+    say(f"{_parts(found.attributions)}\n{METHOD}")
     _moves("Inputs that moved", found.inputs, everything)
     _moves("Figures that moved", found.figures, everything)
 

@@ -1,6 +1,7 @@
 """What moved between two sheets, and which inputs moved it."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from bgs_pipeline.errors import BgsError
@@ -9,9 +10,12 @@ from bgs_pipeline.sheet.inputs import Input
 
 METHOD = (
     "Shapley values: each group's part is its effect averaged over every order in which the groups could "
-    "have changed. Anything that only one case has (a class, a contract, a setting of the method) changes first."
+    "have changed. Anything that only one case has (a class, a setting of the method) changes first."
 )
 STRUCTURE = "structure"
+_ONE_AT_A_TIME = 6
+"""With more groups than this, their mixes are many enough to be worth compiling."""
+_Groups = dict[str, dict[Figure, float]]
 
 
 @dataclass(frozen=True)
@@ -25,37 +29,71 @@ class Attribution:
         return self.after.value - self.before.value
 
 
-def attribute(before: Figure, after: Figure, same_method: bool) -> Attribution:
-    """Split `after - before` among the groups of inputs. The parts sum to it."""
-    order = upstream([after])
-    old = {figure.id: figure for figure in upstream([before]) if isinstance(figure, Input)}
-    new = {figure.id: figure for figure in order if isinstance(figure, Input)}
-    groups: dict[str, dict[Figure, float]] = {}
-    for name, figure in new.items():
-        if name in old and old[name].value != figure.value:
-            groups.setdefault(figure.given.group, {})[figure] = old[name].value
-    names = list(groups)
-    moving = downstream(order, [figure for group in groups.values() for figure in group])
+def inputs_of(figures: Sequence[Figure]) -> dict[str, Input]:
+    return {figure.id: figure for figure in upstream(figures) if isinstance(figure, Input)}
 
-    def value(moved: int) -> float:
-        """The figure with the groups in the bit set `moved` at their new values, and the rest at their old."""
-        unmoved = [groups[name] for bit, name in enumerate(names) if not moved >> bit & 1]
-        pinned = {figure: old_value for group in unmoved for figure, old_value in group.items()}
-        return recompute(moving, pinned).get(after, after.value)
 
-    values = [value(moved) for moved in range(1 << len(names))]
-    if not all(map(math.isfinite, values)):
-        raise BgsError(f"{after.id} has no value for some mixes of the two cases, so its change cannot be split.")
-    parts = {
+def _mixes(figures: Sequence[Figure], groups: _Groups) -> list[list[float]]:
+    """Each figure in every mix: the groups in the bit set `moved` have their new values, and the rest their old."""
+    mixes = range(1 << len(groups))
+    if len(groups) > _ONE_AT_A_TIME:
+        import polars as pl
+
+        from bgs_pipeline.sheet import compiled
+
+        columns: dict[Figure, pl.Series] = {}
+        for bit, group in enumerate(groups.values()):
+            has_moved = pl.Series([moved >> bit & 1 for moved in mixes])
+            columns |= {
+                figure: pl.Series([float(old), figure.value]).gather(has_moved) for figure, old in group.items()
+            }
+        return [column.to_list() for column in compiled.evaluate(figures, columns)]
+    moving = downstream(upstream(figures), [figure for group in groups.values() for figure in group])
+    unmoved = ([group for bit, group in enumerate(groups.values()) if not moved >> bit & 1] for moved in mixes)
+    results = [recompute(moving, {figure: old for group in each for figure, old in group.items()}) for each in unmoved]
+    return [[values.get(figure, figure.value) for values in results] for figure in figures]
+
+
+def _shapley(values: list[float], names: list[str]) -> dict[str, float]:
+    orders = [len(names) * math.comb(len(names) - 1, count) for count in range(len(names))]
+    return {
         name: math.fsum(
-            (values[moved | 1 << bit] - values[moved]) / (len(names) * math.comb(len(names) - 1, moved.bit_count()))
+            (values[moved | 1 << bit] - values[moved]) / orders[moved.bit_count()]
             for moved in range(len(values))
             if not moved >> bit & 1
         )
         for bit, name in enumerate(names)
     }
-    if rest := values[0] - before.value:
-        unshared = {(old.get(name) or new[name]).given.group for name in old.keys() ^ new.keys()}
-        cause = unshared.pop() if same_method and len(unshared) == 1 else STRUCTURE
-        parts[cause] = parts.get(cause, 0.0) + rest
-    return Attribution(before, after, dict(sorted(parts.items(), key=lambda part: -abs(part[1]))))
+
+
+def attribute(
+    before: Sequence[Figure],
+    after: Sequence[Figure],
+    same_method: bool,
+    old_values: Mapping[str, float] | None = None,
+    group_of: Callable[[Input], str] = lambda figure: figure.given.group,
+) -> list[Attribution]:
+    """Split each `after - before` among the groups of inputs. The parts sum to it.
+
+    `old_values` gives the earlier value of inputs that `before` lacks, or has in another form.
+    """
+    new, given = inputs_of(after), old_values or {}
+    old = {name: figure.value for name, figure in inputs_of(before).items()} | dict(given)
+    groups: _Groups = {}
+    for name, figure in new.items():
+        if old.get(name, figure.value) != figure.value:
+            groups.setdefault(group_of(figure), {})[figure] = old[name]
+    found = []
+    for was, now, values in zip(before, after, _mixes(after, groups), strict=True):
+        if not all(map(math.isfinite, values)):
+            raise BgsError(f"{now.id} has no value for some mixes of the two cases, so its change cannot be split.")
+        own_old, own_new = inputs_of([was]), inputs_of([now])
+        reached = {group_of(figure) for figure in own_new.values()}
+        parts = {name: part for name, part in _shapley(values, list(groups)).items() if name in reached}
+        if not math.isclose(values[0], was.value, rel_tol=1e-13):
+            either = own_old | own_new
+            unshared = {group_of(either[name]) for name in (own_old.keys() ^ own_new.keys()) - given.keys()}
+            cause = unshared.pop() if same_method and len(unshared) == 1 else STRUCTURE
+            parts[cause] = parts.get(cause, 0.0) + values[0] - was.value
+        found.append(Attribution(was, now, dict(sorted(parts.items(), key=lambda part: -abs(part[1])))))
+    return found

@@ -30,7 +30,7 @@ class Market(Strict):
     capacity_by_year: dict[str, CapacityPrice] | None = None
     """In place of `capacity`: the price of the delivery year and of the next two, each under its year."""
     ancillary: Annotated[Input, Given("Ancillary services", "$/MWh", "ancillary", low=0)] = default(0)
-    renewable: Annotated[Input, Given("Renewable portfolio", "$/MWh", "ancillary", low=0)] = default(0)
+    renewable: Annotated[Input, Given("Renewable portfolio", "$/MWh", "renewables", low=0)] = default(0)
 
     @model_validator(mode="after")
     def _one_off_peak_price(self) -> Self:
