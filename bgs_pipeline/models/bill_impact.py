@@ -1,58 +1,122 @@
-"""What a change of filing does to typical customers' supply bills."""
+"""What a change of filing does to typical customers' bills: for supply alone, and with delivery charges."""
 
-from typing import Annotated
+from typing import Annotated, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.calendar import MONTHS, SEASONS
 from bgs_pipeline.config.validation import Strict, dotted
+from bgs_pipeline.errors import suggest
 from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
 from bgs_pipeline.models.charges import Rates, Usage
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
-from bgs_pipeline.models.units import with_tax
-from bgs_pipeline.sheet import Sheet, if_less, total
+from bgs_pipeline.models.units import CENTS, with_tax
+from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, Sheet, if_less, rounded, total
+
+T = TypeVar("T")
+
+
+def _shape(given: object) -> str:
+    return "<seasons>" if isinstance(given, dict) else "<months>" if isinstance(given, list | tuple) else "<number>"
+
+
+_BY_SHAPE = Discriminator(_shape)
+_Varying = (
+    Annotated[T, Tag("<number>")] | Annotated[Seasonal[T], Tag("<seasons>")] | Annotated[Monthly[T], Tag("<months>")]
+)
+"""A month's amount: one number for the year, one for each season, or twelve."""
+
+
+def _in_month(given: _Varying[Input], month: int, season: str) -> Input:
+    return given[month] if isinstance(given, list) else given[season] if isinstance(given, Seasonal) else given
 
 
 class Customer(Strict):
-    """The same usage in every month."""
-
     rate_class: Name
-    kwh: Kwh
-    peak_kwh: PeakKwh | None = None
-    demand_kw: DemandKw | None = None
+    kwh: Annotated[_Varying[Kwh], _BY_SHAPE]
+    peak_kwh: Annotated[_Varying[PeakKwh], _BY_SHAPE] | None = None
+    demand_kw: Annotated[_Varying[DemandKw], _BY_SHAPE] | None = None
     capacity_kw: CapacityKw | None = None
     transmission_kw: TransmissionKw | None = None
 
-    def usage(self, where: str, season: str) -> Usage:
-        return Usage(where, season, self.kwh, self.peak_kwh, self.demand_kw, self.capacity_kw, self.transmission_kw)
+    def usage(self, where: str, month: int, season: str) -> Usage:
+        peak, demand = (_in_month(each, month, season) if each else None for each in (self.peak_kwh, self.demand_kw))
+        kwh = _in_month(self.kwh, month, season)
+        return Usage(where, season, kwh, peak, demand, self.capacity_kw, self.transmission_kw)
+
+
+_PerMonth = Annotated[Input, Given("Customer charge", "$/month", "delivery", low=0, exact="always")]
+_PerKwh = Annotated[Input, Given("Delivery charge", "cents/kWh", "delivery", exact="always")]
+_PerKw = Annotated[Input, Given("Delivery demand charge", "$/kW-month", "delivery", low=0, exact="always")]
+
+
+class Delivery(Strict):
+    """A class's delivery charges before tax. They are the same under both filings."""
+
+    usd_per_month: Annotated[_Varying[_PerMonth], _BY_SHAPE] | None = None
+    cents_per_kwh: Annotated[_Varying[_PerKwh], _BY_SHAPE] | None = None
+    usd_per_kw: Annotated[_Varying[_PerKw], _BY_SHAPE] | None = None
+
+    def lines(self, usage: Usage, month: int) -> list[Expr]:
+        """The customer charge, the charge per kWh x kWh and the charge per kW x demand, each rounded to the cent."""
+        lines: list[Expr] = []
+        if self.usd_per_month:
+            lines.append(_in_month(self.usd_per_month, month, usage.season))
+        if self.cents_per_kwh:
+            lines.append(_in_month(self.cents_per_kwh, month, usage.season) * usage.kwh / CENTS)
+        if self.usd_per_kw:
+            demand = usage.needs("demand_kw", "delivery is billed on it")
+            lines.append(_in_month(self.usd_per_kw, month, usage.season) * demand)
+        return [rounded(line, 2) for line in lines]
 
 
 class BillImpact(CaseModel):
     before: Filing
     after: Filing
     customers: Annotated[dict[Name, Customer], Field(min_length=1)]
+    delivery: dict[Name, Delivery] = Field(default_factory=dict)
+    """By rate class."""
+
+    @model_validator(mode="after")
+    def _delivery_is_by_class(self) -> Self:
+        for name in self.delivery:
+            if name not in self.after.classes:
+                hint = suggest(name, self.after.classes)
+                raise ValueError(f"{dotted(['delivery', name])}: the filing has no such class.{hint}")
+        return self
 
 
-def build(sheet: Sheet, case: BillImpact) -> None:
-    """Each customer's bill with tax under both filings. The filings print rates only, and no such table.
+def _bills(sheet: Sheet, case: BillImpact, filings: dict[str, Rates], *, whole: bool) -> None:
+    """Bills with tax under both filings: for supply, or with delivery for the classes that have its charges.
 
+    a month's bill = (its supply lines + any delivery lines) x (1 + sales tax), rounded to the cent
+    a season's month = the mean of that season's bills
     the year's bill = a summer month's x the summer months + a winter month's x the winter months
     change = after - before
     percent = change / before x 100
     """
-    filings = {"before": Rates(sheet, "before", case.before), "after": Rates(sheet, "after", case.after)}
-    sheet.page("Impact")
-    sheet.table("Supply bills with sales tax", "bill impact", headline=True)
-    bill = {when: sheet.family(f"bill_{when}", when.title(), "$", decimals=2) for when in filings}
-    change = sheet.family("bill_change", "Change", "$", decimals=2)
-    percent = sheet.family("bill_change_percent", "Change", "%")
+    prefix, title = ("whole_bill", "Whole bills") if whole else ("bill", "Supply bills")
+    sheet.table(f"{title} by month, with sales tax", "bill impact")
+    monthly = {when: sheet.family(f"monthly_{prefix}_{when}", when.title(), "$", decimals=2) for when in filings}
+    sheet.table(f"{title} with sales tax", "bill impact", headline=True)
+    bill = {when: sheet.family(f"{prefix}_{when}", when.title(), "$", decimals=2) for when in filings}
+    change = sheet.family(f"{prefix}_change", "Change", "$", decimals=2)
+    percent = sheet.family(f"{prefix}_change_percent", "Change", "%")
     for name, customer in case.customers.items():
-        where = dotted(["customers", name])
+        delivery = case.delivery.get(customer.rate_class) if whole else None
+        if whole and delivery is None:
+            continue
+        by_month = any(isinstance(given, list) for _, given in (*customer, *(delivery or ())))
         for when, rates in filings.items():
             for season in SEASONS:
-                lines = rates.bill(customer.rate_class, customer.usage(where, season)).values()
-                bill[when][name, season] = with_tax(total(lines), rates.case.sales_tax, 2)
+                months = rates.case.seasons.months(season)
+                if by_month:
+                    for month in months:
+                        monthly[when][name, MONTHS[month]] = _month_bill(rates, name, customer, delivery, month)
+                    bill[when][name, season] = total(monthly[when][name, MONTHS[each]] for each in months) / len(months)
+                else:
+                    bill[when][name, season] = _month_bill(rates, name, customer, delivery, months[0])
             bill[when][name, "annual"] = total(
                 bill[when][name, season] * len(rates.case.seasons.months(season)) for season in SEASONS
             )
@@ -62,6 +126,21 @@ def build(sheet: Sheet, case: BillImpact) -> None:
             percent[name, span] = if_less(0, before, change[name, span] / before * 100, 0)
     for family in (*bill.values(), change, percent):
         family.captions = {("summer",): "a summer month", ("winter",): "a winter month", ("annual",): "the year"}
+
+
+def _month_bill(rates: Rates, name: str, customer: Customer, delivery: Delivery | None, month: int) -> Expr:
+    usage = customer.usage(dotted(["customers", name]), month, rates.season(month + 1))
+    lines = [*rates.bill(customer.rate_class, usage).values(), *(delivery.lines(usage, month) if delivery else ())]
+    return with_tax(total(lines), rates.case.sales_tax, 2)
+
+
+def build(sheet: Sheet, case: BillImpact) -> None:
+    """Each customer's bills under both filings. The filings print rates only, and no such table."""
+    filings = {"before": Rates(sheet, "before", case.before), "after": Rates(sheet, "after", case.after)}
+    sheet.page("Impact")
+    _bills(sheet, case, filings, whole=False)
+    if case.delivery:
+        _bills(sheet, case, filings, whole=True)
 
 
 KIND = Kind(

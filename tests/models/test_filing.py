@@ -33,6 +33,8 @@ def test_all_484_printed_figures(bgs):
             }
             for case in (name, f"{name}-as-filed")
         )
+        # The independent values are those of the published case file, which prices PSE&G's Table 9 by month.
+        published = values(Case(AS_PUBLISHED / "cases" / f"{name}.toml"))
         for row in csv.DictReader(io.StringIO((AS_PUBLISHED / "printed" / f"{name}.csv").read_text())):
             figure, printed, count = (
                 row["figure"],
@@ -40,14 +42,15 @@ def test_all_484_printed_figures(bgs):
                 count + 1,
             )
             assert as_filed[figure] == printed, figure
-            assert plain[figure] == approx(float(row["independent"]), rel=1e-9), figure
+            assert published[figure] == approx(float(row["independent"]), rel=1e-9), figure
             assert row["status"] == "follows_slip" or plain[figure] == printed, figure
     assert count == 484
 
 
 @pytest.mark.parametrize("name", [*FILINGS, "pseg-2022-as-filed", "reco-2015-as-filed"])
 def test_the_case_files_as_published_give_the_same_rates(name):
-    published, built_in = values(Case(AS_PUBLISHED / "cases" / f"{name}.toml")), values(Case(name))
+    method = {"method.billing_period_prices": "midpoint"} if name.startswith("pseg") else {}
+    published, built_in = values(Case(AS_PUBLISHED / "cases" / f"{name}.toml", method)), values(Case(name))
     rates = [figure for figure in built_in if figure.startswith("retail_rate")]
     assert rates and all(published[figure] == built_in[figure] for figure in rates)
 
