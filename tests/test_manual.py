@@ -28,7 +28,10 @@ def test_the_python_examples(demo_lake):
         exec(example, {})
 
 
-@pytest.mark.parametrize("page", ["docs/cases.md", "docs/analysis.md", "docs/cost-to-serve.md", "docs/kinds/bills.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["docs/cases.md", "docs/analysis.md", "docs/cost-to-serve.md", "docs/kinds/bills.md", "docs/rate-designs.md"],
+)
 def test_the_commands(bgs, demo_lake, page):
     write("next-year.toml", blocks("docs/cases.md", "toml")[0])
     commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
