@@ -107,12 +107,18 @@ def load(
     try:
         kind.build(sheet, model)
     except BgsError as error:
-        raise BgsError(f"{draft.source}: {error}") from None
+        raise BgsError(f"{draft.source}{_edited_cell(draft, str(error))}: {error}") from None
     sheet.close(placed)
     if isinstance(reference, Case):
         return Case(reference.name, kind, model, draft, sheet)
     name = Path(reference).stem if Path(reference).suffix.lower() in (".toml", ".xlsx") else str(reference)
     return Case(name, kind, model, draft, sheet)
+
+
+def _edited_cell(draft: Draft, message: str) -> str:
+    """The workbook's cell that gave the key with which a message starts."""
+    origins = (origin.text for key, origin in draft.origins.items() if message.startswith(f"{dotted(key)}:"))
+    return next((f", {text.rpartition(', ')[2]}" for text in origins if re.match(r"workbook .*!", text)), "")
 
 
 def _kind_name(draft: Draft) -> str:

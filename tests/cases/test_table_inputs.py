@@ -72,3 +72,18 @@ def test_percentages_forwards_and_obligations():
 def test_a_fault_is_named_by_cell(old, new, message):
     with pytest.raises(BgsError, match=message):
         load(WIDE.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("header", "key", "owner", "expected"),
+    [
+        ("Month,RS (GWh)", "usage", "classes.RS", 41_000),
+        ("Month,RS\n,kWh", "usage", "classes.RS", 0.041),
+        ("Sales (000 kWh)\nMonth,RS", "usage", "classes.RS", 41),
+        ("Month,RS (%)", "peak_share", "classes.RS", 0.41),
+        ("Month,Peak (cents/kWh)", "forward_peak", "markets.PJM", 410),
+    ],
+)
+def test_a_declared_unit_is_converted(header, key, owner, expected):
+    case = load(header + "".join(f"\n{month},{40 + month}" for month in YEAR), key, owner)
+    assert case.figure(f"{owner}.{key}[jan]").value == expected

@@ -82,3 +82,12 @@ def test_a_true_up_given_both_ways_is_refused(book):
     page.cell(row_of(page, "Capacity true-up"), 4).value = 1.5
     with pytest.raises(BgsError, match="also given by its parts"):
         read(book)
+
+
+def test_an_added_contract_that_is_not_yet_in_force_is_refused_by_its_heading():
+    with pytest.raises(BgsError, match=r"Inputs!G37: contracts\.2023: this contract starts"):
+        cases.load(EARLY / "edited_new_contract.xlsx")
+
+
+def test_a_workbook_of_the_first_release_loads():
+    assert len(cases.load(EARLY / "first_release.xlsx").model.classes) == 3
