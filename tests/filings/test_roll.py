@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from bgs_pipeline import api, cases
+from bgs_pipeline import api, calendar, cases
 from bgs_pipeline.cases import files, tables
 from support import write
 
@@ -180,3 +180,16 @@ def test_usage_and_forwards_from_the_lake(bgs, demo_lake):
         assert case[table][name][key] == wanted.get((table, name, key))
         assert not any(mark.startswith(f"{table}.{name}.{key}") for mark in marks())
     assert "classes.lighting.usage" in marks()
+
+
+def test_a_computed_case_keeps_its_marks_when_it_is_changed(bgs):
+    rolled(bgs)
+    assert marks() - marks(cases.load(OUT), sales_tax=0.06625) == {"sales_tax"}
+
+
+def test_a_value_that_points_at_a_table_is_written_out(bgs):
+    months = calendar.MONTHS
+    write("usage.csv", "month,RS\n" + "".join(f"{month},{1000000 + at}\n" for at, month in enumerate(months)))
+    write("a.toml", 'extends = "pseg-2022"\nclasses.RS.usage = { file = "usage.csv" }')
+    assert rolled(bgs, "a.toml")["classes"]["RS"]["usage"] == list(range(1000000, 1000012))
+    assert "classes.RS.usage" in marks()
