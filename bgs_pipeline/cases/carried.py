@@ -114,9 +114,15 @@ def grouped(keys: Iterable[Key]) -> str:
     return "; ".join(parts)
 
 
+def set_aside(draft: Draft) -> None:
+    """Keep a workbook's marks out of its document until `settle`, so that its edits can be validated."""
+    if draft.document.get("kind") == "bgs_filing":
+        draft.marks = {name: draft.document.pop(name) for name in (CARRIED, DOUBTED) if name in draft.document}
+
+
 def settle(draft: Draft) -> None:
     """Take the marks out of a case's document, and make the case say which of them still stand."""
-    for name, table in draft.marks.items():  # those of a computed case that this one changes
+    for name, table in draft.marks.items():  # those of a workbook, or of a computed case that is changed
         draft.document.setdefault(name, table)
     tables = {name: draft.document[name] for name in _Marks.model_fields if name in draft.document}
     if not tables:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from bgs_pipeline.cases.carried import set_aside
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, address_in
 from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
@@ -139,6 +140,7 @@ def read_workbook(path: Path) -> Draft:
         saved = json.loads("".join(str(piece)[1:-1] for piece, *_ in rows if piece), parse_float=Written.parse)
         entries = list(_entries(rows, with_formulas.sheetnames))
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
+        set_aside(draft)
         draft.warnings += map(str, saved["warnings"])
         draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
