@@ -66,7 +66,7 @@ def _exported(page: Page, spot: Spot, entry: Entry, labels: Mapping[str, tuple[s
     words |= {str(part + 1) for part in entry.key if isinstance(part, int)}
     words |= {month.title() for month in MONTHS if f"[{month}]" in entry.figure}
     named = {piece.strip() for piece in detail.split(",")} <= words if detail else not isinstance(last, int)
-    checks = {(top, 1): page.text(top, 1) == label, (row, 2): named or detail == entry.figure}
+    checks = {(top, 1): page.text(top, 1) == label, (row, 2): named or detail == word(entry.figure)}
     for at, is_right in (checks | {(row, 3): page.text(row, 3) == unit}).items():
         if not is_right:
             cause = f"{page.text(*at)!r} does not describe {entry.figure}, which is in this row."
@@ -113,6 +113,7 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
         if not cells:
             continue
         table = cells[0].owner[:-1]
+        known = {*map(word, draft.get(table)), *(word(str(cell.owner[-1])) for cell in exported if cell.owner)}
         owners = {cell.spot[1]: cell.owner for cell in cells}
         rows = {cell.spot[0]: cell.key[len(cell.owner) :] for cell in cells}
         for cell in cells:
@@ -121,7 +122,7 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
         for column in sorted(column for row, column in page.values if row == header and column > LABELS):
             if column not in owners and any((row, column) in page.values for row in rows):
                 owners[column] = _new_column(page, (header, column), table, rows, draft)
-            elif column not in owners and page.text(header, column) not in map(word, draft.get(table)):
+            elif column not in owners and page.text(header, column) not in known:
                 raise page.error((header, column), "heads a column with no numbers. Fill them in, or clear it.")
         found += [
             _Cell(page, (row, column), (*owner, *rest), owner)

@@ -8,6 +8,7 @@ import pytest
 
 from bgs_pipeline import cases
 from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline.cases.files import read_draft
 from bgs_pipeline.errors import BgsError
 from support import write
 
@@ -85,5 +86,6 @@ def test_a_fault_is_named_by_cell(old, new, message):
     ],
 )
 def test_a_declared_unit_is_converted(header, key, owner, expected):
-    case = load(header + "".join(f"\n{month},{40 + month}" for month in YEAR), key, owner)
-    assert case.figure(f"{owner}.{key}[jan]").value == expected
+    write("t.csv", header + "".join(f"\n{month},{40 + month}" for month in YEAR))
+    write("c.toml", f'[{owner}]\n{key} = {{ file = "t.csv" }}\n')
+    assert read_draft(Path("c.toml"), None, []).get((*owner.split("."), key, 0)) == expected

@@ -91,3 +91,10 @@ def test_an_added_contract_that_is_not_yet_in_force_is_refused_by_its_heading():
 
 def test_a_workbook_of_the_first_release_loads():
     assert len(cases.load(EARLY / "first_release.xlsx").model.classes) == 3
+
+
+@pytest.mark.parametrize("name", ["example-bill-impact", "example-rate-designs"])
+def test_unused_columns_and_rows_named_by_id_are_no_edits(name):
+    case = cases.load(name)
+    export(case, Path("case.xlsx"))
+    assert cases.load("case.xlsx").figure().value == case.figure().value
