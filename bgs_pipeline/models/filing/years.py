@@ -31,18 +31,20 @@ def require_the_year(sheet: Sheet, case: Filing) -> None:
         days = _calendar_days(case, season)
         message = f"seasons.days.{season}: its months have {days} days; correct it, or seasons.summer_months"
         sheet.require(case.seasons.days[season], days - _HALF_A_MONTH, days + _HALF_A_MONTH, message)
-    for name, contract in case.contracts.items():
-        year = case.auction_year(name)
-        if year is None or year in _years_in_force(case):
-            continue
-        cause = f"ended in May {year + TERM_YEARS}" if year < case.delivery_year else f"starts in June {year}"
-        message = (
-            f"{dotted(['contracts', name])}: this contract {cause}, so it has no tranches in delivery year "
-            f"{case.delivery_year}; remove it, or correct delivery_year"
-        )
-        if not isinstance(contract.tranches, Input):
+    # A generated case only warns: the demo's filing in an earlier release's lake has such a contract.
+    for name, message in () if case.generated else _out_of_force(case):
+        if not isinstance(tranches := case.contracts[name].tranches, Input):
             raise BgsError(f"{sheet.prefix}{message}.")
-        sheet.require(contract.tranches, 0, 0, message)
+        sheet.require(tranches, 0, 0, message)
+
+
+def _out_of_force(case: Filing) -> Iterator[tuple[str, str]]:
+    for name in case.contracts:
+        year = case.auction_year(name)
+        if year is not None and year not in _years_in_force(case):
+            cause = f"ended in May {year + TERM_YEARS}" if year < case.delivery_year else f"starts in June {year}"
+            fix = f"so it has no tranches in delivery year {case.delivery_year}; remove it, or correct delivery_year"
+            yield name, f"{dotted(['contracts', name])}: this contract {cause}, {fix}"
 
 
 def day_warnings(case: Filing) -> Iterator[str]:
@@ -59,6 +61,7 @@ def contract_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
     years = {name: year for name in case.contracts if (year := case.auction_year(name)) is not None}
     factors = [sheet["payment_factor"][season].value for season in SEASONS]
     unused = f"step 12's payment factors ({factors[0]:.4f} and {factors[1]:.4f})"
+    yield from (message for name, message in _out_of_force(case) if sheet["tranche_share"][name].value)
     if not years and factors != [1, 1]:
         yield f"contracts: none takes {unused}; give the new one auction_year = {case.delivery_year}"
     for year in _years_in_force(case) if years else ():
