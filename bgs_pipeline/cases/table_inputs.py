@@ -15,13 +15,14 @@ from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.config.validation import Key, Strict, dotted, validate
 from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.readers.cells.numbers import Numbers
-from bgs_pipeline.readers.cells.unit_words import said_in
+from bgs_pipeline.readers.cells.unit_words import Said, said_in
 from bgs_pipeline.readers.formats.grid import ROW
 from bgs_pipeline.sheet.inputs import Written
 
 _MONTHLY = {"usage": "MWh", "peak_share": "%", "billing_peak_share": "%"}
 _MONTHLY |= {"forward_peak": "$/MWh", "forward_off_peak": "$/MWh"}
 _UNITS = _MONTHLY | {"capacity_mw": "MW", "transmission_mw": "MW", "loss_to_bulk": "", "loss_to_node": ""}
+_THOUSANDS = re.compile(r"(?i)(?:(?<![\d,.])000|(?:^|(?<=\())1,?000) *(?=[km]wh?\b)")
 _PERCENT = re.compile(r"(?i)%|percent")
 
 
@@ -36,8 +37,12 @@ class _Pointer(Strict):
     date_order: Literal["mdy", "dmy"] | None = None
 
 
+def _said(text: str, unit: str) -> Said:
+    return said_in(_THOUSANDS.sub("thousand ", text), priced="$" in unit)
+
+
 def _plain(text: str) -> str:
-    return re.sub(r"[\W_]", "", said_in(text).rest.lower())
+    return re.sub(r"[\W_]", "", _said(text, "$").rest.lower())
 
 
 def _of_quantity(file: TableFile, pointer: _Pointer, key: str) -> list[Cell]:
@@ -58,8 +63,8 @@ def _of_quantity(file: TableFile, pointer: _Pointer, key: str) -> list[Cell]:
 def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fraction:
     """From the unit that the table or the case declares, to the input's own."""
     found, scales = set(), set()
-    own = [said_in(text, priced="$" in unit) for text in (pointer.unit or "", cell.heading)]
-    title = said_in(file.table.titles, priced="$" in unit)
+    own = [_said(text, unit) for text in (pointer.unit or "", cell.heading)]
+    title = _said(file.table.titles, unit)
     if pointer.unit and not (own[0].units or own[0].scale > 1 or (unit == "%" and _PERCENT.search(pointer.unit))):
         raise BgsError(f"unit: {pointer.unit!r} is not a unit of this input.")
     for said in (*own, title):

@@ -117,8 +117,10 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
         owners = {cell.spot[1]: cell.owner for cell in cells}
         rows = {cell.spot[0]: cell.key[len(cell.owner) :] for cell in cells}
         for cell in cells:
-            if cell.key != (*owners[cell.spot[1]], *rows[cell.spot[0]]):
-                raise cell.error("this cell was moved out of its row or column. Undo that.")
+            if cell.owner != owners[cell.spot[1]]:
+                raise cell.error("this cell was moved out of its column. Undo that.")
+            if rows.get(cell.spot[0]) != cell.key[len(cell.owner) :]:
+                rows.pop(cell.spot[0], None)  # the row holds different inputs, so an empty cell in it has no meaning
         for column in sorted(column for row, column in page.values if row == header and column > LABELS):
             if column not in owners and any((row, column) in page.values for row in rows):
                 owners[column] = _new_column(page, (header, column), table, rows, draft)

@@ -106,11 +106,17 @@ def figure_grids(sheet: Sheet) -> list[Grid]:
 def input_grids(sheet: Sheet) -> list[Grid]:
     tables: dict[tuple[Key, bool], dict[tuple[str, str], dict[tuple[str, ...], dict[str, Figure]]]] = {}
     columns: dict[tuple[Key, bool], list[str]] = {}
+    row_keys: dict[object, Key] = {}
     for place in sheet.placed:
         table, column = (place.table, place.column is None), place.column or ONLY_COLUMN
         quantity = tables.setdefault(table, {}).setdefault((place.figure.label, place.figure.unit), {})
         # Two inputs with one label and place would hide each other; the id tells them apart.
         row = (place.figure.id,) if column in quantity.get(place.row, {}) else place.row
+        if place.column is not None:  # a row holds one key of every column, so that its empty cells can be filled in
+            key = place.figure.path[len(place.table) + 1 :]
+            first = row_keys.setdefault((table, place.figure.label, place.figure.unit, place.row), key)
+            in_full = (*(part for part in key if isinstance(part, str) and part not in place.row), *place.row)
+            row = place.row if key == first else in_full
         quantity.setdefault(row, {})[column] = place.figure
         columns.setdefault(table, []).append(column)
     grids = []
