@@ -22,7 +22,6 @@ from bgs_pipeline.sheet.inputs import Written
 _MONTHLY = {"usage": "MWh", "peak_share": "%", "billing_peak_share": "%"}
 _MONTHLY |= {"forward_peak": "$/MWh", "forward_off_peak": "$/MWh"}
 _UNITS = _MONTHLY | {"capacity_mw": "MW", "transmission_mw": "MW", "loss_to_bulk": "", "loss_to_node": ""}
-_THOUSANDS = re.compile(r"(?i)(?:(?<![\d,.])000|(?:^|(?<=\())1,?000) *(?=[km]wh?\b)")
 _PERCENT = re.compile(r"(?i)%|percent")
 
 
@@ -38,7 +37,7 @@ class _Pointer(Strict):
 
 
 def _said(text: str, unit: str) -> Said:
-    return said_in(_THOUSANDS.sub("thousand ", text), priced="$" in unit)
+    return said_in(text, priced="$" in unit)
 
 
 def _plain(text: str) -> str:
@@ -70,8 +69,8 @@ def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fracti
     for said in (*own, title):
         for each in said.units:
             fits = "W" in unit and (each.measure == "amount") != ("$" in unit) and ("Wh" in each.name) == ("Wh" in unit)
-            if fits:
-                found.add(each.rate)
+            if fits and (each.scale == 1 or "$" not in unit):
+                found.add(each.rate * each.scale)
             elif said is not title or ("W" in unit and len(title.units) == 1 and not any(o.units for o in own)):
                 raise BgsError(
                     f"{file.place(cell.row, cell.column)}: is in {each.name}, which is no unit of this input."
