@@ -74,7 +74,10 @@ class Case:
         lake = self._lake
         data = cases.case_data(lake.root if lake else None)
         self._lake_root = data.root
-        given = {key: each._case if isinstance(each, Case) else plain(each) for key, each in (changes or {}).items()}
+        given = {
+            key: each._case if isinstance(each, Case) else plain(each, by_labels=True)
+            for key, each in (changes or {}).items()
+        }
         self._case: cases.Case = cases.load(case._case if isinstance(case, Case) else case, given, data)
         stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
         _warn([*self._case.warnings, *stale])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline import models
+from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.cases import carried, files, gathering
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.cases.draft import Draft, Origin, parse_key
@@ -74,6 +75,10 @@ def _keyed(changes: Mapping[str, object]) -> dict[Key, object]:
 
 
 def _change(draft: Draft, key: Key, value: object) -> None:
+    if "*" in key[:2] and not isinstance(value, dict):
+        raise BgsError(f"{dotted(key)}: a change names one key. Only a sweep takes * for any name.")
+    if isinstance(value, int | float) and isinstance(was := draft.get(key), dict) and was.keys() == set(SEASONS):
+        value = dict.fromkeys(SEASONS, value)  # as a sweep takes it
     if value is None:
         draft.remove(key)
     elif not isinstance(value, Case):

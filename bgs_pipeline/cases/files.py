@@ -68,6 +68,8 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
         draft.document.pop("title", None)
     for key in removed:
         draft.remove(parse_key(key))
+    if isinstance(own := document.get("confirmed"), list) and isinstance(draft.document.get("confirmed"), list):
+        document["confirmed"] = draft.document["confirmed"] + own  # what the base has confirmed stays so
     draft.merge(document, Origin(f"case {path.stem}", path.parent))
     table_pointers.resolve(draft, document, path.parent, read)
     return draft

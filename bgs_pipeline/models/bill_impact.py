@@ -1,6 +1,6 @@
 """What a change of filing does to typical customers' bills: for supply alone, and with delivery charges."""
 
-from typing import Annotated, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -15,6 +15,7 @@ from bgs_pipeline.models.units import CENTS, with_tax
 from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, Sheet, if_less, rounded, total
 
 T = TypeVar("T")
+_LEAST_CENTS = 0.2
 
 
 def _shape(given: object) -> str:
@@ -22,13 +23,22 @@ def _shape(given: object) -> str:
 
 
 _BY_SHAPE = Discriminator(_shape)
-_Varying = (
-    Annotated[T, Tag("<number>")] | Annotated[Seasonal[T], Tag("<seasons>")] | Annotated[Monthly[T], Tag("<months>")]
-)
-"""A month's amount: one number for the year, one for each season, or twelve."""
+if TYPE_CHECKING:
+    _Varying: TypeAlias = T | Seasonal[T] | list[T]
+else:
+
+    class _Varying:
+        """A month's amount: one number for the year, one for each season, or twelve.
+
+        An alias would not do: Python does not put its argument into a pydantic model such as `Seasonal[T]`.
+        """
+
+        def __class_getitem__(cls, amount: Any) -> Any:
+            number, seasons = Annotated[amount, Tag("<number>")], Annotated[Seasonal[amount], Tag("<seasons>")]
+            return number | seasons | Annotated[Monthly[amount], Tag("<months>")]
 
 
-def _in_month(given: _Varying[Input], month: int, season: str) -> Input:
+def _in_month(given: Input | Seasonal[Input] | list[Input], month: int, season: str) -> Input:
     return given[month] if isinstance(given, list) else given[season] if isinstance(given, Seasonal) else given
 
 
@@ -143,11 +153,25 @@ def build(sheet: Sheet, case: BillImpact) -> None:
         _bills(sheet, case, filings, whole=True)
 
 
+def _review(_: Sheet, case: BillImpact) -> list[str]:
+    """A delivery charge that looks like dollars, not cents."""
+    found = []
+    for name, delivery in case.delivery.items():
+        given = delivery.cents_per_kwh
+        charges: list[Input] = (
+            [_in_month(given, month, season) for month in range(12) for season in SEASONS] if given else []
+        )
+        if charges and 0 < (most := max(charge.value for charge in charges)) < _LEAST_CENTS:
+            found.append(f"{dotted(['delivery', name, 'cents_per_kwh'])} is {most:g}; check that it is cents, not $")
+    return found
+
+
 KIND = Kind(
     description="Typical supply bills under two filings, and the change.",
     schema=BillImpact,
     build=build,
     main_figure=lambda sheet: next(figure.id for figure in sheet["bill_change"] if figure.keys[1] == "annual"),
     example="example-bill-impact",
+    review=_review,
     builds_on=("bgs_filing",),
 )

@@ -130,7 +130,9 @@ class Sheet:
         checked = [figure for requirement in self.requirements for figure in references(requirement.amount)]
         self.order = upstream([*self.figures.values(), *checked])
         used = set(self.order)
-        self.placed = [place for place in placed if place.figure in used]
+        # A list stays whole, so that its months keep their order, even if only a season of it counts.
+        lists = {each.path[:-1] for each in used if isinstance(each, Input) and isinstance(each.path[-1], int)}
+        self.placed = [place for place in placed if place.figure in used or place.figure.path[:-1] in lists]
 
     @property
     def inputs(self) -> list[Input]:

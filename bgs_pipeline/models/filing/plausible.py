@@ -1,7 +1,7 @@
 """The ranges outside which a filing's inputs and results are unlikely. They are wide, to catch slips and not views."""
 
 from collections.abc import Iterator
-from statistics import fmean
+from statistics import fmean, median
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import dotted
@@ -23,6 +23,11 @@ _ADDER = (0.1, 75)
 _RATE = (0.5, 60)
 _ADJUSTMENT = (0.85, 1.15)
 _PRICE_TO_COST = (0.5, 2.0)
+_MONTH_TO_USUAL = (0.15, 5)
+_LEAST_MONTH_MWH = 100
+"""A smaller class may well use nothing in a month."""
+_TRANCHES_APART = 3
+_FEW_TRANCHES = 6
 _WEIGHTS_MISS = 0.0011
 _REVENUE_MISS = 0.001
 
@@ -88,6 +93,28 @@ def class_warnings(case: Filing) -> Iterator[str]:
                 yield f"{key}.{obligation} gives a load factor of {factor:,.0%}; check that it is MW, and usage MWh"
         share = fmean(month.value for month in rate_class.peak_share)
         yield from _outside(f"{key}.peak_share", share, "on average", _PEAK_SHARE, "about 47% of hours are peak")
+
+
+def usage_warnings(case: Filing) -> Iterator[str]:
+    """A month far from the class's others, and current rates that look like another unit's."""
+    for name, rate_class in case.classes.items():
+        key, usual = dotted(["classes", name]), median(month.value for month in rate_class.usage)
+        for month in rate_class.usage if usual >= _LEAST_MONTH_MWH else ():
+            if not _MONTH_TO_USUAL[0] <= month.value / usual <= _MONTH_TO_USUAL[1]:
+                yield f"{key}.usage[{month.keys[-1]}] is {month.value:,.0f} MWh, against {usual:,.0f} in a usual month"
+        for season, blocks in rate_class.blocks.items():
+            for rate in blocks.current_rates[:1]:
+                yield from _unit(f"{key}.{season}_blocks.current_rates", rate.value, "cents/kWh", _RATE)
+
+
+def tranche_warnings(case: Filing) -> Iterator[str]:
+    """Each auction buys about a third of the load. A small utility's few tranches cannot be that even."""
+    auctioned = {name: each.tranches for name, each in case.contracts.items() if case.auction_year(name) is not None}
+    counts = {name: count.value for name, count in auctioned.items() if isinstance(count, Figure) and count.value}
+    for name, count in counts.items() if len(counts) > 2 else ():
+        usual = median(counts.values())
+        if max(count, usual) >= _FEW_TRANCHES and not 1 / _TRANCHES_APART <= count / usual <= _TRANCHES_APART:
+            yield f"{dotted(['contracts', name, 'tranches'])} is {count:g}, against {usual:g} for the other auctions"
 
 
 def loss_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:

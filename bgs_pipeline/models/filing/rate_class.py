@@ -11,14 +11,14 @@ from bgs_pipeline.sheet import Given, Input, Monthly, Seasonal, default
 
 
 class Blocks(Strict):
-    share: list[Annotated[Input, Given("Block's share of usage", "", "usage", low=0, high=1)]]
-    step: list[Annotated[Input, Given("Block's step above block 1", "$/MWh", "rate design")]] = default([])
-    current_rates: list[Annotated[Input, Given("Block's current rate", "cents/kWh", "rate design", low=0)]] = default(
-        []
-    )
-    up_to_kwh: list[Annotated[Input, Given("Block's top", "kWh", "rate design", positive=True, exact="always")]] = (
+    share: list[Annotated[Input, Given("Summer block's share of usage", "", "usage", low=0, high=1)]]
+    step: list[Annotated[Input, Given("Summer block's step above block 1", "$/MWh", "rate design")]] = default([])
+    current_rates: list[Annotated[Input, Given("Summer block's current rate", "cents/kWh", "rate design", low=0)]] = (
         default([])
     )
+    up_to_kwh: list[
+        Annotated[Input, Given("Summer block's top", "kWh", "rate design", positive=True, exact="always")]
+    ] = default([])
 
     @model_validator(mode="after")
     def _same_blocks(self) -> Self:
@@ -32,6 +32,19 @@ class Blocks(Strict):
     @property
     def names(self) -> list[str]:
         return [f"block_{number}" for number in range(1, len(self.share) + 1)]
+
+
+class WinterBlocks(Blocks):
+    """The same under labels of their own, so that a workbook tells the seasons apart."""
+
+    share: list[Annotated[Input, Given("Winter block's share of usage", "", "usage", low=0, high=1)]]
+    step: list[Annotated[Input, Given("Winter block's step above block 1", "$/MWh", "rate design")]] = default([])
+    current_rates: list[Annotated[Input, Given("Winter block's current rate", "cents/kWh", "rate design", low=0)]] = (
+        default([])
+    )
+    up_to_kwh: list[
+        Annotated[Input, Given("Winter block's top", "kWh", "rate design", positive=True, exact="always")]
+    ] = default([])
 
 
 class Tier(Seasonal[Annotated[Input, Given("Demand charge", "$/kW-month", "rate design", low=0)]]):
@@ -79,7 +92,7 @@ class RateClass(Strict):
     capacity_mw: Annotated[Input, Given("Capacity obligation", "MW", "obligations", low=0)]
     transmission_mw: Annotated[Input, Given("Transmission obligation", "MW", "obligations", low=0)]
     summer_blocks: Blocks | None = None
-    winter_blocks: Blocks | None = None
+    winter_blocks: WinterBlocks | None = None
     factor_group: Name | None = None
     demand_billed: StrictBool = False
     demand_charges: dict[Name, Tier] = Field(default_factory=dict)

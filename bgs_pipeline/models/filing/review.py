@@ -12,6 +12,8 @@ def warnings(sheet: Sheet, case: Filing) -> list[str]:
     found += unused_capacity_years(case)
     found += plausible.market_warnings(case)
     found += plausible.class_warnings(case)
+    found += plausible.usage_warnings(case)
+    found += plausible.tranche_warnings(case)
     found += plausible.loss_warnings(sheet, case)
     found += demand.demand_warnings(sheet, case)
     if case.contracts:
