@@ -22,6 +22,8 @@ from bgs_pipeline.cases.changes import plain
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.exhibits import COLUMNS as EXHIBIT_COLUMNS
+from bgs_pipeline.exhibits import arranging
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake import query as _query
 from bgs_pipeline.lake.location import lake_root
@@ -98,7 +100,12 @@ class Case:
         return pl.DataFrame(rows, schema=["figure", "value", "unit", "origin"], orient="row")
 
     def explain(self, figure: str, depth: int | None = None) -> str:
-        return _explain.text(self._case.figure(figure), depth)
+        exhibits = arranging.of(self._case)
+        return _explain.text(arranging.find_figure(self._case, exhibits, figure), depth, exhibits.places)
+
+    def table(self, name: str) -> pl.DataFrame:
+        """One of a filing's own tables, such as `A`, with a cell in each row."""
+        return pl.DataFrame(arranging.arrange(self._case).find(name).rows(), EXHIBIT_COLUMNS, orient="row")
 
     def audit(self, printed: str | Path) -> pl.DataFrame:
         findings = _audit.audit(read_printed(self._case, Path(printed))).findings
@@ -120,8 +127,8 @@ class Case:
             scenarios = pl.DataFrame({str(key): plain(each) for key, each in scenarios.items()}, strict=False)
         return _sweep.sweep(self._case, scenarios, [figures] if isinstance(figures, str) else figures)
 
-    def export(self, path: str | Path) -> None:
-        workbook.export(self._case, Path(path))
+    def export(self, path: str | Path, layout: str = "steps") -> None:
+        workbook.export(self._case, Path(path), layout)
 
     def roll(self, path: str | Path, lake: "Lake | bool" = True) -> str:
         """Write the next delivery year's filing, as `bgs roll` does, and return the report.

@@ -142,6 +142,7 @@ def read_workbook(path: Path) -> Draft:
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
         set_aside(draft)
         draft.warnings += map(str, saved["warnings"])
+        has_exhibits = bool(saved.get("exhibits"))
         draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
@@ -153,5 +154,10 @@ def read_workbook(path: Path) -> Draft:
     check_formulas(pages, entries)
     for name, page in pages.items():
         figures = {entry.address[1] for entry in entries if entry.address and entry.address[0] == name}
-        page.refuse_strays(figures, read[name])
+        if has_exhibits and all(
+            entry.figure.startswith("table_") for entry in entries if entry.address and entry.address[0] == name
+        ):
+            page.refuse_stray_numbers(figures)
+        else:
+            page.refuse_strays(figures, read[name])
     return draft

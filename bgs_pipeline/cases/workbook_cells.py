@@ -68,6 +68,12 @@ class Page:
         about = f" ({figure})" if figure else ""
         return BgsError(f"{self.path}, sheet {self.name!r}, cell {cell_name(spot)}{about}: {cause}")
 
+    def refuse_stray_numbers(self, figures: set[Spot]) -> None:
+        """A filing's own tables may be reworded, but a number that is added to them would not count."""
+        for spot in sorted(self.values.keys() - figures):
+            if not isinstance(self.values[spot], str):
+                raise self.error(spot, f"{self.formulas.get(spot, self.values[spot])!r:.60} {STRAY}")
+
     def refuse_strays(self, figures: set[Spot], also: set[Spot]) -> None:
         """Only a title, a notice, and the headings and labels of the figures may stand beside them."""
         rows = {row for row, _ in figures}

@@ -8,7 +8,7 @@ from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Address, Entry, 
 
 _TOKEN = re.compile(rf"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|{REFERENCE.pattern}|\w+|\S")
 _INDEX_COLUMNS = 5
-_UNDO = "Only the inputs are read back; undo that change."
+_UNDO = "Only the blue cells of the sheets named Inputs are read back; undo that change."
 
 
 def fingerprint(formula: str, page: str, figures: Mapping[Address, str]) -> str:

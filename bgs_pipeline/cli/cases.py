@@ -39,13 +39,27 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     return case
 
 
+def _show_tables(case: "Case", names: Sequence[str], form: str) -> None:
+    from bgs_pipeline.exhibits import COLUMNS, arranging
+
+    exhibits = arranging.arrange(case)
+    tables = exhibits.tables if "all" in names else list(map(exhibits.find, names))
+    if form == "table":
+        say("\n\n".join([case.title, *(table.text() for table in tables)]))
+    else:
+        emit(form, COLUMNS, (row for table in tables for row in table.rows()))
+
+
 @click.command()
 @click.argument("case")
 @set_option
 @click.option("--all", "everything", is_flag=True, help="Every table, not only the main ones.")
 @click.option("--inputs", is_flag=True, help="List the inputs, with their keys and origins.")
+@click.option("--table", "tables", multiple=True, help="One of a filing's own tables, such as A or 13; or all.")
 @format_option
-def calc(case: str, changes: tuple[str, ...], everything: bool, inputs: bool, form: str) -> None:
+def calc(
+    case: str, changes: tuple[str, ...], everything: bool, inputs: bool, tables: tuple[str, ...], form: str
+) -> None:
     """Compute a case's figures.
 
     CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, or one from
@@ -54,7 +68,9 @@ def calc(case: str, changes: tuple[str, ...], everything: bool, inputs: bool, fo
     from bgs_pipeline.sheet.layout import figure_grids
 
     loaded = load(case, changes, form)
-    if inputs:
+    if tables:
+        _show_tables(loaded, tables, form)
+    elif inputs:
         emit(
             form, ["figure", "value", "unit", "origin"], ((f.id, f.value, f.unit, f.step) for f in loaded.sheet.inputs)
         )
@@ -75,26 +91,36 @@ def calc(case: str, changes: tuple[str, ...], everything: bool, inputs: bool, fo
 @format_option
 def explain(case: str, figure: str, depth: int | None, changes: tuple[str, ...], form: str) -> None:
     """Show where a figure comes from: its formula tree, down to the inputs."""
+    from bgs_pipeline.exhibits import arranging
     from bgs_pipeline.sheet import explain as explaining
 
-    found = load(case, changes, form).figure(figure)
+    loaded = load(case, changes, form)
+    exhibits = arranging.of(loaded)
+    found, places = arranging.find_figure(loaded, exhibits, figure), exhibits.places
     if form == "table":
-        say(explaining.text(found, depth))
+        say(explaining.text(found, depth, places))
         return
     lines = ((line.level, line.figure, line.formula) for line in explaining.tree(found, depth))
-    header = ["level", "figure", "value", "unit", "label", "from", "formula"]
-    emit(form, header, ((level, f.id, f.value, f.unit, f.label, f.step, formula) for level, f, formula in lines))
+    header = ["level", "figure", "value", "unit", "label", "from", "formula", "printed_in"]
+    emit(
+        form,
+        header,
+        ((level, f.id, f.value, f.unit, f.label, f.step, formula, places.get(f, "")) for level, f, formula in lines),
+    )
 
 
 @click.command()
 @click.argument("case")
 @click.argument("out", type=FILE)
+@click.option(
+    "--layout", type=click.Choice(["steps", "filing"]), default="steps", help="filing: as its numbered tables."
+)
 @set_option
-def export(case: str, out: Path, changes: tuple[str, ...]) -> None:
+def export(case: str, out: Path, layout: str, changes: tuple[str, ...]) -> None:
     """Write a case as an Excel workbook with live formulas. `bgs calc` reads it back."""
     from bgs_pipeline.report import workbook
 
-    workbook.export(load(case, changes), out)
+    workbook.export(load(case, changes), out, layout)
     say(f"Wrote {out}")
 
 

@@ -4,21 +4,25 @@ import io
 import json
 import textwrap
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from bgs_pipeline.cases import Case
 from bgs_pipeline.cases.workbook import CASE_SHEET, INDEX_PAGE, MARK, to_json
 from bgs_pipeline.cases.workbook_formulas import fingerprint
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
+from bgs_pipeline.exhibits import Cell, Exhibits
+from bgs_pipeline.exhibits.arranging import arrange
+from bgs_pipeline.report.exhibit_sheets import ExhibitSheets
 from bgs_pipeline.report.files import writing
+from bgs_pipeline.report.places import Place
 from bgs_pipeline.sheet import Figure, Input, Sheet
+from bgs_pipeline.sheet.formula import Constant, Expr
 from bgs_pipeline.sheet.layout import INPUT_PAGE, Grid, figure_grids, input_grids, shown
 from bgs_pipeline.sheet.notation import formula_text
 
@@ -34,6 +38,8 @@ _ADDING = (
     " To add a contract or class, head the next free column with its name and fill it in; to remove one, clear its"
     " numbers. `bgs export` of this file then rebuilds the formulas."
 )
+_EXHIBIT_HINT = "Every number is a formula. Green ones are inputs, which are edited on the sheets named Inputs."
+LAYOUTS = ("steps", "filing")
 _NAVY = "#1F3864"
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14, "font_color": _NAVY},
@@ -47,17 +53,6 @@ _STYLES: dict[str, dict[str, object]] = {
     "figure": {},
     "input": {"font_color": "#0000FF", "bg_color": "#FFF9E5"},
 }
-
-
-@dataclass(frozen=True)
-class _Place:
-    page: str
-    row: int
-    column: int
-
-    def address(self, seen_from: str) -> str:
-        cell = xl_rowcol_to_cell(self.row, self.column)
-        return cell if seen_from == self.page else f"{quote_sheetname(self.page)}!{cell}"
 
 
 def _with_first_rows(grids: list[Grid]) -> Iterator[tuple[int, Grid]]:
@@ -81,11 +76,11 @@ def _worksheets(sheet: Sheet) -> dict[str, list[Grid]]:
 
 
 class _Writer:
-    def __init__(self, case: Case, book: Any) -> None:
-        self._case, self._book = case, book
+    def __init__(self, case: Case, book: Any, exhibits: Exhibits) -> None:
+        self._case, self._book, self._exhibits = case, book, ExhibitSheets(exhibits, book)
         self._pages = _worksheets(case.sheet)
         self._places = {
-            figure: _Place(page, top + 1 + index, _LABELS + grid.columns.index(column))
+            figure: Place(page, top + 1 + index, _LABELS + grid.columns.index(column))
             for page, grids in self._pages.items()
             for top, grid in _with_first_rows(grids)
             for index, row in enumerate(grid.rows)
@@ -130,6 +125,8 @@ class _Writer:
         page.fit_to_pages(1, 0)
         page.repeat_rows(0, _TOP - 1)
         page.set_footer("&L&A&RPage &P of &N")
+        if self._exhibits.pages and not name.startswith((INPUT_PAGE, NOTES_PAGE)):
+            page.hide()  # so that only the filing's tables and their inputs are printed
         return page
 
     def _formula(self, figure: Figure, page: str) -> str:
@@ -137,6 +134,25 @@ class _Writer:
         text = "=" + formula_text(figure.formula, lambda needed: self._places[needed].address(page), space="")
         if len(text) > _LONGEST_FORMULA:
             raise BgsError(f"the formula of {figure.id} is longer than a spreadsheet allows. Split the case.")
+        return text
+
+    def _exhibit_formula(self, cell: Cell) -> str:
+        """The figure's own formula, over the tables' cells where they have what it needs."""
+        sheets, own = self._exhibits, self._exhibits.places[cell]
+
+        def named(needed: Figure) -> str:
+            place = sheets.homes.get(needed) or self._places.get(needed)
+            if place is None:  # the layout's own figure, which is printed only in thousands
+                return f"({formula_text(needed.formula or Constant(needed.value), named, space='')})"
+            return place.address(own.page)
+
+        shows, is_home = cell.shows, sheets.homes.get(cell.shows, own) == own
+        if shows.formula is None and is_home and cell.scale == 1:
+            return "=" + (self._places[shows].address(own.page) if shows in self._places else repr(shows.value))
+        formula: Expr = shows.formula if is_home and shows.formula is not None else shows
+        text = "=" + formula_text(formula if cell.scale == 1 else formula / cell.scale, named, space="")
+        if len(text) > _LONGEST_FORMULA:
+            raise BgsError(f"the formula of {cell.place} is longer than a spreadsheet allows. Split it into lines.")
         return text
 
     def _grid(self, page: Any, top: int, grid: Grid) -> None:
@@ -209,24 +225,33 @@ class _Writer:
                 "warnings": self._case.draft.warnings,
                 "status": self._case.draft.status,
                 "stand_ins": self._case.draft.stand_ins,
+                "exhibits": list(self._exhibits.pages),
             }
         )
         page.hide()
         page.write_string(0, 0, MARK)
         for row, start in enumerate(range(0, len(text), _PIECE), 1):
             page.write_string(row, 0, f"|{text[start : start + _PIECE]}|")  # bars keep a piece's outer spaces
-        ids = {(place.page, (place.row + 1, place.column + 1)): figure.id for figure, place in self._places.items()}
-        for row, (figure, place) in enumerate(self._places.items(), 1):
+        cells = {cell.figure: cell for cell in self._exhibits.places}
+        places = self._places | {figure: self._exhibits.places[cell] for figure, cell in cells.items()}
+        ids = {(place.page, (place.row + 1, place.column + 1)): figure.id for figure, place in places.items()}
+        for row, (figure, place) in enumerate(places.items(), 1):
             page.write_string(row, 1, figure.id)
             page.write_formula(row, 2, f"={place.address(CASE_SHEET)}", None, figure.value)
             if isinstance(figure, Input):
                 page.write_string(row, 3, json.dumps(figure.path))
                 page.write_number(row, 4, figure.value)
             elif figure.formula is not None:
-                page.write_string(row, 4, fingerprint(self._formula(figure, place.page), place.page, ids))
+                text = self._exhibit_formula(cells[figure]) if figure in cells else self._formula(figure, place.page)
+                page.write_string(row, 4, fingerprint(text, place.page, ids))
 
     def write(self) -> None:
         self._book.set_properties({"title": self._case.title})
+        notice = " ".join([*([GENERATED_NOTICE] if self._case.generated else []), *self._notices()])
+        for name in self._exhibits.pages:
+            if name.lower() in map(str.lower, [*self._pages, NOTES_PAGE, INDEX_PAGE, CASE_SHEET]):
+                raise BgsError(f"the exhibits name a sheet {name!r}, which the workbook needs itself. Rename it.")
+            self._exhibits.write(name, self._case.title, notice, _EXHIBIT_HINT, self._exhibit_formula)
         for name, grids in self._pages.items():
             self._figures(name, grids)
         if self._has_notes:
@@ -235,9 +260,12 @@ class _Writer:
         self._hidden_case()
 
 
-def export(case: Case, target: Path) -> None:
-    content = io.BytesIO()
+def export(case: Case, target: Path, layout: str = "steps") -> None:
+    """`steps` follows the method. `filing` puts the filing's own tables first, and hides the steps."""
+    if layout not in LAYOUTS:
+        raise BgsError(f"{layout!r} is not a layout. There are {' and '.join(LAYOUTS)}.")
+    content, exhibits = io.BytesIO(), arrange(case) if layout == "filing" else Exhibits([])
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        _Writer(case, book).write()
+        _Writer(case, book, exhibits).write()
     with writing(target, ".xlsx") as draft:
         draft.write_bytes(content.getvalue())

@@ -1,5 +1,6 @@
 """Where a figure comes from, as a tree."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from bgs_pipeline import display
@@ -37,12 +38,15 @@ def tree(figure: Figure, depth: int | None = None) -> list[Line]:
     return lines
 
 
-def text(figure: Figure, depth: int | None = None) -> str:
+def text(figure: Figure, depth: int | None = None, places: Mapping[Figure, str] | None = None) -> str:
+    """`places` says where a filing prints its figures."""
     lines = tree(figure, depth)
     out = []
     for line in lines:
         shown, indent = line.figure, "| " * line.level
         about = f"input, from {shown.step}" if shown.formula is None else shown.step
+        if (place := (places or {}).get(shown, about)) != about:
+            about += f"; {place}"
         value = f"{display.precise(shown.value)} {shown.unit}".rstrip()
         out.append(f"{indent}{shown.id} = {value}   {shown.label} ({'see above' if line.repeated else about})")
         if line.formula and not line.repeated and not (line.cut and line.level):

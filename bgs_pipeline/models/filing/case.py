@@ -43,6 +43,8 @@ class Seasons(Strict):
 class Filing(CaseModel):
     utility: Name
     delivery_year: Year
+    exhibits: str | None = None
+    """The arrangement of its printed tables: a built-in one, or a file beside the case."""
     transmission_rate: Annotated[Input, Given("Transmission rate", "$/MW-year", "transmission", low=0)] = default(0)
     sales_tax: SalesTax = default(0)
     method: Method
