@@ -168,18 +168,25 @@ def supplier_energy(sheet: Sheet, case: Filing) -> None:
     energy["annual"] = total(energy[season] for season in SEASONS)
 
 
+def demand_excess(sheet: Sheet, case: Filing, view: str, name: str) -> list[Expr]:
+    """What the all-in cost counts on top of a class's cost = its demand revenue - its capacity dollars.
+
+    It applies only less transmission and to a class with tiers: RECO's Table 14 counts it, and its 12 and 17 do not.
+    """
+    if view != LESS or not case.classes[name].demand_charges:
+        return []
+    revenue = total(sheet["demand_revenue"][name, season] for season in SEASONS)
+    return [revenue - sheet["capacity_dollars"][name, "annual"]]
+
+
 def all_in_costs(sheet: Sheet, case: Filing) -> None:
     """Step 9: all-in cost = the year's total cost / the year's supplier energy.
 
-    Less transmission, a class with tiers counts its demand revenue in place of its capacity dollars, as RECO's Table
-    14 does and its Table 17 does not. The foot of PSE&G's Table 13, and of RECO's Tables 12 and 14.
+    The total takes in any demand excess, as above. The foot of PSE&G's Table 13, and of RECO's Tables 12 and 14.
     """
     sheet.table("All-in cost at the transmission nodes", "step 9", headline=True)
     all_in = sheet.family("all_in_cost", "All-in cost", "$/MWh")
-    tiered = [name for name, rate_class in case.classes.items() if rate_class.demand_charges]
     for view in VIEWS:
-        dollars: Expr = sheet["total_cost"][view, "annual"]
-        for name in tiered if view == LESS else ():
-            revenue = total(sheet["demand_revenue"][name, season] for season in SEASONS)
-            dollars = dollars + revenue - sheet["capacity_dollars"][name, "annual"]
+        excess = [dollars for name in case.classes for dollars in demand_excess(sheet, case, view, name)]
+        dollars = total([sheet["total_cost"][view, "annual"], *excess])
         all_in[view] = dollars / sheet["supplier_energy"]["annual"]

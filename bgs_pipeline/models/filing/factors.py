@@ -2,7 +2,7 @@
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.costs import VIEWS, WITH, billed_dollars, obligation_costs
+from bgs_pipeline.models.filing.costs import VIEWS, WITH, demand_excess, obligation_costs
 from bgs_pipeline.models.filing.derived import block_steps
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.rate_class import RateClass
@@ -49,16 +49,18 @@ def bid_factors(sheet: Sheet, case: Filing) -> None:
 
 
 def annual_factors(sheet: Sheet, case: Filing) -> None:
-    """Step 10: annual unit cost = a class's dollars in both seasons / its usage; its factor is as above.
+    """Step 10: annual unit cost = a class's dollars in the all-in cost / its usage; its factor is as above.
 
+    They are its cost and any demand excess. So with transmission, RECO's SC2 Dem has its capacity dollars in the year
+    (86.67) though its seasons have its demand revenue, and less transmission it has that revenue in all three (81.55).
     The annual lines of PSE&G's Tables 13 and 14, and of RECO's Tables 12 to 15. No rate uses them.
     """
     sheet.table("Annual unit costs and factors", "step 10")
     annual_cost = sheet.family("annual_unit_cost", "Annual unit cost", "$/MWh", across=1)
     annual_factor = sheet.family("annual_bid_factor", "Annual factor", "", across=1)
     for view in VIEWS:
-        for name, rate_class in case.classes.items():
-            dollars = total(billed_dollars(sheet, view, name, rate_class, season) for season in SEASONS)
+        for name in case.classes:
+            dollars = total([sheet["class_cost"][view, name, "annual"], *demand_excess(sheet, case, view, name)])
             annual_cost[view, name] = dollars / sheet["usage"][name, "annual", "all"]
             annual_factor[view, name] = _factor(sheet, view, annual_cost[view, name])
 
