@@ -4,6 +4,7 @@ import math
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import dotted
+from bgs_pipeline.models.filing import terms
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.contract import AssumedTransmission, EquivalentTranches, TrueUp
 from bgs_pipeline.models.filing.costs import LESS, WITH, part_of_year
@@ -68,8 +69,8 @@ def contract_terms(sheet: Sheet, case: Filing) -> None:
         share[name] = counts[name] / tranches
         if isinstance(contract.true_up, TrueUp):
             days = total(case.seasons.days[season] for season in SEASONS)
-            dollars = (contract.true_up.capacity_price - contract.true_up.proxy_price) * capacity_mw * days
-            true_up[name] = rounded(dollars / energy, 2)
+            gap = terms.capacity_gap(contract.true_up.capacity_price, contract.true_up.proxy_price)
+            true_up[name] = terms.true_up_price(terms.gap_dollars(gap, capacity_mw, days), energy)
         else:
             true_up[name] = contract.true_up
         if isinstance(given := contract.transmission, AssumedTransmission):
@@ -104,9 +105,9 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
         true_up: Expr = sheet["true_up"][name]
         if contract.true_up_times is not None:
             true_up = true_up * contract.true_up_times
+        price = contract.price - sheet["assumed_transmission"][name]
         for season in SEASONS:
-            price = (contract.price - sheet["assumed_transmission"][name]) * factor[name, season]
-            gross[name, season] = share[name] * (price + true_up) * energy[season]
+            gross[name, season] = terms.payment(share[name], price, factor[name, season], true_up, energy[season])
 
     sheet.table("Supplier payments", "step 14", headline=True)
     payment = sheet.family("supplier_payment", "Supplier payment", "$")
