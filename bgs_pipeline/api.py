@@ -100,7 +100,9 @@ class Case:
         return pl.DataFrame(rows, schema=["figure", "value", "unit", "origin"], orient="row")
 
     def explain(self, figure: str, depth: int | None = None) -> str:
-        exhibits = arranging.of(self._case)
+        notes: list[str] = []
+        exhibits = arranging.of(self._case, notes)
+        _warn(notes)
         return _explain.text(arranging.find_figure(self._case, exhibits, figure), depth, exhibits.places)
 
     def table(self, name: str) -> pl.DataFrame:
@@ -108,7 +110,9 @@ class Case:
         return pl.DataFrame(arranging.arrange(self._case).find(name).rows(), EXHIBIT_COLUMNS, orient="row")
 
     def audit(self, printed: str | Path) -> pl.DataFrame:
-        findings = _audit.audit(read_printed(self._case, Path(printed))).findings
+        notes: list[str] = []
+        findings = _audit.audit(read_printed(self._case, Path(printed), notes)).findings
+        _warn(notes)
         return pl.DataFrame([each.row() for each in findings], _audit.COLUMNS, orient="row", infer_schema_length=None)
 
     def diff(self, after: "str | Path | Case", figure: str | None = None) -> pl.DataFrame:

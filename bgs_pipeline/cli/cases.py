@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bgs_pipeline import display
-from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, tell
+from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, warn
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
 
@@ -30,8 +30,7 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
         from bgs_pipeline.workflows import stale_notices
 
         stale = stale_notices.of_case(data.snapshot, reference, case)
-    for warning in (*case.warnings, *stale):
-        tell(f"warning: {warning}.")
+    warn([*case.warnings, *stale])
     if case.generated:
         mark_generated(form)
     if case.draft.stand_ins and form == "table":
@@ -94,8 +93,9 @@ def explain(case: str, figure: str, depth: int | None, changes: tuple[str, ...],
     from bgs_pipeline.exhibits import arranging
     from bgs_pipeline.sheet import explain as explaining
 
-    loaded = load(case, changes, form)
-    exhibits = arranging.of(loaded)
+    loaded, notes = load(case, changes, form), list[str]()
+    exhibits = arranging.of(loaded, notes)
+    warn(notes)
     found, places = arranging.find_figure(loaded, exhibits, figure), exhibits.places
     if form == "table":
         say(explaining.text(found, depth, places))

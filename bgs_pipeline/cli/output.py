@@ -30,6 +30,11 @@ def tell(text: str) -> None:
     click.echo("\n".join(map(display.printable, text.split("\n"))), err=True)
 
 
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"warning: {warning}.")
+
+
 def mark_generated(form: str = "table") -> None:
     said = click.get_current_context().meta
     if not said.get("generated"):

@@ -9,7 +9,7 @@ import click
 
 from bgs_pipeline import display
 from bgs_pipeline.cli.cases import load, set_option
-from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, say, tell
+from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, say, tell, warn
 from bgs_pipeline.errors import BgsError, counted, listed
 
 if TYPE_CHECKING:
@@ -26,12 +26,11 @@ def _findings(findings: Sequence["Finding"]) -> str:
         places = each.figure.decimals
         numbers = [display.number(value, places) for value in (each.printed, each.figure.value, each.difference)]
         dollars = "" if each.dollars is None else display.number(each.dollars, 0)
-        rows.append(
-            [each.figure.id, *numbers, display.number(each.tolerance, places + bool(places)), each.figure.unit, dollars]
-        )
-    return display.table(
-        ["figure", "printed", "computed", "difference", "tolerance", "unit", "$ at stake"], rows, left=(0, 5)
-    )
+        tolerance = display.number(each.tolerance, places + bool(places))
+        rows.append([each.figure.id, *numbers, tolerance, each.figure.unit, dollars, each.place])
+    header = ["figure", "printed", "computed", "difference", "tolerance", "unit", "$ at stake", "printed in"]
+    width = len(header) - (not any(each.place for each in findings))
+    return display.table(header[:width], [row[:width] for row in rows], left=(0, 5, 7))
 
 
 @click.command()
@@ -42,12 +41,20 @@ def _findings(findings: Sequence["Finding"]) -> str:
 @decimal_option
 @format_option
 def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], decimal: str | None, form: str) -> None:
-    """Compare a case with a filing's printed figures (columns figure, printed). Exits with 1 if any is off."""
+    """Compare a case with a filing's printed figures. Exits with 1 if any is off.
+
+    PRINTED is a workbook or CSV file. It is laid out as the tables of `bgs calc CASE --table all`, or has the columns
+    table, line, column and printed, or the columns figure and printed.
+    """
     from bgs_pipeline.analysis.printed import read_printed
     from bgs_pipeline.sheet import audit as auditing
     from bgs_pipeline.sheet import explain
 
-    result = auditing.audit(read_printed(load(case, changes, form), printed, decimal))
+    notes: list[str] = []
+    try:
+        result = auditing.audit(read_printed(load(case, changes, form), printed, notes, decimal))
+    finally:
+        warn(notes)
     agree, starts, inherits = map(result.having, ("ok", "starts", "inherits"))
     if form != "table":
         emit(form, auditing.COLUMNS, (finding.row() for finding in result.findings))

@@ -101,6 +101,10 @@ class Exhibits:
         return [cell for row in rows for cell in row.cells if cell]
 
     @cached_property
+    def by_id(self) -> dict[str, Cell]:
+        return {cell.figure.id: cell for cell in self.cells}
+
+    @cached_property
     def places(self) -> dict[Figure, str]:
         """Where each figure is first printed."""
         return {figure: cell.place for cell in reversed(self.cells) for figure in (cell.figure, cell.shows)}

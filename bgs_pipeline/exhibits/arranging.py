@@ -193,11 +193,15 @@ def arrange(case: Case) -> Exhibits:
     return exhibits
 
 
-def of(case: Case) -> Exhibits:
-    """None at all for a case of another kind."""
-    return arrange(case) if isinstance(case.model, Filing) else Exhibits([])
+def of(case: Case, warnings: list[str]) -> Exhibits:
+    """For work that can do without them: none for a case of another kind, or if its arrangement is at fault."""
+    try:
+        return arrange(case) if isinstance(case.model, Filing) else Exhibits([])
+    except BgsError as error:
+        warnings.append(f"no table or line is named, because of {error}".removesuffix("."))
+        return Exhibits([])
 
 
 def find_figure(case: Case, exhibits: Exhibits, name: str) -> Figure:
     """A figure of the case, or a cell of its tables by its id."""
-    return next((cell.figure for cell in exhibits.cells if cell.figure.id == name), None) or case.figure(name)
+    return exhibits.by_id[name].figure if name in exhibits.by_id else case.figure(name)

@@ -185,7 +185,10 @@ class Language:
             case ast.ListComp(term, loops) | ast.GeneratorExp(term, loops):
                 return [self._evaluate(term, {**bound, **own}) for own in self._bindings(loops, bound, {})]
             case ast.BinOp(left, sign, right) if type(sign) in _ARITHMETIC:
-                return _unless_absent(_ARITHMETIC[type(sign)])(value(left), value(right))
+                terms = value(left), value(right)
+                if isinstance(sign, ast.Mult) and any(isinstance(term, str | list) for term in terms):
+                    raise BgsError(f"{ast.unparse(node)!r:.60} is not arithmetic: it multiplies a name or a list.")
+                return _unless_absent(_ARITHMETIC[type(sign)])(*terms)
             case ast.UnaryOp(ast.USub(), term):
                 return _unless_absent(operator.neg)(value(term))
             case ast.UnaryOp(ast.Not(), term):

@@ -8,7 +8,18 @@ from typing import Literal
 from bgs_pipeline.sheet.formula import Figure, compute, recompute, references, upstream
 from bgs_pipeline.sheet.tolerance import input_tolerances
 
-COLUMNS = ("figure", "printed", "computed", "difference", "tolerance", "unit", "status", "dollars", "inherits_from")
+COLUMNS = (
+    "figure",
+    "printed",
+    "computed",
+    "difference",
+    "tolerance",
+    "unit",
+    "status",
+    "dollars",
+    "inherits_from",
+    "printed_in",
+)
 _SLIPS = {2.0: "counted twice", 0.0: "left out", -1.0: "taken with the wrong sign"}
 _SUSPECT_DEPTH = 4
 _FLOAT_NOISE = 1e-12
@@ -20,6 +31,8 @@ class Printed:
     value: float
     unit_of_print: float
     """The size of its last printed digit."""
+    place: str = ""
+    """Its table and line."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,7 @@ class Finding:
     printed: float
     tolerance: float
     status: Literal["ok", "starts", "inherits"]
+    place: str
     inherits_from: tuple[Figure, ...] = ()
 
     @property
@@ -42,7 +56,7 @@ class Finding:
         """Its values for `COLUMNS`."""
         numbers = (self.printed, self.figure.value, self.difference, self.tolerance)
         sources = " ".join(figure.id for figure in self.inherits_from)
-        return (self.figure.id, *numbers, self.figure.unit, self.status, self.dollars, sources)
+        return (self.figure.id, *numbers, self.figure.unit, self.status, self.dollars, sources, self.place)
 
 
 @dataclass(frozen=True)
@@ -74,17 +88,17 @@ def audit(printed: list[Printed]) -> Audit:
     as_printed = {row.figure: row.value for row in off}
     # With every off figure at its printed value, one that only inherits its difference comes out right.
     values = recompute(order, as_printed)
-    findings = []
+    findings, is_off = [], set(off)
     for row in printed:
-        if row not in off:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "ok"))
+        if row not in is_off:
+            findings.append(Finding(row.figure, row.value, tolerance[row], "ok", row.place))
             continue
         sources = tuple(figure for figure in upstream([row.figure])[:-1] if figure in as_printed)
         follows = sources and row.figure.formula is not None
         if follows and abs(compute(row.figure.formula or row.figure, values) - row.value) <= tolerance[row]:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "inherits", sources))
+            findings.append(Finding(row.figure, row.value, tolerance[row], "inherits", row.place, sources))
         else:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "starts"))
+            findings.append(Finding(row.figure, row.value, tolerance[row], "starts", row.place))
     starts = {finding.figure for finding in findings if finding.status == "starts"}
     findings = [
         replace(each, inherits_from=tuple(filter(starts.__contains__, each.inherits_from))) for each in findings

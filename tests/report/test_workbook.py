@@ -10,6 +10,7 @@ from pytest import approx
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
 from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.exhibits.arranging import arrange
 from support import program, write
 
 
@@ -35,6 +36,12 @@ def edited(source, target, changes):
     return target
 
 
+def some_edits(name):
+    inputs = cases.load(name).sheet.inputs
+    free = [f for f in inputs if f.value > 1.5 and not any(word in f.id for word in ("days", "peak_kwh"))]
+    return {f.id: round(f.value * (1.01 + at % 5 / 50), 4) for at, f in enumerate(free)}
+
+
 def recalculate(tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     files = sorted(map(str, Path("in").glob("*.xlsx")))
@@ -56,15 +63,7 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
     expected = {}
     for number, name in enumerate([*cases_in(BUILT_IN), "premium:PSEG:2020"]):
         Case(name).export("case.xlsx")
-        free = [
-            f
-            for f in cases.load(name).sheet.inputs
-            if f.value > 1.5 and not any(word in f.id for word in ("days", "peak_kwh"))
-        ]
-        for state, changes in {
-            "same": {},
-            "edited": {f.id: round(f.value * (1.01 + at % 5 / 50), 4) for at, f in enumerate(free)},
-        }.items():
+        for state, changes in {"same": {}, "edited": some_edits(name)}.items():
             expected[Path(edited("case.xlsx", f"in/{number}-{state}.xlsx", changes)).name] = Case(name, changes)
     recalculate(tmp_path)
     for file, case in expected.items():
@@ -73,6 +72,23 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
         # The absolute part is for proofs, which subtract billions to leave nothing.
         assert {figure: calculated[figure] for figure in figures} == approx(figures, rel=1e-12, abs=1e-6), file
         assert Case(f"out/{file}").figures().equals(case.figures()), file
+
+
+@pytest.mark.slow
+def test_libreoffice_gets_every_cell_of_the_filings_tables_before_and_after_edits(tmp_path):
+    expected = {}
+    for name in ["pseg-2022", "reco-2015", "example-rate-designs"]:
+        Case(name).export("case.xlsx", "filing")
+        for state, changes in {"same": {}, "edited": some_edits(name)}.items():
+            expected[Path(edited("case.xlsx", f"in/{name}-{state}.xlsx", changes)).name] = name, changes
+    recalculate(tmp_path)
+    for file, (name, changes) in expected.items():
+        book = openpyxl.load_workbook(f"out/{file}", data_only=True)
+        calculated = {row[1]: row[2] for row in book["Case"].iter_rows(min_row=2, values_only=True)}
+        cells = {cell.figure.id: cell.figure.value for cell in arrange(cases.load(name, changes)).cells}
+        assert len(cells) > 500
+        assert {cell: calculated[cell] for cell in cells} == approx(cells, rel=1e-12, abs=1e-6), file
+        assert Case(f"out/{file}").figures().equals(Case(name, changes).figures()), file
 
 
 @pytest.mark.slow
