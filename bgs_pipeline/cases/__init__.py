@@ -99,7 +99,7 @@ def load(
     """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
     data = data or case_data()
     draft = _resolve(
-        reference if isinstance(reference, Case) else str(reference), None, data, None, _keyed(changes or {})
+        reference if isinstance(reference, Case) else str(reference), None, data, (), _keyed(changes or {})
     )
     if data.drew_on_generated_data():
         draft.document["generated"] = True
@@ -163,13 +163,13 @@ def _resolve(
     reference: str | Case,
     beside: Path | None,
     data: CaseData,
-    kind: str | None,
+    kinds: tuple[str, ...],
     changes: Mapping[Key, object] | None = None,
 ) -> Draft:
     """A case with nothing left to fetch."""
     draft = copy.deepcopy(reference.draft) if isinstance(reference, Case) else _open(reference, beside, data)
-    if kind is not None and draft.document.get("kind") != kind:
-        raise BgsError(f"{reference} is not a case of kind {kind}.")
+    if kinds and draft.document.get("kind") not in kinds:
+        raise BgsError(f"{reference} is not a case of kind {' or '.join(kinds)}.")
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
     later = {}
     for key, value in (changes or {}).items():

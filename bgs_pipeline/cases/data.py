@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class CaseData:
-    def __init__(self, root: Path, resolve: Callable[[str, Path | None, "CaseData", str], Draft]) -> None:
+    def __init__(self, root: Path, resolve: Callable[[str, Path | None, "CaseData", tuple[str, ...]], Draft]) -> None:
         self.root = root
         self.files: list[Path] = []
         self.reads: dict[str, tuple[Month, Month]] = {}
@@ -84,11 +84,11 @@ class CaseData:
         self.files += paths
         return read_series(paths, described, where, zone)
 
-    def embed(self, draft: Draft, key: str, kind: str) -> None:
+    def embed(self, draft: Draft, key: str, *kinds: str) -> None:
         reference = draft.document.get(key)
         if isinstance(reference, str):
             try:
-                draft.embed(key, self._resolve(reference, draft.origin((key,)).folder, self, kind))
+                draft.embed(key, self._resolve(reference, draft.origin((key,)).folder, self, kinds))
             except BgsError as error:
                 raise type(error)(f"{draft.source}: {key}: {error}") from None
 

@@ -123,7 +123,7 @@ class Draft:
         self.document[key] = copy.deepcopy(other.document)
         self.origins |= {(key, *at): origin for at, origin in other.origins.items()}
         self.warnings += other.warnings
-        if other.status == "suspect" or (other.marks and self.status == "final"):
+        if other.status == "suspect" or ((other.marks or other.status == "provisional") and self.status == "final"):
             self.status = other.status
         if other.document.get("generated"):
             self.document["generated"] = True

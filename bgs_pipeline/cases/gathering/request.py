@@ -72,5 +72,5 @@ class Data(Protocol):
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
 
-    def embed(self, draft: Draft, key: str, kind: str) -> None:
-        """Replace the name of another case at `key` with that case."""
+    def embed(self, draft: Draft, key: str, *kinds: str) -> None:
+        """Replace the name of another case at `key` with that case, which must be of one of those kinds."""
