@@ -99,6 +99,7 @@ class Language:
             "if_less": _unless_absent(if_less),
             "len": lambda items: len(items or ()),
             "keys": _keys,
+            "distinct": lambda items: list(dict.fromkeys(items)),
             "months_of": lambda season: [MONTHS[index] for index in case.seasons.months(season)],
             "season_of": lambda month: next(
                 each for each in SEASONS if MONTHS.index(month) in case.seasons.months(each)
