@@ -7,7 +7,19 @@ A step first names its figures, with their labels and units, and then computes t
 one cell, `sheet["usage"]` is a table from an earlier step, and `total` and `rounded` are a spreadsheet's SUM and ROUND.
 """
 
-from bgs_pipeline.models.filing import checks, costs, derived, energy, factors, payments, prices, rates, review, stakes
+from bgs_pipeline.models.filing import (
+    checks,
+    costs,
+    derived,
+    energy,
+    factors,
+    payments,
+    prices,
+    proof,
+    rates,
+    review,
+    stakes,
+)
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.sheet import Sheet
@@ -33,6 +45,8 @@ def build(sheet: Sheet, case: Filing) -> None:
     factors.annual_factors(sheet, case)
     factors.bid_constants(sheet, case)
     factors.payment_factors(sheet, case)
+    proof.unit_cost_details(sheet, case)
+    proof.bid_check(sheet, case)
     stakes.of_costs_and_factors(sheet, case)
     if case.contracts:
         sheet.page("Rates")

@@ -6,8 +6,8 @@ from bgs_pipeline.models.filing.demand import designed_charges, tier_charge, tie
 from bgs_pipeline.models.filing.derived import loss_factor
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.rate_class import RateClass
-from bgs_pipeline.models.units import MONTHS_IN_YEAR
-from bgs_pipeline.sheet import Expr, Sheet, total
+from bgs_pipeline.models.units import KILO, MONTHS_IN_YEAR, per_month
+from bgs_pipeline.sheet import Expr, Sheet, rounded, total
 
 WITH, LESS = VIEWS = ("with_transmission", "less_transmission")
 """The two views of every cost and factor: with transmission, and less it."""
@@ -70,6 +70,25 @@ def capacity_costs(sheet: Sheet, case: Filing) -> None:
                 cost[name, season, period] = dollars[name, "annual"] / total(mwh.values())
             else:
                 cost[name, season, period] = dollars[name, season] / mwh[season]
+    _obligation_prices(sheet, case)
+
+
+def _obligation_prices(sheet: Sheet, case: Filing) -> None:
+    """Step 5: the $/kW-month on a capacity obligation = capacity price x days / months / 1,000, rounded to 4 places.
+
+    The days and months are the season's, or the year's. PSE&G's Tables 13 and 14.
+    """
+    price, days = sheet["capacity_price"], case.seasons.days
+    sheet.table("Capacity cost per kW of obligation", "step 5")
+    per_kw = sheet.family("obligation_price", "Capacity cost per kW", "$/kW-month", decimals=4)
+    for season in SEASONS:
+        per_kw[season] = rounded(per_month(price[season], days[season], len(case.seasons.months(season))) / KILO, 4)
+    per_kw["annual"] = rounded(total(per_month(price[season], days[season]) for season in SEASONS) / KILO, 4)
+
+
+def obligation_kw_months(case: Filing, name: str, season: str) -> Expr:
+    """What a charge on the capacity obligation is billed on = the obligation in kW x the season's months."""
+    return case.classes[name].capacity_mw * KILO * len(case.seasons.months(season))
 
 
 def transmission_costs(sheet: Sheet, case: Filing) -> None:
@@ -154,6 +173,11 @@ def total_costs(sheet: Sheet, case: Filing) -> None:
         overall[view, "annual"] = total(overall[view, season] for season in SEASONS)
 
 
+def node_mwh(sheet: Sheet, case: Filing, name: str, season: str) -> Expr:
+    """A class's energy at the transmission nodes = its usage x its loss factor to them."""
+    return sheet["usage"][name, season, "all"] * loss_factor(sheet, case, name, "node")
+
+
 def supplier_energy(sheet: Sheet, case: Filing) -> None:
     """Step 9: supplier energy = usage x the loss factor to transmission nodes, summed over the classes.
 
@@ -162,9 +186,7 @@ def supplier_energy(sheet: Sheet, case: Filing) -> None:
     sheet.table("Energy at the transmission nodes", "step 9")
     energy = sheet.family("supplier_energy", "Supplier energy", "MWh")
     for season in SEASONS:
-        energy[season] = total(
-            sheet["usage"][name, season, "all"] * loss_factor(sheet, case, name, "node") for name in case.classes
-        )
+        energy[season] = total(node_mwh(sheet, case, name, season) for name in case.classes)
     energy["annual"] = total(energy[season] for season in SEASONS)
 
 

@@ -58,7 +58,8 @@ def contract_terms(sheet: Sheet, case: Filing) -> None:
     capacity_mw = sheet.figure("total_capacity", "Capacity obligation, all classes", "MW", capacity_mw)
     counts = _tranches(sheet, case)
     tranches = total(counts.values())
-    tranches = sheet.figure("total_tranches", "Tranches, all contracts", "tranches", tranches, decimals=3)
+    places = 0 if float(tranches.value).is_integer() else 3
+    tranches = sheet.figure("total_tranches", "Tranches, all contracts", "tranches", tranches, decimals=places)
     sheet.figure("total_transmission", "Transmission cost, all classes", "$", total(sheet["transmission_dollars"]))
 
     sheet.table("Contracts", "step 13", headline=True)
@@ -97,9 +98,10 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
     energy, share = sheet["supplier_energy"], sheet["tranche_share"]
 
     sheet.table("Payments by contract", "step 14")
-    factor = {
-        (name, season): _payment_factor(sheet, case, name, season) for name in case.contracts for season in SEASONS
-    }
+    factor = sheet.family("contract_payment_factor", "Payment factor applied", "", decimals=4)
+    for name in case.contracts:
+        for season in SEASONS:
+            factor[name, season] = _payment_factor(sheet, case, name, season)
     gross = sheet.family("contract_payment", "Payment, before transmission at cost", "$")
     for name, contract in case.contracts.items():
         true_up: Expr = sheet["true_up"][name]
@@ -109,16 +111,19 @@ def supplier_payments(sheet: Sheet, case: Filing) -> None:
         for season in SEASONS:
             gross[name, season] = terms.payment(share[name], price, factor[name, season], true_up, energy[season])
 
+    if at_cost := _shares_at_cost(sheet, case):
+        sheet.table("Transmission taken out at cost", "step 14")
+        transmission = sheet.family("at_cost_transmission", "Transmission at cost", "$")
+        for season in SEASONS:
+            transmission[season] = total(at_cost) * part_of_year(case, sheet["total_transmission"][()], season)
+
     sheet.table("Supplier payments", "step 14", headline=True)
     payment = sheet.family("supplier_payment", "Supplier payment", "$")
     for season in SEASONS:
         dollars = total(
             gross[name, season] + contract.extra_payment[season] for name, contract in case.contracts.items()
         )
-        if at_cost := _shares_at_cost(sheet, case):
-            transmission = part_of_year(case, sheet["total_transmission"][()], season)
-            dollars = dollars - total(at_cost) * transmission
-        payment[season] = dollars
+        payment[season] = dollars - sheet["at_cost_transmission"][season] if at_cost else dollars
     payment["annual"] = total(payment[season] for season in SEASONS)
 
 
@@ -131,6 +136,6 @@ def average_price(sheet: Sheet, case: Filing) -> None:
     sheet.table("Average price", "step 15", headline=True)
     average: Expr = total(sheet["contract_payment"]) / sheet["supplier_energy"]["annual"]
     if at_cost := _shares_at_cost(sheet, case):
-        transmission = sheet["all_in_cost"][WITH] - sheet["all_in_cost"][LESS]
-        average = average - total(at_cost) * transmission
+        transmission = total(at_cost) * (sheet["all_in_cost"][WITH] - sheet["all_in_cost"][LESS])
+        average = average - sheet.figure("at_cost_transmission_price", "Transmission at cost", "$/MWh", transmission, 3)
     sheet.figure("average_price", "Average price to suppliers", "$/MWh", rounded(average, 3))

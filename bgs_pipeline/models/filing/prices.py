@@ -6,13 +6,26 @@ from bgs_pipeline.models.filing.market import Market
 from bgs_pipeline.sheet import Expr, Sheet, total
 
 
-def _forward(market: Market, month: int, season: str, period: str) -> Expr:
-    """One market's price = forward x basis. The off-peak forward is given, or is peak forward x off-peak ratio."""
-    forward: Expr = market.forward_peak[month]
-    if period == "off_peak" and market.forward_off_peak:
+def _off_peak_forwards(sheet: Sheet, case: Filing) -> None:
+    """Where a market gives none, its off-peak forward = peak forward x the season's off-peak ratio."""
+    sheet.table("Off-peak forwards, from the ratio", "step 1")
+    forward = sheet.family("off_peak_forward", "Off-peak forward", "$/MWh", decimals=3)
+    for name, market in case.markets.items():
+        if market.off_peak_ratio:
+            for month, peak in enumerate(market.forward_peak):
+                season = season_of(month + 1, case.seasons.summer_months)
+                forward[name, MONTHS[month]] = peak * market.off_peak_ratio[season]
+
+
+def _forward(sheet: Sheet, name: str, market: Market, month: int, season: str, period: str) -> Expr:
+    """One market's price = forward x basis."""
+    forward: Expr
+    if period == "peak":
+        forward = market.forward_peak[month]
+    elif market.forward_off_peak:
         forward = market.forward_off_peak[month]
-    elif period == "off_peak" and market.off_peak_ratio:
-        forward = forward * market.off_peak_ratio[season]
+    else:
+        forward = sheet["off_peak_forward"][name, MONTHS[month]]
     basis = market.basis_peak if period == "peak" else market.basis_off_peak
     if basis is None:
         return forward
@@ -39,12 +52,16 @@ def prices(sheet: Sheet, case: Filing) -> None:
     Ancillary services and renewables: PSE&G's Table 11, RECO's Tables 10 and 20.
     """
     markets = case.markets.values()
+    _off_peak_forwards(sheet, case)
     sheet.table("Forward prices at the bulk system", "step 1")
     price = sheet.family("price", "Energy price", "$/MWh", across=1)
-    for month, name in enumerate(MONTHS):
+    for month, month_name in enumerate(MONTHS):
         season = season_of(month + 1, case.seasons.summer_months)
         for period in PERIODS:
-            price[name, period] = total(market.weight * _forward(market, month, season, period) for market in markets)
+            price[month_name, period] = total(
+                market.weight * _forward(sheet, name, market, month, season, period)
+                for name, market in case.markets.items()
+            )
 
     sheet.table("Other market prices", "step 1")
     _mean_capacity_prices(sheet, case)

@@ -2,12 +2,12 @@
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.costs import LESS
+from bgs_pipeline.models.filing.costs import LESS, obligation_kw_months
 from bgs_pipeline.models.filing.demand import tier_charge, tier_revenue
 from bgs_pipeline.models.filing.energy import billed_mwh
 from bgs_pipeline.models.filing.factors import rate_terms
 from bgs_pipeline.models.filing.rate_class import RateClass
-from bgs_pipeline.models.units import KILO, USD_PER_MWH_IN_A_CENT_PER_KWH, cents_per_kwh, per_month, with_tax
+from bgs_pipeline.models.units import USD_PER_MWH_IN_A_CENT_PER_KWH, cents_per_kwh, with_tax
 from bgs_pipeline.sheet import Expr, Family, Sheet, rounded, total
 
 OBLIGATION = "obligation"
@@ -31,20 +31,13 @@ def _energy_revenue(sheet: Sheet, rate: Family, name: str, rate_class: RateClass
 
 
 def _obligation_charge(sheet: Sheet, case: Filing, season: str) -> Expr:
-    """The $/kW-month on a capacity obligation = capacity price x days / months / 1,000, rounded to 4 places.
-
-    The days and months are the year's with "annual" recovery, and otherwise the season's.
-    """
-    price, days = sheet["capacity_price"], case.seasons.days
-    if case.method.capacity_recovery == "annual":
-        return rounded(total(per_month(price[each], days[each]) for each in SEASONS) / KILO, 4)
-    return rounded(per_month(price[season], days[season], len(case.seasons.months(season))) / KILO, 4)
+    """The charge on a capacity obligation is the year's cost per kW with "annual" recovery, or else the season's."""
+    return sheet["obligation_price"]["annual" if case.method.capacity_recovery == "annual" else season]
 
 
 def _obligation_revenue(case: Filing, charge: Family, name: str, season: str) -> Expr:
     """Revenue = the charge x the class's capacity obligation in kW x the season's months."""
-    kw_months = case.classes[name].capacity_mw * KILO * len(case.seasons.months(season))
-    return charge[name, season, OBLIGATION] * kw_months
+    return charge[name, season, OBLIGATION] * obligation_kw_months(case, name, season)
 
 
 def preliminary_rates(sheet: Sheet, case: Filing) -> None:
