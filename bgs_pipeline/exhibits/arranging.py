@@ -50,14 +50,17 @@ class _Arranger:
         self._language = Language(case.sheet, filing, self._at)
         self._lines: dict[tuple[str, str], list[_Slot]] = defaultdict(list)
 
-    def _text(self, template: str, bound: Names) -> str:
+    def _filled(self, template: str, bound: Names) -> str:
         """`{season}` is a formula's value, in words."""
 
         def filled(match: re.Match[str]) -> str:
             value = self._language.value(match[1], bound)
             return f"{value.value:g}" if isinstance(value, Expr) else "" if value is None else word(str(value))
 
-        text = re.sub(r"\{([^{}]+)\}", filled, template)
+        return re.sub(r"\bkw(?=h?\b)", "kW", re.sub(r"\{([^{}]+)\}", filled, template))
+
+    def _text(self, template: str, bound: Names) -> str:
+        text = self._filled(template, bound)
         return text[:1].upper() + text[1:] if template.startswith("{") else text
 
     def _at(self, line: str, bound: Names) -> Figure | None:
@@ -111,7 +114,7 @@ class _Arranger:
                     )
                     slots.append(slot if slot.formula else None)
                 its_slots += filter(None, slots)
-                note = line.note and self._text(line.note, {**outer, **own})
+                note = line.note and self._filled(line.note, {**outer, **own})
                 rows.append((Row(number, label, "", [], line.total, note), slots if line.cell or line.cells else []))
         return heads, rows
 
