@@ -15,7 +15,8 @@ _LABELS = 3
 _TOP = 3
 _ROW_POINTS, _LINE_POINTS = 14.0, 12.0
 _NOTES_WIDTH, _LONGEST_LABEL = 44, 46
-_POINTS_PER_CHARACTER = 5.6
+_POINTS_PER_CHARACTER, _PADDING = 5.65, 0.75
+"""A column is wider than its characters by its padding."""
 _PAGE_WIDTH, _PAGE_HEIGHT = 10.0 * 72, 7.2 * 72
 """What is left of a letter page on its side, within the margins and above the footer."""
 _NAVY = "#1F3864"
@@ -26,12 +27,12 @@ _STYLES: dict[str, dict[str, object]] = {
     "caption": {"bold": True, "font_size": 11, "font_color": _NAVY},
     "head": _HEAD,
     "column": _HEAD | {"align": "right"},
-    "notes head": _HEAD | {"indent": 1},
+    "notes head": _HEAD | {"align": "left", "indent": 1},
     "heading": {"bold": True, "italic": True},
     "number": {"font_color": "#595959", "align": "left"},
     "label": {"text_wrap": True},
     "quiet": {"font_color": "#595959"},
-    "note": {"font_color": "#595959", "font_size": 9, "text_wrap": True, "indent": 1},
+    "note": {"font_color": "#595959", "font_size": 9, "text_wrap": True, "align": "left", "indent": 1},
     "figure": {},
     "linked": {"font_color": "#006100"},
 }
@@ -68,7 +69,7 @@ class ExhibitSheets:
         """The cell that the tables' formulas use for a figure."""
 
     def _new_style(self, name: str, number_format: str = "General", is_total: bool = False) -> Any:
-        base = {"font_size": 10, "valign": "top", "num_format": number_format}
+        base = {"font_size": 10, "valign": "vcenter", "num_format": number_format}
         return self._book.add_format(base | _STYLES[name] | ({"bold": True, "top": 1} if is_total else {}))
 
     def _number_style(self, cell: Cell, is_total: bool) -> Any:
@@ -104,7 +105,7 @@ class ExhibitSheets:
             for number, height in (own | {max(own) + 1: _ROW_POINTS}).items():
                 page.set_row(number, height)
             heights[top] = sum(own.values()) + _ROW_POINTS
-        _set_up_print(page, heights, sum(widths) * _POINTS_PER_CHARACTER)
+        _set_up_print(page, heights, (sum(widths) + _PADDING * len(widths)) * _POINTS_PER_CHARACTER)
         page.print_area(0, 0, number, len(widths) - 1)
 
     def _note(self, page: Any, number: int, first: int, widths: list[float], text: str, style: Any) -> int:
