@@ -65,7 +65,7 @@ def _moves(before: Mapping[str, Figure], after: Mapping[str, Figure]) -> list[Mo
 def _choices(node: object, other: object) -> bool:
     """Whether the words and switches that both cases give are the same."""
     if isinstance(node, dict) and isinstance(other, dict):
-        labels = ("title", "utility", "generated")
+        labels = ("title", "audit_note", "utility", "generated")
         return all(_choices(node[key], other[key]) for key in node.keys() & other.keys() if key not in labels)
     return node == other or not isinstance(node, str | bool)
 

@@ -66,6 +66,7 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
         draft = read_draft(base_path, lake_cases, read, (*chain, path))
         draft.source = source
         draft.document.pop("title", None)
+        draft.document.pop("audit_note", None)
     for key in removed:
         draft.remove(parse_key(key))
     if isinstance(own := document.get("confirmed"), list) and isinstance(draft.document.get("confirmed"), list):

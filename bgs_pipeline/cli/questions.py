@@ -50,18 +50,23 @@ def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], 
     from bgs_pipeline.sheet import audit as auditing
     from bgs_pipeline.sheet import explain
 
+    loaded = load(case, changes, form)
     notes: list[str] = []
     try:
-        result = auditing.audit(read_printed(load(case, changes, form), printed, notes, decimal))
+        result = auditing.audit(read_printed(loaded, printed, notes, decimal))
     finally:
         warn(notes)
     agree, starts, inherits = map(result.having, ("ok", "starts", "inherits"))
     if form != "table":
         emit(form, auditing.COLUMNS, (finding.row() for finding in result.findings))
+        if starts and loaded.model.audit_note:
+            tell(loaded.model.audit_note)
     else:
         say(f"{len(agree)} of {len(result.findings)} printed figures agree, within what their digits allow.")
         if starts:
             say(f"\nA difference starts at {counted(len(starts), 'figure')}:\n{_findings(starts)}")
+            if loaded.model.audit_note:
+                say(loaded.model.audit_note)
         for each in result.explanations:
             say(f"\nOne slip would explain every difference: {listed([f.id for f in each.figures])} {each.slip}. Then:")
             say("\n".join(f"  {figure.id} would be {display.precise(value)}" for figure, value in each.results.items()))

@@ -18,6 +18,8 @@ class CaseModel(Strict):
 
     kind: str
     title: str = ""
+    audit_note: str = ""
+    """What `bgs audit` says about this case's print when it finds a difference."""
     generated: StrictBool = False
     """Whether any input is invented. Every result of the case then says so."""
 

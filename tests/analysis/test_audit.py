@@ -35,6 +35,21 @@ def test_the_audit_points_at_the_true_up_counted_twice(bgs):
     )
 
 
+def test_the_audit_says_that_the_table_is_an_illustration(bgs):
+    printed, said = figures_only("pseg-2022"), "illustration in a proposal"
+    assert said in bgs("audit", "pseg-2022", printed, code=1).out
+    as_csv = bgs("audit", "pseg-2022", printed, "--format", "csv", code=1)
+    assert said in as_csv.err and said not in as_csv.out
+    bgs("export", "pseg-2022", "pseg.xlsx")
+    assert said in bgs("audit", "pseg.xlsx", printed, code=1).out
+
+
+def test_another_case_does_not_inherit_the_note_on_the_print(bgs):
+    bgs("roll", "pseg-2022", "rolled.toml")
+    for case in ("rolled.toml", write("mine.toml", 'extends = "pseg-2022"')):
+        assert "illustration" not in bgs("audit", case, figures_only("pseg-2022"), code=1).out
+
+
 def test_rocklands_difference_starts_at_the_summer_payment():
     (start,) = Case("reco-2015").audit(figures_only("reco-2015")).filter(status="starts").to_dicts()
     assert (start["figure"], round(start["dollars"], -3)) == ("supplier_payment[summer]", 36_000)

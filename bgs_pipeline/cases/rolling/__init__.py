@@ -50,6 +50,7 @@ def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
     year = filing.delivery_year + 1
     about = {"kind": filing.kind, "title": f"{filing.utility}, BGS rates from June {year}", "delivery_year": year}
     rolled = NextYear(Draft(last.draft.source, about | copy.deepcopy(last.draft.document) | about), year)
+    rolled.draft.document.pop("audit_note", None)  # it is about last year's print
     for name, mark in last.draft.marks.get(carried.CARRIED, {}).items():
         rolled.carried[carried.key_of(name)] = carried.year_of(mark)
     for name, doubt in last.draft.marks.get(carried.DOUBTED, {}).items():
