@@ -14,7 +14,7 @@ PERIOD = Column("period", "text", "`peak` or `off_peak`.", one_of=PERIODS)
 DELIVERY_YEAR = Column(
     "delivery_year",
     "int",
-    "The year of the February auction and of the June in which supply starts.",
+    "The year, from June to May, named by its June. An auction's is the year in which it is held.",
     at_least=limits.FIRST_YEAR,
     at_most=limits.LAST_YEAR,
 )
@@ -44,7 +44,7 @@ LOAD = Table(
 )
 PLA = Table(
     "pla",
-    "Daily peak load allocations.",
+    "Daily peak load allocations (PLAs).",
     (
         Column("date", "date", "The day on which the allocations apply."),
         UTILITY,
@@ -116,7 +116,7 @@ AUCTIONS = Table(
 )
 TRANSMISSION = Table(
     "transmission",
-    "Network transmission rates. Each holds until the next.",
+    "Network transmission rates. Each applies until the next takes effect.",
     (
         UTILITY,
         Column("effective_date", "date", "The first day of the rate."),
@@ -130,7 +130,13 @@ TRANSMISSION = Table(
 PEAKS = Table(
     "peaks",
     "Zonal load at PJM's five summer coincident peaks. They can stand in for the daily allocations.",
-    (HOUR_START, UTILITY, Column("mw", "float", "Unrestricted load.", at_least=0), SOURCE_FILE, SOURCE_ID),
+    (
+        HOUR_START,
+        UTILITY,
+        Column("mw", "float", "The zone's load, with any demand response added back.", at_least=0),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
     key=("utility", "hour_start"),
 )
 

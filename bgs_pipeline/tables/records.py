@@ -29,7 +29,9 @@ SOURCES = Table(
         Column("rows", "int", "Rows taken from it."),
         Column("first_day", "date", "The first day that it covers."),
         Column("last_day", "date", "The last day that it covers."),
-        Column("generation", "int", "The lake's commit that took it in. The highest wins a restated row."),
+        Column(
+            "generation", "int", "The lake's commit that took it in. Where files overlap, the highest one's rows count."
+        ),
         Column("ingested_at", "instant", "When it was taken in."),
         Column("withdrawn", "bool", "Whether it has been withdrawn."),
         GENERATED,
@@ -47,7 +49,7 @@ FLAGS = Table(
         Column("flag", "text", "What looks wrong."),
         Column("first_hour", "instant", "The start of the first such hour."),
         Column("last_hour", "instant", "The start of the last."),
-        Column("hours", "int", "How many hours that is."),
+        Column("hours", "int", "How many hours are flagged."),
     ),
     key=("source_id", "series", "flag", "first_hour"),
 )
@@ -95,9 +97,9 @@ LEVELS = Table(
         SOURCE_ID,
         *_DAYS,
         Column("rows", "int", "Rows counted. Loads and PLAs count only above zero."),
-        Column("level", "float", "Their mean if they are hourly; otherwise their median."),
-        Column("lowest", "float", "The lowest of them."),
-        Column("highest", "float", "The highest of them."),
+        Column("level", "float", "The mean of those rows if they are hourly; otherwise their median."),
+        Column("lowest", "float", "The lowest value."),
+        Column("highest", "float", "The highest value."),
         Column("restated_rows", "int", "Rows that changed an earlier file's value.", nullable=True),
         Column("restated_from", "float", "Their mean in the earlier file.", nullable=True),
         Column("restated_to", "float", "Their mean now.", nullable=True),

@@ -19,11 +19,13 @@ STATUSES = ("final", "provisional", "indicative", "suspect")
 STATUS = Column(
     "status",
     "text",
-    "The worst that applies: `suspect`, `indicative` (a stand-in), `provisional` or `final`. `note` says why.",
+    "From best to worst: `final`, `provisional`, `indicative` (it uses a stand-in) or `suspect`. `note` says why.",
     one_of=STATUSES,
     before="final",
 )
-STAND_INS = Column("stand_ins", "text", "The stand-ins used, by their settings; empty if none is.", before="")
+STAND_INS = Column(
+    "stand_ins", "text", "The settings of the stand-ins that were used; empty if there are none.", before=""
+)
 NOTE = Column("note", "text", "What was left out, carried forward or assumed; empty if nothing was.", before="")
 GENERATED = Column("generated", "bool", "True if any input is generated or invented, not measured.")
 _DOUBTS = (STATUS, STAND_INS, NOTE, GENERATED)
@@ -33,7 +35,7 @@ _DAYS = "monthly_summary.whole_day_load monthly_summary.days"
 _TRUE_UP = Column(
     "true_up",
     "float",
-    "What the supplier is paid because capacity cost more than the contract's proxy price; 0 without a proxy.",
+    "Paid to the supplier if capacity cost more than the proxy price, negative if less; 0 without a proxy.",
     lineage=("capacity.usd_per_mw_day",),
     before=0.0,
 )
@@ -48,19 +50,26 @@ MONTHLY_SUMMARY = Table(
         Column(
             "purpose",
             "text",
-            "`history` (multipliers), `load_years` (D), `transmission` or `realized`.",
+            "The months read: `history` (for the multipliers), `load_years` (for D), `transmission` or `realized`.",
             one_of=PURPOSES,
         ),
         Column("month", "text", "A month, as 2024-07; or `all`, for the row that describes the whole window."),
         Column("period", "text", "`peak`, `off_peak` or `all`."),
         Column("hours", "int", "Hours that have a load and prices.", nullable=True),
-        _figure("normalized_load", "Their load / capacity PLA, summed.", "load.mwh pla.capacity_mw peaks.mw", True),
+        _figure(
+            "normalized_load",
+            "Load / capacity PLA, summed over those hours.",
+            "load.mwh pla.capacity_mw peaks.mw",
+            True,
+        ),
         _figure("weighted_lmp_sum", "Normalized load x zonal LMP, summed.", "load.mwh lmp.usd_per_mwh", True),
         _figure("zonal_lmp_sum", "The zonal LMP, summed.", "lmp.usd_per_mwh", True),
         _figure("hub_lmp_sum", "The LMP at the futures' location, summed.", "lmp.usd_per_mwh", True),
         Column("days", "int", "Days that have every hour; for `transmission`, days with a PLA.", nullable=True),
         Column("window_days", "int", "The month's days inside the load years, if any month is skipped.", nullable=True),
-        _figure("whole_day_load", "The normalized load of `days`.", "load.mwh pla.capacity_mw peaks.mw", True),
+        _figure(
+            "whole_day_load", "The normalized load, summed over `days`.", "load.mwh pla.capacity_mw peaks.mw", True
+        ),
         _figure("transmission_rate", "The mean rate in force, $/MW-year.", "transmission.usd_per_mw_year", True),
         _figure("pla_ratio", "Transmission PLA / capacity PLA.", "pla.transmission_mw pla.capacity_mw", True),
         Column("first_day", "date", "The first day of the window.", nullable=True),
@@ -88,8 +97,8 @@ MULTIPLIERS = Table(
             "monthly_summary.zonal_lmp_sum monthly_summary.hub_lmp_sum",
         ),
         _figure("multiplier", "Shape x basis.", f"{_LDN} monthly_summary.weighted_lmp_sum"),
-        _figure("load_share", "This cell's share of the window's normalized load.", _LDN),
-        Column("hours", "int", "Hours pooled in the cell.", at_least=1),
+        _figure("load_share", "This month and period's share of the history's normalized load.", _LDN),
+        Column("hours", "int", "The hours of history in this month and period.", at_least=1),
         NOTE,
         GENERATED,
         STATUS,
@@ -104,14 +113,14 @@ CONVERTED_RATES = Table(
         UTILITY,
         DELIVERY_YEAR,
         _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _DAYS),
-        Column("load_first_day", "date", "The first day behind D."),
-        Column("load_last_day", "date", "The last day behind D."),
-        Column("load_days", "int", "Whole days behind D.", at_least=1),
+        Column("load_first_day", "date", "The first day that D averages."),
+        Column("load_last_day", "date", "The last day that D averages."),
+        Column("load_days", "int", "How many whole days D averages.", at_least=1),
         _figure("ciep_price", "Mean CIEP price of the contract's three years, $/MW-day.", "auctions.price", True),
         _figure(
-            "reserve_margin", "The margin applied to the CIEP price; if it differs by year, its price-weighted mean."
+            "reserve_margin", "The reserve margin on the CIEP price; if it differs by year, its price-weighted mean."
         ),
-        _figure("converted_ciep", "CIEP price x (1 + margin) / D, $/MWh.", f"auctions.price {_DAYS}", True),
+        _figure("converted_ciep", "CIEP price x (1 + reserve margin) / D, $/MWh.", f"auctions.price {_DAYS}", True),
         _figure(
             "daily_transmission_cost",
             "Mean daily transmission cost over the contract, $ per MW of capacity PLA.",
@@ -140,7 +149,7 @@ PREMIUM = Table(
         UTILITY,
         DELIVERY_YEAR,
         _figure("fp_price", "The auction's fixed price.", "auctions.price"),
-        _figure("expected_lmp", "Futures, shaped to the load, over the 36 months.", _SHAPED),
+        _figure("expected_lmp", "The mean of 36 months' futures x multipliers, weighted by load.", _SHAPED),
         _figure("ancillary", "The allowance for ancillary services."),
         _copied(CONVERTED_RATES.column("converted_transmission"), CONVERTED_RATES),
         replace(_copied(CONVERTED_RATES.column("converted_ciep"), CONVERTED_RATES), nullable=False),
@@ -174,7 +183,7 @@ PREMIUM_RANGE = Table(
 )
 REALIZED_PREMIUM = Table(
     "realized_premium",
-    "The premium with the prices and loads that came, over the contract's months so far, in $/MWh.",
+    "The premium at the actual prices and loads of the contract's months so far, in $/MWh.",
     (
         UTILITY,
         DELIVERY_YEAR,
@@ -188,7 +197,7 @@ REALIZED_PREMIUM = Table(
             "The premium as it turned out.",
             f"premium.fp_price monthly_summary.weighted_lmp_sum {_DAYS}",
         ),
-        _figure("insurance_payout", "Expected less realized.", "premium.premium"),
+        _figure("insurance_payout", "The expected premium less the realized one.", "premium.premium"),
         GENERATED,
         STATUS,
         STAND_INS,
@@ -221,7 +230,7 @@ COST_TO_SERVE = Table(
         _figure("other", "All other adders.", "adders.usd_per_mwh"),
         _figure(
             "total",
-            "Their sum. Without a true-up, this is the break-even bid.",
+            "The sum of the costs above. Without a true-up, this is the break-even bid.",
             f"{_SHAPED} capacity.usd_per_mw_day adders.usd_per_mwh",
         ),
         _figure("fp_price", "The auction's fixed price, once it is known.", "auctions.price", True),
@@ -230,7 +239,7 @@ COST_TO_SERVE = Table(
         _figure(
             "break_even_bid", "Total - true-up: the price at which the margin is 0.", "capacity.usd_per_mw_day", True
         ),
-        _figure("daily_normalized_load", "The D that was used.", _DAYS),
+        _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _DAYS),
         *_DOUBTS,
     ),
     key=(*_YEAR_KEY, "view"),
@@ -256,9 +265,9 @@ GAPS = Table(
         UTILITY,
         DELIVERY_YEAR,
         Column("result", "text", "The table that needs it."),
-        Column("blocking", "bool", "True if there is no figure; false if the rows were left out."),
+        Column("blocking", "bool", "True if the gap prevents the result; false if it was computed without those rows."),
         Column("missing", "text", "The rows that are missing."),
-        Column("remedy", "text", "The input or the setting that would let the result through.", before=""),
+        Column("remedy", "text", "The input or setting that would make the result possible.", before=""),
     ),
     key=(*_YEAR_KEY, "result", "missing"),
 )
@@ -319,11 +328,16 @@ RETAIL_RATES = Table(
 )
 CASE_VALUES = Table(
     "case_values",
-    "What each kind of case computed, one value in a row. The three tables of the cases are arranged from it.",
+    "Every value that the cases computed. `figures`, `bid_factors` and `retail_rates` are made from it.",
     (
         CASE_NAME,
         Column("kind", "text", "The kind of the case."),
-        Column("for_table", "text", "Where it goes.", one_of=("figures", "bid_factors", "retail_rates")),
+        Column(
+            "for_table",
+            "text",
+            "The table that the value goes into.",
+            one_of=("figures", "bid_factors", "retail_rates"),
+        ),
         Column("figure", "text", "The figure's id, or the column of a rate's row."),
         Column("class", "text", "A rate's class; otherwise empty."),
         Column("season", "text", "A rate's season; otherwise empty."),
