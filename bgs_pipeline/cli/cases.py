@@ -75,6 +75,8 @@ def calc(
         )
     elif form != "table":
         emit(form, ["figure", "value", "unit"], ((f.id, f.value, f.unit) for f in loaded.sheet.figures.values()))
+    elif loaded.model.kind == "tariff" and not everything:
+        _show_tables(loaded, ["all"], form)
     else:
         grids = figure_grids(loaded.sheet)
         say("\n\n".join([loaded.title, *(grid.text() for grid in grids if everything or grid.headline)]))

@@ -52,3 +52,11 @@ def supply_months(
         daily_rate = row.pop("yearly_rate") / days_in_year(month.year)
         months[str(month)] = row | {"price": prices[month.delivery_year], "transmission_rate": daily_rate}
     return Derived(months, f"{aligned.about}, with its pla, auctions and transmission")
+
+
+def eligible_months(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> Derived:
+    """Each month's usage of the customers on whom the standby fee is charged."""
+    aligned = monthly.align({"mwh": monthly.load_of(load, utility, group)}, first, last, whole=True)
+    sums = aligned.hours.group_by("year", "month").agg(pl.col("mwh").sum()).sort("year", "month")
+    months = {str(Month(year, month)): {"eligible_mwh": mwh} for year, month, mwh in sums.iter_rows()}
+    return Derived(months, aligned.about)

@@ -8,9 +8,10 @@ from bgs_pipeline.calendar import MONTHS, SEASONS
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import suggest
 from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
-from bgs_pipeline.models.charges import Rates, Usage
+from bgs_pipeline.models.charges import Rates, Usage, has_transmission, review_transmission
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
+from bgs_pipeline.models.transmission import Transmission
 from bgs_pipeline.models.units import CENTS, with_tax
 from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, Sheet, if_less, rounded, total
 
@@ -84,9 +85,15 @@ class Delivery(Strict):
 class BillImpact(CaseModel):
     before: Filing
     after: Filing
+    before_transmission: Transmission = Field(default_factory=Transmission)
+    after_transmission: Transmission = Field(default_factory=Transmission)
     customers: Annotated[dict[Name, Customer], Field(min_length=1)]
     delivery: dict[Name, Delivery] = Field(default_factory=dict)
     """By rate class."""
+
+    @property
+    def sides(self) -> dict[str, tuple[Filing, Transmission]]:
+        return {"before": (self.before, self.before_transmission), "after": (self.after, self.after_transmission)}
 
     @model_validator(mode="after")
     def _delivery_is_by_class(self) -> Self:
@@ -107,9 +114,11 @@ def _bills(sheet: Sheet, case: BillImpact, filings: dict[str, Rates], *, whole: 
     percent = change / before x 100
     """
     prefix, title = ("whole_bill", "Whole bills") if whole else ("bill", "Supply bills")
-    sheet.table(f"{title} by month, with sales tax", "bill impact")
+    lacking = [when for when, rates in filings.items() if not rates.has_transmission]
+    caveat = "" if not lacking else "; transmission not given" + (f" {lacking[0]}" if len(lacking) == 1 else "")
+    sheet.table(f"{title} by month, with sales tax{caveat}", "bill impact")
     monthly = {when: sheet.family(f"monthly_{prefix}_{when}", when.title(), "$", decimals=2) for when in filings}
-    sheet.table(f"{title} with sales tax", "bill impact", headline=True)
+    sheet.table(f"{title} with sales tax{caveat}", "bill impact", headline=True)
     bill = {when: sheet.family(f"{prefix}_{when}", when.title(), "$", decimals=2) for when in filings}
     change = sheet.family(f"{prefix}_change", "Change", "$", decimals=2)
     percent = sheet.family(f"{prefix}_change_percent", "Change", "%")
@@ -146,7 +155,7 @@ def _month_bill(rates: Rates, name: str, customer: Customer, delivery: Delivery 
 
 def build(sheet: Sheet, case: BillImpact) -> None:
     """Each customer's bills under both filings. The filings print rates only, and no such table."""
-    filings = {"before": Rates(sheet, "before", case.before), "after": Rates(sheet, "after", case.after)}
+    filings = {when: Rates(sheet, when, *side, f"{when}_transmission") for when, side in case.sides.items()}
     sheet.page("Impact")
     _bills(sheet, case, filings, whole=False)
     if case.delivery:
@@ -154,8 +163,12 @@ def build(sheet: Sheet, case: BillImpact) -> None:
 
 
 def _review(_: Sheet, case: BillImpact) -> list[str]:
-    """A delivery charge that looks like dollars, not cents."""
-    found = []
+    """Transmission that the bills lack, and a delivery charge that looks like dollars, not cents."""
+    found, billed = [], dict.fromkeys(customer.rate_class for customer in case.customers.values())
+    for when, (filing, transmission) in case.sides.items():
+        found += review_transmission(f"{when}_transmission", transmission, filing, billed, f"the bills {when}")
+    if len({has_transmission(transmission, filing) for filing, transmission in case.sides.values()}) > 1:
+        found.append("only one side has transmission, so the change includes the whole transmission charge")
     for name, delivery in case.delivery.items():
         given = delivery.cents_per_kwh
         charges: list[Input] = (

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from bgs_pipeline.calendar import season_of
@@ -12,6 +12,7 @@ from bgs_pipeline.models import filing
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.filing.rates import OBLIGATION
+from bgs_pipeline.models.transmission import Transmission
 from bgs_pipeline.models.units import CENTS, KILO, MONTHS_IN_YEAR, cents_per_kwh, per_month
 from bgs_pipeline.sheet import Expr, Input, Sheet, greatest, if_less, least, rounded, total
 
@@ -54,28 +55,73 @@ def ciep_capacity_charge(usd_per_mw_day: Expr) -> Expr:
     return rounded(per_month(usd_per_mw_day) / KILO, 4)
 
 
+def has_transmission(transmission: Transmission, case: Filing) -> bool:
+    """A filing whose supply leaves transmission out has a rate of 0, which says nothing of what customers pay."""
+    return transmission.rate is not None or case.transmission_rate.value > 0
+
+
+def review_transmission(
+    key: str, transmission: Transmission, case: Filing, classes: Collection[str], what: str
+) -> list[str]:
+    """Warnings about the transmission charges of those classes. `what` names the results that would hold them."""
+    found = [*transmission.not_given(key, classes), *transmission.unlikely(key)]
+    if not has_transmission(transmission, case):
+        found.insert(0, f"{key}.rate is not given and the filing has none, so {what} have no transmission charge")
+    for name in classes:
+        for surcharge, cents in transmission.per_kwh(name).items():
+            if cents.value and not rounded(cents, case.method.rate_decimals).value:
+                where = dotted([key, "surcharges", surcharge, "cents_per_kwh", name])
+                found.append(f"{where} is {cents.value:g}, which rounds to 0; check that it is in cents/kWh")
+    return found
+
+
 class Rates:
     """A filing, computed as a part of another sheet."""
 
-    def __init__(self, sheet: Sheet, key: str, case: Filing) -> None:
+    def __init__(
+        self, sheet: Sheet, key: str, case: Filing, transmission: Transmission, transmission_key: str = "transmission"
+    ) -> None:
         """Compute the filing, and the transmission charges that its tariff sheets add.
 
-        per kWh = step 6's transmission cost, in cents, rounded like the rates
-        per kW-month, for a class billed on demand = the transmission rate / 12 / 1,000
+        per kW-month, for a class billed on demand = the rate with its surcharges / 12 / 1,000
+        per kWh, for any other = that rate x the class's transmission obligation / its year's usage, rounded
+        A class's surcharges per kWh are added to its charge per kWh. PSE&G's section III, and its sheets 76 and 79.
         """
         if not case.contracts:
             raise BgsError(f"{key}: this filing has no contracts, and so no retail rates. Add its contracts.")
-        self.key, self.case, self.sheet = key, case, sheet.part(key)
+        self.key, self.case, self.sheet, self._given = key, case, sheet.part(key), transmission
+        self.network_rate = transmission.rate or case.transmission_rate
+        self.has_transmission = has_transmission(transmission, case)
+        transmission.check_classes(transmission_key, case.classes)
+        if not self.has_transmission and any(each.is_given for each in transmission.surcharges.values()):
+            raise BgsError(f"{transmission_key}.rate: is missing, and the surcharges are added to it. Add it.")
         filing.build(self.sheet, case)
+        self.rate_with_surcharges = transmission.with_surcharges(self.network_rate)
+        if transmission.per_mw_month:
+            message = f"{transmission_key}.surcharges: the credits are larger than the rate; check their unit"
+            sheet.require(self.rate_with_surcharges, 0, math.inf, message)
         self.sheet.table("Transmission charges", "tariff")
         self.transmission = self.sheet.family("transmission_rate_per_kwh", "Transmission charge", "cents/kWh")
         for name, rate_class in case.classes.items():
-            if not rate_class.demand_billed:
-                cents = cents_per_kwh(self.sheet["transmission_cost"][name])
-                self.transmission[name] = rounded(cents, case.method.rate_decimals)
+            network = [] if rate_class.demand_billed else [self._network_cents(name)]
+            if parts := [*network, *self.surcharges_per_kwh(name).values()]:
+                self.transmission[name] = total(parts)
         self.transmission_per_kw = self.sheet.figure(
-            "transmission_rate_per_kw", "Transmission charge", "$/kW-month", per_kw_month(case.transmission_rate)
+            "transmission_rate_per_kw", "Transmission charge", "$/kW-month", per_kw_month(self.rate_with_surcharges)
         )
+
+    def _network_cents(self, name: str) -> Expr:
+        """At the filing's own rate, this is the transmission cost of its step 6."""
+        cost: Expr = self.sheet["transmission_cost"][name]
+        if self.rate_with_surcharges is not self.case.transmission_rate:
+            dollars = self.case.classes[name].transmission_mw * self.rate_with_surcharges
+            cost = dollars / self.sheet["usage"][name, "annual", "all"]
+        return rounded(cents_per_kwh(cost), self.case.method.rate_decimals)
+
+    def surcharges_per_kwh(self, name: str) -> dict[str, Expr]:
+        """A class's surcharges in cents, each rounded like the rates, so that the printed lines add up."""
+        places = self.case.method.rate_decimals
+        return {surcharge: rounded(cents, places) for surcharge, cents in self._given.per_kwh(name).items()}
 
     def rate_class(self, name: str) -> RateClass:
         if name not in self.case.classes:
@@ -131,14 +177,14 @@ class Rates:
 
         energy = each retail rate (the filing's Table E) x the kWh billed at it
         demand = each demand charge x the kW billed at it
-        transmission = the transmission charge x kWh, or x the transmission obligation if billed on demand
+        transmission = the charge per kWh x kWh, + if billed on demand, the charge per kW x the transmission obligation
         """
         rate = self.sheet["retail_rate"]
         by_rate = self._kwh_by_rate(name, usage)
         lines = {"energy": total(rate[name, usage.season, period] * kwh for period, kwh in by_rate.items()) / CENTS}
+        transmission = [self.transmission[name] * usage.kwh / CENTS] if name in self.transmission else []
         if self.rate_class(name).demand_billed:
             lines["demand"] = self._demand_dollars(name, usage)
-            lines["transmission"] = self.transmission_per_kw * usage.needs("transmission_kw", f"{name} is billed on it")
-        else:
-            lines["transmission"] = self.transmission[name] * usage.kwh / CENTS
+            transmission.append(self.transmission_per_kw * usage.needs("transmission_kw", f"{name} is billed on it"))
+        lines["transmission"] = total(transmission)
         return {line: rounded(dollars, 2) for line, dollars in lines.items()}

@@ -76,7 +76,8 @@ def _worksheets(sheet: Sheet) -> dict[str, list[Grid]]:
 
 
 class _Writer:
-    def __init__(self, case: Case, book: Any, exhibits: Exhibits) -> None:
+    def __init__(self, case: Case, book: Any, exhibits: Exhibits, *, hide_steps: bool) -> None:
+        self._hide_steps = hide_steps
         self._case, self._book, self._exhibits = case, book, ExhibitSheets(exhibits, book)
         self._pages = _worksheets(case.sheet)
         self._places = {
@@ -125,7 +126,7 @@ class _Writer:
         page.fit_to_pages(1, 0)
         page.repeat_rows(0, _TOP - 1)
         page.set_footer("&L&A&RPage &P of &N")
-        if self._exhibits.pages and not name.startswith((INPUT_PAGE, NOTES_PAGE)):
+        if self._hide_steps and not name.startswith((INPUT_PAGE, NOTES_PAGE)):
             page.hide()  # so that only the filing's tables and their inputs are printed
         return page
 
@@ -264,8 +265,9 @@ def export(case: Case, target: Path, layout: str = "steps") -> None:
     """`steps` follows the method. `filing` puts the filing's own tables first, and hides the steps."""
     if layout not in LAYOUTS:
         raise BgsError(f"{layout!r} is not a layout. There are {' and '.join(LAYOUTS)}.")
-    content, exhibits = io.BytesIO(), arrange(case) if layout == "filing" else Exhibits([])
+    is_tariff = case.model.kind == "tariff"  # its sheets come first in either layout
+    content, exhibits = io.BytesIO(), arrange(case) if layout == "filing" or is_tariff else Exhibits([])
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        _Writer(case, book, exhibits).write()
+        _Writer(case, book, exhibits, hide_steps=layout == "filing").write()
     with writing(target, ".xlsx") as draft:
         draft.write_bytes(content.getvalue())

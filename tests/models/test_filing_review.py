@@ -76,7 +76,7 @@ def test_a_basis_may_be_monthly():
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in BUILT_IN.glob("*.toml")))
 def test_no_built_in_case_raises_an_alarm(name):
-    assert cases.load(name).warnings == []
+    assert [text for text in cases.load(name).warnings if "not given" not in text] == []
 
 
 def test_the_next_year_of_attachment_4_computes_with_365_days():

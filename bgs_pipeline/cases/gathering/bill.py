@@ -1,4 +1,4 @@
-"""A bill's filing, and its months from a meter's file or a load in the lake."""
+"""A bill's filing or tariff, and its months from a meter's file or a load in the lake."""
 
 from typing import Annotated, Self
 
@@ -7,6 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 from bgs_pipeline.calendar import EASTERN, PJM_PEAK, PeakWindow
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
+from bgs_pipeline.cases.gathering.tariff import embed_rates
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.models.kind import Name
@@ -40,7 +41,7 @@ class _Hourly(MonthSpan):
 
 
 def gather(draft: Draft, data: Data) -> None:
-    data.embed(draft, "filing", "bgs_filing")
+    embed_rates(draft, data, "filing", "transmission")
     meter = (
         data.series(draft, ("hourly", "meter"), EASTERN) if isinstance(draft.get(("hourly", "meter")), dict) else None
     )

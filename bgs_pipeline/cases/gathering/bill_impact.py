@@ -1,9 +1,10 @@
-"""The two filings that a bill impact compares."""
+"""The two filings or tariffs that a bill impact compares."""
 
 from bgs_pipeline.cases.draft import Draft
 from bgs_pipeline.cases.gathering.request import Data
+from bgs_pipeline.cases.gathering.tariff import embed_rates
 
 
 def gather(draft: Draft, data: Data) -> None:
-    data.embed(draft, "before", "bgs_filing")
-    data.embed(draft, "after", "bgs_filing")
+    for when in ("before", "after"):
+        embed_rates(draft, data, when, f"{when}_transmission")

@@ -9,12 +9,14 @@ from bgs_pipeline.models.kind import Name
 class _Lake(MonthSpan):
     utility: Name
     group: Name = "ciep"
+    eligible_group: Name | None = None
+    """The load on which the standby fee is paid."""
 
 
 def gather(draft: Draft, data: Data) -> None:
     if (lake := take_table(draft, "lake", _Lake)) is None:
         return
-    from bgs_pipeline.market.ciep_inputs import supply_months
+    from bgs_pipeline.market.ciep_inputs import eligible_months, supply_months
     from bgs_pipeline.market.data import supply_reads
 
     settings, utility = data.settings(), names.canonical("utility", lake.utility)
@@ -29,5 +31,10 @@ def gather(draft: Draft, data: Data) -> None:
         doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
     )
     draft.fill(("months",), derived.value, Origin(f"the lake: {derived.origin}"))
+    if lake.eligible_group:
+        eligible = names.canonical("customer_group", lake.eligible_group)
+        usage = eligible_months(tables["load"], utility, eligible, first, last)
+        pass_on(draft, doubts.in_months("load", f"{utility} {eligible}", lake.months))
+        draft.fill(("months",), usage.value, Origin(f"the lake: {usage.origin}"))
     draft.fill(("reserve_margin",), settings.premium.reserve_margin, Origin("the lake: bgs.toml"))
     draft.fill(("ancillary",), settings.premium.ancillary, Origin("the lake: bgs.toml"))
