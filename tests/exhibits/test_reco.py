@@ -170,7 +170,7 @@ class Tables:
 
     def __init__(self, case):
         self.exhibits, self.lines = arranging.arrange(case), {}
-        for table, line, label, head, value, *_ in (row for table in self.exhibits.tables for row in table.rows()):
+        for table, line, label, head, value, *_ in (row for each in self.exhibits.tables for row in each.rows()):
             cells = self.lines.setdefault((table, line or label), {})
             assert head not in cells, "a line and a column name one cell"
             cells[head] = value
