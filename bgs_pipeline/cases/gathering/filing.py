@@ -6,7 +6,7 @@ from pydantic import Field
 
 from bgs_pipeline.calendar import Month, delivery_months
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, Partial, pass_on
+from bgs_pipeline.cases.gathering.request import Data, Partial, is_built_in, pass_on
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict, Year, YearSpan, dotted, validate
 from bgs_pipeline.errors import BgsError, MissingDataError
@@ -41,7 +41,15 @@ class _Request(Partial):
     lake: _Options = Field(default_factory=_Options)
 
 
+def _leave_outlook_behind(draft: Draft) -> None:
+    """A built-in filing's outlook does not follow a case that extends it into another delivery year."""
+    year, outlook = draft.document.get("delivery_year"), draft.document.get("outlook", {})
+    if is_built_in(draft, ("outlook",)) and isinstance(year, int) and min(outlook, default="") != str(year + 1):
+        draft.remove(("outlook",))
+
+
 def gather(draft: Draft, data: Data) -> None:
+    _leave_outlook_behind(draft)
     wanted = [(table, name, key) for table in KEYS for name, key in draft.wanted_from_lake(table)]
     if wanted or "lake" in draft.document:
         validate(_Request, draft.document, draft.source)

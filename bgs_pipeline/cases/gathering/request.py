@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from bgs_pipeline.calendar import Month
 from bgs_pipeline.cases.draft import Draft
+from bgs_pipeline.cases.files import BUILT_IN
 from bgs_pipeline.config.validation import Key, Model, Strict, validate
 from bgs_pipeline.sheet import MonthKey
 
@@ -45,6 +46,12 @@ class MonthSpan(Strict):
 def take_table(draft: Draft, key: str, model: type[Model]) -> Model | None:
     """Remove a table that says what to gather, and return it validated."""
     return validate(model, draft.document.pop(key), f"{draft.source}: {key}") if key in draft.document else None
+
+
+def is_built_in(draft: Draft, key: Key) -> bool:
+    """Whether all that is at a key was inherited from a built-in case."""
+    below = [origin for at, origin in draft.origins.items() if at[: len(key)] == key]
+    return all(origin.folder == BUILT_IN for origin in (draft.origin(key), *below))
 
 
 def pass_on(draft: Draft, *doubts: "Findings") -> None:

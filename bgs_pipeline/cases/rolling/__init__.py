@@ -9,7 +9,7 @@ from bgs_pipeline import cases
 from bgs_pipeline.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
 from bgs_pipeline.cases import carried
 from bgs_pipeline.cases.draft import Draft
-from bgs_pipeline.cases.rolling import contracts, from_lake, writing
+from bgs_pipeline.cases.rolling import contracts, from_lake, outlook, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.config.validation import Key
 from bgs_pipeline.errors import BgsError, counted
@@ -30,6 +30,7 @@ def roll(last: cases.Case, out: Path, lake: Path | None) -> list[str]:
     _count_days(rolled, filing)
     _move_capacity_years(rolled)
     contracts.move_on(rolled, last)
+    outlook.move_on(rolled)
     _move_lake_options(rolled, last)
     if lake is not None and Snapshot.latest(lake) is not None:
         from_lake.take_all(rolled, cases.case_data(lake))

@@ -12,7 +12,7 @@ from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.config.validation import Key, dotted
 from bgs_pipeline.sheet.inputs import Written
 
-_TABLES_OF_TABLES = ("markets", "classes", "contracts")
+_TABLES_OF_TABLES = ("markets", "classes", "contracts", "outlook")
 _ABOUT_CARRIED = (
     "These inputs are only carried over, and the case is provisional while any is left. Change an input above, and "
     "its mark lapses. To confirm one as it is, delete its line here, or name it in `confirmed` at the top."

@@ -13,6 +13,7 @@ from bgs_pipeline.models.filing import (
     derived,
     energy,
     factors,
+    outlook,
     payments,
     prices,
     proof,
@@ -60,6 +61,7 @@ def build(sheet: Sheet, case: Filing) -> None:
         rates.revenue_check(sheet, case)
         checks.require_possible_rates(sheet, case)
         stakes.of_rates(sheet, case)
+        outlook.build(sheet, case)
 
 
 KIND = Kind(

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from bgs_pipeline.calendar import SUMMER_MONTHS
 from bgs_pipeline.config.validation import Strict, Year, dotted
 from bgs_pipeline.models.filing.contract import TERM_YEARS, Contract, EquivalentTranches
+from bgs_pipeline.models.filing.later_year import LaterYear, YearKey
 from bgs_pipeline.models.filing.market import Market
 from bgs_pipeline.models.filing.rate_class import RateClass
 from bgs_pipeline.models.kind import CaseModel, Name
@@ -52,6 +53,8 @@ class Filing(CaseModel):
     markets: Annotated[dict[Name, Market], Field(min_length=1)]
     classes: Annotated[dict[Name, RateClass], Field(min_length=1)]
     contracts: dict[Name, Contract] = Field(default_factory=dict)
+    outlook: dict[YearKey, LaterYear] = Field(default_factory=dict)
+    """What is assumed for later delivery years. It enters none of this year's rates."""
 
     def auction_year(self, name: str) -> int | None:
         """The year of a contract's auction: its `auction_year`, or else its name if that is a year."""

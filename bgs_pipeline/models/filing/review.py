@@ -1,6 +1,6 @@
 """What a reviewer would query in a computed filing. Each warning starts with the key or figure to look at."""
 
-from bgs_pipeline.models.filing import demand, plausible, years
+from bgs_pipeline.models.filing import demand, outlook, plausible, years
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.sheet import Sheet
 
@@ -20,6 +20,7 @@ def warnings(sheet: Sheet, case: Filing) -> list[str]:
         found += years.contract_warnings(sheet, case)
         found += years.true_up_warnings(case)
         found += plausible.result_warnings(sheet)
+        found += outlook.warnings(case)
     return found
 
 
