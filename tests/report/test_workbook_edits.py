@@ -50,7 +50,7 @@ def test_a_class_is_added_and_a_class_and_a_contract_are_removed(book):
         page.cell(row, free).value = page.cell(row, 5).value
         page.cell(row, 5).value = None
     page.cell(4, free).value = "HEAT like RHS"
-    for row in range(row_of(inputs, "Contracts"), inputs.max_row + 1):
+    for row in range(row_of(inputs, "Contracts"), row_of(inputs, "Outlook")):
         inputs.cell(row, 4).value = None
     case, base = read(book), cases.load("pseg-2022")
     assert list(case.model.contracts) == ["2021", "2022"] and "RHS" not in case.model.classes

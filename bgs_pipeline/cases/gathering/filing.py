@@ -43,8 +43,9 @@ class _Request(Partial):
 
 def _leave_outlook_behind(draft: Draft) -> None:
     """A built-in filing's outlook does not follow a case that extends it into another delivery year."""
-    year, outlook = draft.document.get("delivery_year"), draft.document.get("outlook", {})
-    if is_built_in(draft, ("outlook",)) and isinstance(year, int) and min(outlook, default="") != str(year + 1):
+    year, outlook = draft.get(("delivery_year",)), draft.get(("outlook",))
+    restated = isinstance(year, int) and not is_built_in(draft, ("delivery_year",))
+    if restated and is_built_in(draft, ("outlook",)) and min(outlook, default="") != str(year + 1):
         draft.remove(("outlook",))
 
 
