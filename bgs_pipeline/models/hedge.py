@@ -1,11 +1,12 @@
-"""Hedge sizing: the NYMEX Zone G peak and off-peak contracts that cover a monthly load, and their cost."""
+"""Hedges: the NYMEX Zone G peak and off-peak contracts that cover a monthly load, and how they settle."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from bgs_pipeline.calendar import PJM_PEAK, Month
+from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
 from bgs_pipeline.config.validation import Strict
+from bgs_pipeline.errors import listed
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
 
@@ -15,8 +16,16 @@ _ROUNDING = {"nearest": rounded, "up": rounded_up, "down": rounded_down}
 class HedgeMonth(Strict):
     peak_mwh: Annotated[Input, Given("Peak load", "MWh", "usage", low=0)]
     off_peak_mwh: Annotated[Input, Given("Off-peak load", "MWh", "usage", low=0)]
-    peak_price: Annotated[Input, Given("Peak futures", "$/MWh", "energy", exact="always")]
-    off_peak_price: Annotated[Input, Given("Off-peak futures", "$/MWh", "energy", exact="always")]
+    peak_price: Annotated[Input, Given("Peak futures", "$/MWh", "energy", exact="always")] | None = None
+    off_peak_price: Annotated[Input, Given("Off-peak futures", "$/MWh", "energy", exact="always")] | None = None
+    peak_lmp: Annotated[Input, Given("Mean peak LMP", "$/MWh", "floating price")] | None = None
+    off_peak_lmp: Annotated[Input, Given("Mean off-peak LMP", "$/MWh", "floating price")] | None = None
+
+    @model_validator(mode="after")
+    def _settles_whole(self) -> Self:
+        if (self.peak_lmp is None) != (self.off_peak_lmp is None):
+            raise ValueError("give both peak_lmp and off_peak_lmp to settle the month, or neither")
+        return self
 
 
 class Hedge(CaseModel):
@@ -28,16 +37,30 @@ class Hedge(CaseModel):
         Input, Given("Off-peak contract", "MW", "contracts", positive=True, exact="always")
     ] = default(2.5)
     rounding: Literal["nearest", "up", "down"] = "nearest"
+    fixed_price: Annotated[Input, Given("Fixed price for the term", "$/MWh", "energy", exact="always")] | None = None
+    """One winning bid for every month and period, in place of the futures prices."""
     months: Annotated[dict[MonthKey, HedgeMonth], Field(min_length=1)]
 
+    def price(self, month: str, period: str) -> Input:
+        price: Input = self.fixed_price or getattr(self.months[month], f"{period}_price")
+        return price
 
-def build(sheet: Sheet, case: Hedge) -> None:
+    @model_validator(mode="after")
+    def _every_month_has_its_prices(self) -> Self:
+        for month in self.months:
+            for period in (period for period in PERIODS if not self.price(month, period)):
+                fix = "give it, a fixed_price for the whole term, or a lake.trade_date"
+                raise ValueError(f"months.{month}.{period}_price: is missing; {fix}")
+        return self
+
+
+def _contracts(sheet: Sheet, case: Hedge) -> None:
     """The whole contracts that cover each month's load, and their cost.
 
     peak contracts a day = cover x peak MWh / (a contract's MWh a day x peak days), rounded
     peak contracts in the month = that x peak days
     off-peak contracts = cover x off-peak MWh / (a contract's MW x off-peak hours), rounded
-    cost = the MWh of those contracts x the futures price
+    cost = the MWh of those contracts x the fixed price, which is the futures price unless the case gives one
 
     RECO's filing for June 2015 gives the rule in section G, "RECO RFP", and prints no example.
     """
@@ -65,19 +88,58 @@ def build(sheet: Sheet, case: Hedge) -> None:
         hedged[month, "peak"] = per_month[month] * case.peak_contract_mwh
         hedged[month, "off_peak"] = off_peak[month] * case.off_peak_contract_mw * hours[month]
         unhedged[month, "peak"] = given.peak_mwh - hedged[month, "peak"]
-        cost[month, "peak"] = hedged[month, "peak"] * given.peak_price
+        cost[month, "peak"] = hedged[month, "peak"] * case.price(month, "peak")
         unhedged[month, "off_peak"] = given.off_peak_mwh - hedged[month, "off_peak"]
-        cost[month, "off_peak"] = hedged[month, "off_peak"] * given.off_peak_price
+        cost[month, "off_peak"] = hedged[month, "off_peak"] * case.price(month, "off_peak")
     sheet.table("All months", "hedge", headline=True)
     sheet.figure("total_hedged_mwh", "Hedged", "MWh", total(hedged))
     sheet.figure("total_hedge_cost", "Cost", "$", total(cost))
 
 
+def _settlement(sheet: Sheet, case: Hedge) -> None:
+    """Fixed for floating: what the buyer receives for each month that has its LMPs. A negative amount is paid.
+
+    floating value = the MWh of the contracts x the plain mean of the period's hourly LMPs
+    settlement = floating value - cost
+
+    RECO's section G again, where RECO is the buyer and the LMPs are NYISO's day-ahead prices for Zone G.
+    """
+    sheet.table("Settlement", "hedge settlement", headline=True)
+    value = sheet.family("floating_value", "Value at the floating price", "$")
+    settlement = sheet.family("settlement", "Received by the buyer", "$")
+    months = [month for month, given in sorted(case.months.items()) if given.peak_lmp]
+    for month in months:
+        for period in PERIODS:
+            key = (month, period)
+            value[key] = sheet["hedged_mwh"][key] * getattr(case.months[month], f"{period}_lmp")
+            settlement[key] = value[key] - sheet["hedge_cost"][key]
+        settlement[month, "all"] = total(settlement[month, period] for period in PERIODS)
+    sheet.table("The settled months", "hedge settlement", headline=True)
+    sheet.figure("total_settlement", "Received by the buyer", "$", total(settlement[month, "all"] for month in months))
+
+
+def build(sheet: Sheet, case: Hedge) -> None:
+    _contracts(sheet, case)
+    if any(given.peak_lmp for given in case.months.values()):
+        _settlement(sheet, case)
+
+
+def _review(sheet: Sheet, case: Hedge) -> list[str]:
+    found = []
+    unsettled = [month for month, given in sorted(case.months.items()) if not given.peak_lmp]
+    if 0 < len(unsettled) < len(case.months):
+        found.append(f"total_settlement leaves out the months that have no LMPs yet: {listed(unsettled)}")
+    if case.fixed_price and any(given.peak_price or given.off_peak_price for given in case.months.values()):
+        found.append("fixed_price holds for every month, so the months' futures prices are not used")
+    return found
+
+
 KIND = Kind(
-    description="The peak and off-peak futures that cover a monthly load, and their cost.",
+    description="The peak and off-peak futures that cover a monthly load, their cost and their settlement.",
     schema=Hedge,
     build=build,
     main_figure=lambda sheet: "total_hedge_cost",
     example="example-hedge",
-    reads=("load", "futures"),
+    review=_review,
+    reads=("load", "futures", "lmp"),
 )

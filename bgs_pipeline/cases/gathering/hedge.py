@@ -1,6 +1,8 @@
-"""A hedge's load and futures prices from the lake."""
+"""A hedge's load, futures prices and floating prices from the lake."""
 
-from typing import Annotated, Self
+from datetime import date
+from statistics import fmean
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,8 +11,9 @@ from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.models.kind import Name
+from bgs_pipeline.sheet import MonthKey
 
 
 class _Load(MonthSpan):
@@ -24,11 +27,15 @@ class _Lake(Strict):
     trade_date: Day | None = None
     location: Name = names.ZONE_G
     load: _Load | None = None
+    settle_through: MonthKey | None = None
+    market: Literal["da", "rt"] = "da"
 
     @model_validator(mode="after")
     def _asks(self) -> Self:
-        if self.trade_date is None and self.load is None:
-            raise ValueError("give a trade_date for the prices, a load table, or both")
+        if self.trade_date is None and self.load is None and self.settle_through is None:
+            raise ValueError("give a trade_date for the prices, a load table, or a month to settle_through")
+        if "market" in self.model_fields_set and self.settle_through is None:
+            raise ValueError("market chooses the LMPs of the settlement, so give settle_through too")
         return self
 
 
@@ -48,22 +55,55 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
     pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
 
 
+def _months(draft: Draft) -> list[Month]:
+    given = draft.document.get("months")
+    try:
+        return sorted(map(Month.parse, given)) if isinstance(given, dict) else []
+    except ValueError as error:
+        raise BgsError(f"{draft.source}: months: {error}.") from None
+
+
+def _gather_futures(draft: Draft, data: Data, location: str, trade_date: date, months: list[Month]) -> None:
+    from bgs_pipeline.market import curves
+
+    curve = curves.curve(data.table("futures", *curves.months_to_read(trade_date)), location, trade_date, months)
+    for month in months:
+        prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
+        draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
+    draft.warnings += curve.warnings
+    pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))
+
+
+def _gather_floating(draft: Draft, data: Data, location: str, market: str, months: list[Month]) -> None:
+    """Each period's plain mean of its hourly LMPs. A month that lacks an hour is refused."""
+    from bgs_pipeline.market import monthly
+
+    keys = {period: f"{period}_lmp" for period in PERIODS}
+    months = [month for month in months if any(draft.get(("months", str(month), key)) is None for key in keys.values())]
+    if not months:
+        return
+    lmp = monthly.lmp_of(data.table("lmp", months[0], months[-1]), location, market)
+    for month in months:
+        try:
+            aligned = monthly.align({"lmp": lmp}, month, month, whole=True)
+        except MissingDataError as error:
+            raise MissingDataError(f"lake.settle_through: {month} cannot be settled: {error}") from None
+        means = {keys[period]: fmean(aligned.hours.filter(period=period)["lmp"]) for period in PERIODS}
+        draft.fill(("months", str(month)), means, Origin(f"the lake: {aligned.about}"))
+    pass_on(draft, data.doubts().in_months("lmp", f"{location} {market}", months))
+
+
 def gather(draft: Draft, data: Data) -> None:
     if (lake := take_table(draft, "lake", _Lake)) is None:
         return
-    from bgs_pipeline.market import curves
-
     if lake.load:
         _gather_load(draft, data, lake.load)
-    if lake.trade_date and isinstance(given := draft.document.get("months"), dict):
-        try:
-            months = sorted(map(Month.parse, given))
-        except ValueError as error:
-            raise BgsError(f"{draft.source}: months: {error}.") from None
-        futures = data.table("futures", *curves.months_to_read(lake.trade_date))
-        curve = curves.curve(futures, names.canonical("location", lake.location), lake.trade_date, months)
-        for month in months:
-            prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
-            draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
-        draft.warnings += curve.warnings
-        pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))
+    location, months = names.canonical("location", lake.location), _months(draft)
+    if lake.trade_date and months:
+        _gather_futures(draft, data, location, lake.trade_date, months)
+    if lake.settle_through and months:
+        if (last := Month.parse(lake.settle_through)) < months[0]:
+            raise BgsError(
+                f"{draft.source}: lake.settle_through: {last} is before the hedge's first month, {months[0]}."
+            )
+        _gather_floating(draft, data, location, lake.market, [month for month in months if month <= last])
