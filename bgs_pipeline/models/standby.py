@@ -97,6 +97,13 @@ def _requirements(sheet: Sheet, case: Standby) -> None:
         contract[level] = needed[level] - as_used[level]
     contract["customer"] = needed["customer"]
 
+    sheet.table("Totals of the revenue", "standby step 1")
+    present = sheet.family("present_revenue", "Present transmission and distribution revenue", "$")
+    for season in SEASONS:
+        present[season] = case.transmission_revenue[season] + case.distribution_revenue[season]
+    through_charge = total(contract[level] for level in DISTRIBUTION)
+    sheet.figure("distribution_contract_requirement", "Distribution through the customer charge", "$", through_charge)
+
 
 def _customer_charges(sheet: Sheet, case: Standby) -> None:
     """Step 2: a part = its requirement through the customer charge / the year's bills, rounded to the cent.
@@ -149,6 +156,11 @@ def _as_used_rates(sheet: Sheet, case: Standby) -> None:
         for season, name, _ in cells:
             key = case.rate_key(level, season, name)
             rate[key] = rounded(base[level] + differential[key], 5)
+    sheet.table("Rate summary", "standby step 3")
+    both = sheet.family("substation_and_primary_rate", "Substation and primary together", "$/kWh", decimals=5)
+    for season, name, _ in cells:
+        substation, primary = (case.rate_key(level, season, name) for level in ("substation", "primary"))
+        both[primary[1:]] = rate[substation] + rate[primary]
 
 
 def _charges(sheet: Sheet, case: Standby, season: str, bills: Expr | float, kwh: dict[str, Expr]) -> dict[str, Expr]:
@@ -175,7 +187,8 @@ def _proof(sheet: Sheet, case: Standby) -> None:
     sheet.table("Revenue proof", "standby step 4", headline=True)
     target = sheet.figure("revenue_requirement", "Revenue requirement", "$", total(sheet["requirement"]))
     recovered = sheet.figure("standby_revenue", "Revenue at the new rates", "$", total(revenue))
-    sheet.figure("revenue_variance", "Variance, from rounding", "$", recovered - target)
+    variance = sheet.figure("revenue_variance", "Variance, from rounding", "$", recovered - target)
+    sheet.figure("revenue_variance_percent", "Variance, of the requirement", "%", variance / target * 100, decimals=4)
 
 
 def _bills(sheet: Sheet, case: Standby) -> None:

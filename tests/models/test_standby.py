@@ -3,6 +3,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from bgs_pipeline.api import Case
+from support import PROJECT
 
 LEVELS = ("transmission", "substation", "primary", "secondary")
 
@@ -18,6 +19,16 @@ def test_the_printed_figures():
         -224,
         558_083,
     ]
+
+
+def test_the_printed_totals():
+    """The file is model-transcribed."""
+    case = Case("nypa-2002")
+    findings = case.audit(PROJECT / "tests/models/printed/nypa-2002.csv")
+    assert findings["status"].to_list() == ["ok"] * 6
+    assert findings["difference"].abs().max() < 0.5
+    assert case["revenue_variance_percent"] == approx(-224 / 6_630_837 * 100, rel=0.003)
+    assert case["substation_and_primary_rate[winter]"] == approx(0.02693)
 
 
 def test_a_customers_bill():

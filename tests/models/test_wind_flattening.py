@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 import pytest
 from pytest import approx
 
+from bgs_pipeline import cases
 from bgs_pipeline.api import BgsError, Case
 from bgs_pipeline.calendar import BPA_HEAVY_LOAD, frames
-from support import shared, write
+from support import PROJECT, shared, write
 
 BILL = {
     "composite": 1_956_023,
@@ -114,3 +115,61 @@ def test_bpas_measured_five_minute_series():
     assert case["planned_amw[apr,hlh]"] == approx(fmean(heavy))
     assert case["hours.hlh.above_plan_mwh[apr]"] == approx(sum(max(mw - fmean(heavy), 0) for mw in heavy))
     assert case["hours.hlh.minimum_mw[apr]"] == approx(min(heavy))
+
+
+def test_the_other_printed_figures():
+    """The file is model-transcribed. Only the heavy-load storage cost needs the rounding of its inputs."""
+    findings = Case("bpa-2009").audit(PROJECT / "tests/models/printed/bpa-2009.csv")
+    assert findings["status"].to_list() == ["ok"] * 49
+    for figure, printed, computed in findings.select("figure", "printed", "computed").iter_rows():
+        last_place = 0.001 if "amw" in figure else 0.01 if "rate" in figure else 1
+        assert (abs(computed - printed) <= last_place * 0.50001) == (figure != "total_storage_cost[hlh]"), figure
+
+
+def test_load_above_the_high_water_mark():
+    years = {"2016": {"net_requirement_amw": 84.5}, "2017": {"net_requirement_amw": 79}}
+    case = Case("bpa-2009", {f"fiscal_years.{year}": given for year, given in years.items()})
+    assert [case[f"above_mark_amw[{year}]"] for year in (2013, 2014, 2016, 2017)] == approx([1.736, 2.554, 4.532, 0])
+    assert [case[f"unspecified_amw[{year}]"] for year in (2013, 2014, 2016, 2017)] == [0, 0.818, 2.796, 0]
+    assert (case["tier_1_amw[2016]"], case["tier_1_amw[2017]"], case["surplus_block_amw[2017]"]) == (79.968, 79, 1.736)
+    assert case["requirement_above_mark[2013]"] == approx(2.181)
+    # November 2015 has 24 heavy-load days and 721 hours. February 2016 has 25 and 696.
+    amounts = [case[f"unspecified_mwh[2016,{key}]"] for key in ("nov,hlh", "nov,llh", "feb,hlh", "feb,llh")]
+    assert amounts == [round(2.796 * hours) for hours in (384, 337, 400, 296)]
+
+
+def test_every_months_charges_on_the_actual_output():
+    rates = {"hours.hlh.adjustment_rate": [50, 51, 52, 47.16] + [53] * 8, "hours.llh.adjustment_rate": [40.56] * 12}
+    case = Case("bpa-2009", rates)
+    assert case["energy_charge[apr]"] == BILL["flattening_energy"]
+    assert [case[f"shaping_adjustment[apr,{name}]"] for name in ("hlh", "llh")] == [-707, 9085]
+    assert case["energy_charge[oct]"] == round(975 * 6.01)
+    assert case["shaping_adjustment[feb,all]"] == -13 * 51 + round(-64 * 40.56)
+    assert case["energy_charge[annual]"] == approx(15_365 * 6.01, abs=6)
+
+
+def test_actual_output_from_a_series_and_none_inherited_by_another_resource():
+    path = flat(5)
+    assert "output_kwh[annual,all]" not in cases.load(path).sheet.figures
+    actual = {"files": ["flat.csv"], "first_month": "2014-01", "scale": 0.8}
+    case = Case(path, {"actual_series": actual})
+    assert [case["output_shortfall_kwh[apr,hlh]"], case["output_shortfall_kwh[annual,all]"]] == approx([416e3, 8760e3])
+    with pytest.raises(BgsError, match=r"actual series.*2015-01"):
+        Case(path, {"actual_series": actual | {"first_month": "2014-02"}})
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "message"),
+    [
+        ("high_water_mark_amw=", 1, "fiscal_years needs it"),
+        ("fiscal_years.FY15.above_mark_amw=1", 1, "is not a year"),
+        ("fiscal_years.2014.above_mark_amw=", 1, "give net_requirement_amw"),
+        ("hours.llh.actual_kwh=", 1, "for both hlh and llh"),
+        ("actual_series={files=['a.csv']}", 1, "first_month"),
+        ("high_water_mark_amw=75", 0, "bills.apr.tier_1_amw is 79.968, but tier_1_amw[2013] is 75"),
+        ("hours.hlh.actual_kwh[apr]=900000", 0, "the bill takes the first"),
+        ("hours.hlh.actual_kwh[may]=456000000", 0, "times the plan"),
+    ],
+)
+def test_refusals_and_warnings(bgs, change, code, message):
+    assert message in bgs("calc", "bpa-2009", "--set", change, code=code).err

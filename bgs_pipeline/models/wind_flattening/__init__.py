@@ -4,7 +4,7 @@ The source is BPA's "Illustrative Example for DFS for a Wind Resource" of June 1
 """
 
 from bgs_pipeline.models.kind import Kind
-from bgs_pipeline.models.wind_flattening import bill, charges
+from bgs_pipeline.models.wind_flattening import actuals, bill, charges, high_water_mark, review
 from bgs_pipeline.models.wind_flattening.case import WindFlattening
 from bgs_pipeline.sheet import Sheet
 
@@ -14,10 +14,17 @@ def build(sheet: Sheet, case: WindFlattening) -> None:
     charges.planned_amounts(sheet, case)
     charges.monthly_costs(sheet, case)
     charges.charges(sheet, case)
+    charges.summaries(sheet, case)
     charges.stakes(sheet)
     if case.bills:
         sheet.page("Bills")
         bill.bills(sheet, case)
+    if case.high_water_mark_amw and case.fiscal_years:
+        sheet.page("High water mark")
+        high_water_mark.load_above_mark(sheet, case, case.high_water_mark_amw)
+    if case.hours["hlh"].actual_kwh:
+        sheet.page("Actual output")
+        actuals.planned_against_actual(sheet, case)
 
 
 KIND = Kind(
@@ -26,4 +33,5 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "expected_cost",
     example="bpa-2009",
+    review=review.warnings,
 )

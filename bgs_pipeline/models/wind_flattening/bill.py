@@ -2,6 +2,7 @@
 
 from bgs_pipeline.calendar import BPA_HEAVY_LOAD, MONTHS, Month
 from bgs_pipeline.models.units import KILO
+from bgs_pipeline.models.wind_flattening.actuals import dollars, shortfall_kwh
 from bgs_pipeline.models.wind_flattening.case import LOAD_HOURS, WindFlattening
 from bgs_pipeline.sheet import Expr, Sheet, greatest, rounded, total
 
@@ -47,19 +48,19 @@ def bills(sheet: Sheet, case: WindFlattening) -> None:
             tier_1[key] = bill[name].metered_kwh - block[key]
             shaped[key] = allocator[month] / 100 * bill[name].system_kwh
             load_shaping[key] = tier_1[key] - shaped[key]
-            adjustment[key] = case.hours[name].planned_mwh[index] * KILO - bill[name].actual_kwh
-            lines[f"load_shaping_{name}"] = load_shaping[key] * bill[name].load_shaping_rate / KILO
+            adjustment[key] = shortfall_kwh(case.hours[name].planned_mwh[index], bill[name].actual_kwh)
+            lines[f"load_shaping_{name}"] = dollars(load_shaping[key], bill[name].load_shaping_rate)
         average[month] = tier_1[month, "hlh"] / hours[month, "hlh"]
         demand[month] = greatest(bill.peak_kw - block_kw - average[month] - bill.contract_demand_kw, 0)
         actual[month] = bill.hlh.actual_kwh + bill.llh.actual_kwh
         lines |= {
             "demand": demand[month] * bill.demand_rate,
-            "flattening_energy": actual[month] * sheet["contract_energy_rate"][()] / KILO,
+            "flattening_energy": dollars(actual[month], sheet["contract_energy_rate"][()]),
             "flattening_capacity": sheet["contract_capacity_charge"][()],
             "resource_shaping": sheet["contract_shaping_charge"][()],
         }
         for name in LOAD_HOURS:
-            lines[f"shaping_adjustment_{name}"] = adjustment[month, name] * bill[name].adjustment_rate / KILO
-        for name, dollars in lines.items():
-            line[month, name] = rounded(dollars, 0)
+            lines[f"shaping_adjustment_{name}"] = dollars(adjustment[month, name], bill[name].adjustment_rate)
+        for name, amount in lines.items():
+            line[month, name] = rounded(amount, 0)
         bill_total[month] = total(line[month, name] for name in lines)

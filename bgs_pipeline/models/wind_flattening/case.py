@@ -1,5 +1,6 @@
 """The inputs of a wind-flattening case, typed in or derived from a measured series."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, field_validator, model_validator
@@ -18,6 +19,32 @@ class Profile(Strict):
     above_plan_mwh: Monthly[Annotated[Input, Given("Hourly generation above plan", "MWh", "generation", low=0)]]
     minimum_mw: Monthly[Annotated[Input, Given("Lowest hour", "MW", "generation", low=0)]]
     shaping_rate: Monthly[Annotated[Input, Given("Resource shaping rate", "$/MWh", "energy", exact="always")]]
+    actual_kwh: Monthly[Annotated[Input, Given("Actual generation", "kWh", "output", 0, exact="always")]] | None = None
+    adjustment_rate: Monthly[Annotated[Input, Given("Adjustment rate", "$/MWh", "output", exact="always")]] | None = (
+        None
+    )
+
+
+class FiscalYear(Strict):
+    net_requirement_amw: Annotated[Input, Given("Net requirement", "aMW", "load", 0, exact="always")] | None = None
+    above_mark_amw: Annotated[Input, Given("Load above the mark, as set", "aMW", "load", 0, exact="always")] | None = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _has_a_load(self) -> Self:
+        if self.net_requirement_amw is None and self.above_mark_amw is None:
+            raise ValueError("give net_requirement_amw, above_mark_amw, or both")
+        return self
+
+
+def fiscal_months(year: int) -> list[Month]:
+    """BPA's fiscal year ends in September of the year that names it."""
+    return Month(year - 1, 10).through(Month(year, 9))
+
+
+def fiscal_year(year: int, month: int) -> int:
+    return year + (Month(year, month) not in fiscal_months(year))
 
 
 class BillHours(Strict):
@@ -56,6 +83,15 @@ class WindFlattening(CaseModel):
     storage_loss: Annotated[Input, Given("Pumped-storage loss", "", "energy", 0, 1, exact="always")] = default(0.25)
     hours: dict[Name, Profile]
     bills: dict[Name, MonthBill] = Field(default_factory=dict)
+    high_water_mark_amw: Annotated[Input, Given("High water mark", "aMW", "load", 0, exact="always")] | None = None
+    fiscal_years: dict[Name, FiscalYear] = Field(default_factory=dict)
+
+    @field_validator("fiscal_years")
+    @classmethod
+    def _by_year(cls, years: dict[str, FiscalYear]) -> dict[str, FiscalYear]:
+        if wrong := [name for name in years if not re.fullmatch("19[89][0-9]|20[0-8][0-9]", name)]:
+            raise ValueError(f"{wrong[0]!r} is not a year; write 2013 for October 2012 to September 2013")
+        return years
 
     @field_validator("bills")
     @classmethod
@@ -70,6 +106,14 @@ class WindFlattening(CaseModel):
             raise ValueError("hours: give the tables hlh and llh")
         if self.monthly_demand_rates and self.capacity_method == "annual":
             raise ValueError('monthly_demand_rates: needs capacity_method = "monthly"')
+        if self.fiscal_years and self.high_water_mark_amw is None:
+            raise ValueError("high_water_mark_amw: is missing; fiscal_years needs it")
+        heavy, light = (self.hours[name] for name in LOAD_HOURS)
+        for key in ("actual_kwh", "adjustment_rate"):
+            if (getattr(heavy, key) is None) != (getattr(light, key) is None):
+                raise ValueError(f"hours: give {key} for both hlh and llh, or for neither")
+        if heavy.adjustment_rate and not heavy.actual_kwh:
+            raise ValueError("hours: adjustment_rate prices the actual output, so give actual_kwh too")
         return self
 
     @property

@@ -105,6 +105,29 @@ def charges(sheet: Sheet, case: WindFlattening) -> None:
     sheet.figure("contract_shaping_charge", "Resource shaping charge", "$/month", rounded(shaping["monthly"], 0))
 
 
+def summaries(sheet: Sheet, case: WindFlattening) -> None:
+    """The totals and means at the edges of BPA's tables. No charge depends on them.
+
+    a month's planned amount = its planned MWh / its hours, heavy- and light-load together
+    a period's yearly amount or rate = the plain mean of its twelve months, as BPA prints it
+    """
+    sheet.table("Planned amounts, all hours", "flattening step 1")
+    planned = sheet.family("month_planned_amw", "Planned amount", "aMW", across=None, decimals=3)
+    for month in case.months:
+        mwh = total(profile.planned_mwh[month.month - 1] for profile in case.hours.values())
+        name = MONTHS[month.month - 1]
+        planned[name] = mwh / total(sheet["hours"][name, period] for period in LOAD_HOURS)
+    planned["annual"] = sheet["flat_block"][()]
+    sheet.table("The year, by period", "flattening steps 1 and 3")
+    mean = sheet.family("mean_planned_amw", "Planned amount, mean of the months", "aMW", decimals=3)
+    rate = sheet.family("mean_shaping_rate", "Shaping rate, mean of the months", "$/MWh")
+    storage = sheet.family("total_storage_cost", "Storage losses", "$")
+    for name in LOAD_HOURS:
+        mean[name] = total(sheet["planned_amw"][month, name] for month in MONTHS) / MONTHS_IN_YEAR
+        rate[name] = total(case.hours[name].shaping_rate) / MONTHS_IN_YEAR
+        storage[name] = total(sheet["storage_cost"][month, name] for month in MONTHS)
+
+
 def stakes(sheet: Sheet) -> None:
     """The months or MWh on which each charge rides, by which `bgs audit` prices a difference."""
     sheet["capacity_charge"][()].stake = total([MONTHS_IN_YEAR])
