@@ -17,6 +17,7 @@ KINDS = {
     "bill_impact": "bill_impact",
     "tariff": "tariff",
     "hedge": "hedge",
+    "tranches": "tranches",
     "wind_flattening": "wind_flattening",
     "standby": "standby",
 }

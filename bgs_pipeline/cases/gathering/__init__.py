@@ -16,6 +16,7 @@ GATHERERS = {
     "bill_impact": "bill_impact:gather",
     "tariff": "tariff:gather",
     "hedge": "hedge:gather",
+    "tranches": "tranches:gather",
     "wind_flattening": "wind_flattening:gather",
 }
 
