@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from bgs_pipeline.config.validation import Strict, dotted
-from bgs_pipeline.errors import BgsError, listed, suggest
+from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.models.kind import Name
 from bgs_pipeline.models.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Expr, Given, Input, total
@@ -69,7 +69,7 @@ class Transmission(Strict):
         """Warnings about the surcharges that have no amount, or none for one of those classes."""
         found = []
         if blank := [name for name, surcharge in self.surcharges.items() if not surcharge.is_given]:
-            found.append(f"{key}.surcharges: not given, and so in no transmission charge: {listed(blank)}")
+            found.append(f"{key}.surcharges: not given, and so in no transmission charge: {', '.join(blank)}")
         for name, surcharge in self.surcharges.items():
             if surcharge.cents_per_kwh and (left := [each for each in classes if each not in surcharge.cents_per_kwh]):
                 where = dotted([key, "surcharges", name, "cents_per_kwh"])

@@ -9,7 +9,7 @@ from pytest import approx
 
 from bgs_pipeline import cases
 from bgs_pipeline.errors import BgsError
-from support import write
+from support import PROJECT, write
 from support.data import fill, small_market
 
 # Every amount is invented. The rate with its surcharges is 141,000 + 12 x (82.37 - 310.55 + 655.10) = 146,123.04.
@@ -241,3 +241,24 @@ def test_the_eligible_usage_comes_from_the_lake(lake):
     text += 'lake = { utility = "PSEG", first = "2020-12", last = "2020-12", eligible_group = "eligible" }'
     mwh = 3 * (22 * 8 * (100 + 300) + 392 * 100)
     assert figures(write("pay.toml", text))["standby_payment[2020-12]"] == approx(0.4 * mwh * 0.2)
+
+
+@pytest.mark.parametrize("page", ["tariffs", "ciep-payments"])
+def test_the_manuals_commands(bgs, page):
+    text = (PROJECT / "docs" / "kinds" / f"{page}.md").read_text()
+    commands = re.search(r"```sh\n(.*?)```", text, re.DOTALL)[1].splitlines()
+    assert all(bgs(*command.split()[1:]).out for command in commands)
+
+
+def test_the_manuals_transmission_table():
+    text = re.search(r"```toml\n(.*?)```", (PROJECT / "docs/kinds/tariffs.md").read_text(), re.DOTALL)[1]
+    assert figures(write("mine.toml", text))["transmission_demand_charge[GLP,all_year]"] == 11.8508
+
+
+def test_a_number_typed_on_a_line_that_is_not_given_is_refused(bgs):
+    bgs("export", "pseg-2022-tariff", "out.xlsx")
+    book = openpyxl.load_workbook("out.xlsx")
+    book["Transmission"]["D6"] = 140_000
+    book.save("out.xlsx")
+    with pytest.raises(BgsError, match="cell D6"):
+        cases.load("out.xlsx")
