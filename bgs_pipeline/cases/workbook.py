@@ -143,10 +143,11 @@ def read_workbook(path: Path) -> Draft:
         set_aside(draft)
         draft.warnings += map(str, saved["warnings"])
         has_exhibits = bool(saved.get("exhibits"))
+        printed = [name for name in saved.get("exhibits", ()) if name in with_formulas.sheetnames]
         draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
-    names = dict.fromkeys(entry.address[0] for entry in entries if entry.address)
+    names = dict.fromkeys([*(entry.address[0] for entry in entries if entry.address), *printed])
     pages = {name: _page(path, name, with_formulas, with_results, entries) for name in names}
     has_index = INDEX_PAGE in with_formulas.sheetnames
     labels = index_labels(_page(path, INDEX_PAGE, with_formulas, with_results, entries), entries) if has_index else {}
