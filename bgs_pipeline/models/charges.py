@@ -96,11 +96,13 @@ class Rates:
         if not self.has_transmission and any(each.is_given for each in transmission.surcharges.values()):
             raise BgsError(f"{transmission_key}.rate: is missing, and the surcharges are added to it. Add it.")
         filing.build(self.sheet, case)
-        self.rate_with_surcharges = transmission.with_surcharges(self.network_rate)
+        self.sheet.table("Transmission charges", "tariff")
+        self.rate_with_surcharges: Expr = self.network_rate
         if transmission.per_mw_month:
+            whole = transmission.with_surcharges(self.network_rate)
+            self.rate_with_surcharges = self.sheet.figure("surcharged_rate", "Rate with surcharges", "$/MW-year", whole)
             message = f"{transmission_key}.surcharges: the credits are larger than the rate; check their unit"
             sheet.require(self.rate_with_surcharges, 0, math.inf, message)
-        self.sheet.table("Transmission charges", "tariff")
         self.transmission = self.sheet.family("transmission_rate_per_kwh", "Transmission charge", "cents/kWh")
         for name, rate_class in case.classes.items():
             network = [] if rate_class.demand_billed else [self._network_cents(name)]
