@@ -9,6 +9,7 @@ from pytest import approx
 
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
+from bgs_pipeline.exhibits import arranging
 from support import AS_PUBLISHED, write
 
 PRINTED = AS_PUBLISHED / "printed" / "pseg-2022-attachment-4.csv"
@@ -146,3 +147,32 @@ def test_sweep_diff_and_an_edited_workbook():
     cell.value = 250
     book.save("case.xlsx")
     assert Case("case.xlsx").figures().equals(dearer.figures())
+
+
+def lines(case, table):
+    (part,) = arranging.arrange(case).find(table).parts
+    return {row.number: [cell.figure.value for cell in row.cells if cell] for row in part.rows}
+
+
+def test_the_exhibits_have_the_prints_lines():
+    case = cases.load("pseg-2022-as-filed")
+    names = [table.name for table in arranging.arrange(case).tables if table.sheet == "Attachment 4"]
+    assert names == ["True-up 2022", "True-up 2023", "True-up 2024", "A 2023", "A 2024"]
+    printed = [90, 87.98, 2.02, 7997.7, 365, 5_896_704, 29, 85, 29 / 85, 2_011_817, 25_688_254, 8_764_228, 0.23]
+    shown = lines(case, "True-up 2024")
+    assert [shown[str(line)][0] for line in range(1, 14)] == approx(printed, rel=4e-7)
+    shown = lines(case, "True-up 2022")
+    assert [shown[line][-1] for line in ("1", "7", "10", "13")] == approx([97.75, 57, -126_027_371, -7.32])
+    shown = lines(case, "A 2024")
+    assert list(shown) == ["1", "1A", "1B", *map(str, range(2, 14))]
+    assert shown["2"] == [28, 28, 29] and shown["10"][:3] == approx([488_343, 486_397, 503_768], abs=1)
+
+
+def test_the_exhibits_notes_hold_when_every_term_matters():
+    case = cases.load("pseg-2022", OWN)
+    up, table = ({line: cells[0] for line, cells in lines(case, name).items()} for name in ("True-up 2023", "A 2023"))
+    assert (up["4"], up["5"], up["11"]) == (8200, 366, table["6"] + table["7"])
+    assert [up["6"], up["9"]] == approx([up["3"] * up["4"] * up["5"], up["7"] / up["8"]])
+    assert up["13"] == round(up["10"] / up["12"], 2) == table["1A"]
+    payment = table["2"] / table["3"] * (table["1"] * table["5"] + table["1A"]) * table["7"]
+    assert table["9"] == approx(payment / 1000)

@@ -73,10 +73,7 @@ def _as_filed(sheet: Sheet, case: Filing) -> dict[str, _Terms]:
     found = {}
     for name, contract in case.contracts.items():
         if (auction := case.auction_year(name) or 0) <= case.delivery_year and isinstance(contract.tranches, Input):
-            keys = {season: sheet.prefix + dotted(["contracts", name, "payment_factor", season]) for season in SEASONS}
-            factor: dict[str, Expr] = {
-                season: sheet.figures.get(key, contract.payment_factor[season]) for season, key in keys.items()
-            }
+            factor: dict[str, Expr] = {season: sheet["contract_payment_factor"][name, season] for season in SEASONS}
             found[str(auction)] = _Terms(contract.price, contract.tranches, factor, sheet["assumed_transmission"][name])
     return found
 
