@@ -58,13 +58,13 @@ def test_every_explanation_shows_the_loss_factor_that_was_used():
     case = Case("pseg-2022")
     first, changed = case.explain(figure), Case("pseg-2022", {key: 1.09}).explain(figure)
     assert f"{key} = 1.066804 " in first and case.explain(figure) == first
-    assert f"{key} = 1.09   Loss factor to the bulk system (input, from --set)" in changed
+    assert f"{key} = 1.09   Loss factor to the bulk system (input, from --set; Table #6, " in changed
     assert f"{key} = 1.066804 " not in changed
 
 
 def test_explain_to_a_depth_with_labels_units_and_steps(bgs):
     out = bgs("explain", "pseg-2022", "bid_factor[less_transmission, RS, summer, all]", "--depth", 1).out
-    assert "= 1.064   Bid factor (step 10)" in out
-    assert "| all_in_cost[less_transmission] = 57.05053329 $/MWh   All-in cost (step 9)" in out
+    assert "= 1.064   Bid factor (step 10; Table #14, Summer, all hours, RS)" in out
+    assert "| all_in_cost[less_transmission] = 57.05053329 $/MWh   All-in cost (step 9; Table #13, " in out
     assert "energy_cost" not in out
     assert "Did you mean average_price" in bgs("explain", "pseg-2022", "avg_price", code=1).err
