@@ -21,13 +21,17 @@ _SHOWN = 15
 
 
 def _findings(findings: Sequence["Finding"]) -> str:
-    rows = []
+    """A number that is printed in several places is listed once, with the first of them."""
+    rows, alike = [], dict[object, list["Finding"]]()
     for each in findings:
+        alike.setdefault((each.figure, each.printed), []).append(each)
+    for each, *again in alike.values():
+        place = each.place + (f", and {len(again)} more" if again and each.place else "")
         places = each.figure.decimals
         numbers = [display.number(value, places) for value in (each.printed, each.figure.value, each.difference)]
         dollars = "" if each.dollars is None else display.number(each.dollars, 0)
         tolerance = display.number(each.tolerance, places + bool(places))
-        rows.append([each.figure.id, *numbers, tolerance, each.figure.unit, dollars, each.place])
+        rows.append([each.figure.id, *numbers, tolerance, each.figure.unit, dollars, place])
     header = ["figure", "printed", "computed", "difference", "tolerance", "unit", "$ at stake", "printed in"]
     width = len(header) - (not any(each.place for each in findings))
     return display.table(header[:width], [row[:width] for row in rows], left=(0, 5, 7))

@@ -124,7 +124,8 @@ def _show_missing(snapshot: "Snapshot", years: Sequence[int], utility: str | Non
     from bgs_pipeline.workflows.shortages import shortages
 
     found = shortages(snapshot, years, utility)
-    detailed = [each for each in found if each.utility == utility] if utility else found[:4]
+    alike = [each for each in found if each.lacks_only_the_realized_cost][1:]  # the first stands for the others
+    detailed = [each for each in found if each.utility == utility or not (utility or each in alike)][:4]
     for shortage in found:
         tell(_wrapped(shortage.headline))
         for cause in shortage.causes[:_CAUSES_SHOWN] if shortage in detailed else ():

@@ -93,9 +93,8 @@ def _ciep_lines(case: Bill, ciep: Ciep, rates: Rates | None, usage: Usage, lmp: 
         "ancillary": usage.kwh / KILO * ciep.ancillary * ciep.loss_factor,
         "capacity": ciep_capacity_charge(ciep.price) * usage.needs("capacity_kw", "CIEP is billed on it"),
         "transmission": _ciep_transmission(case, ciep, rates, usage),
+        "standby_fee": usage.kwh * (ciep.standby_fee or 0),
     }
-    if ciep.standby_fee:
-        lines["standby_fee"] = usage.kwh * ciep.standby_fee
     return {line: rounded(dollars, 2) for line, dollars in lines.items()}
 
 
@@ -104,8 +103,7 @@ def _bill_table(
 ) -> None:
     """Bill = the sum of its lines; with tax = bill x (1 + sales tax), rounded to the cent.
 
-    The line that is `not_given` has no figure. If it has a formula, that is worth 0 and stays in the sum, so that a
-    sweep or a workbook in which the filing gets a transmission rate still bills it.
+    The line that is `not_given` adds nothing to the bill, and the table's title says why.
     """
     sheet.table(f"{title}; {not_given.replace('_', ' ')} not given" if not_given else title, "bill", headline=True)
     charge = sheet.family(f"{service}_charge", "Charge", "$", decimals=2)
@@ -113,9 +111,8 @@ def _bill_table(
     taxed = sheet.family(f"{service}_bill_with_tax", "With sales tax", "$", decimals=2)
     for month, lines in bills.items():
         for line, dollars in lines.items():
-            if line != not_given:
-                charge[month, line] = dollars
-        bill[month] = total(charge.figures.get((month, line), dollars) for line, dollars in lines.items())
+            charge[month, line] = dollars
+        bill[month] = total(charge[month, line] for line in lines)
         taxed[month] = with_tax(bill[month], tax, 2)
     bill["total"], taxed["total"] = total(bill), total(taxed)
 

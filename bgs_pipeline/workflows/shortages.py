@@ -27,6 +27,10 @@ class Shortage:
     causes: list[Cause]
 
     @property
+    def lacks_only_the_realized_cost(self) -> bool:
+        return [result for result, years in self.without.items() if years] == ["realized cost"]
+
+    @property
     def headline(self) -> str:
         lacking = [f"no {result} for {', '.join(ranges(years))}" for result, years in self.without.items() if years]
         otherwise = "only the converted transmission rate, which is not in the price since 2021"

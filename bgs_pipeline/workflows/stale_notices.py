@@ -24,6 +24,11 @@ _STORED = {"premium": "premium", "cost_to_serve": "total", "supply_cost": "suppl
 """The kinds of case that have a table of the same name, each with the figure to compare."""
 
 
+def _within(reason: str, other: str) -> bool:
+    """Whether `other` says all that `reason` does, and names more months."""
+    return set(re.split(",? ", reason)) < set(re.split(",? ", other))
+
+
 def _of_years(snapshot: Snapshot, tables: list[str]) -> Iterator[str]:
     from bgs_pipeline.workflows import provenance, yearly
 
@@ -33,7 +38,8 @@ def _of_years(snapshot: Snapshot, tables: list[str]) -> Iterator[str]:
             year: why for year, each in years.items() if (why := each.get(table)) and why != [provenance.NOT_COMPUTED]
         }
         if stale:
-            reasons = list(dict.fromkeys(reason for why in stale.values() for reason in why))
+            said = list(dict.fromkeys(reason for why in stale.values() for reason in why))
+            reasons = [each for each in said if not any(_within(each, other) for other in said)]
             yield f"the table {table} is stale for {', '.join(ranges(stale))}: {listed(reasons, 3)}. {_FIX}"
 
 
