@@ -14,7 +14,10 @@ _LABELS = 3
 """Columns before the figures: line, label, unit."""
 _TOP = 3
 _ROW_POINTS, _LINE_POINTS = 14.0, 12.0
-_NOTES_WIDTH, _LONGEST_LABEL = 44, 46
+_LONGEST_LABEL = 36
+_NOTES_WIDTH, _NARROWEST_NOTES = 48, 24
+_LETTERS_PER_CHARACTER = 1.25
+"""A column's width counts digits of 11 points. Words of 10 points are narrower."""
 _POINTS_PER_CHARACTER, _PADDING = 5.65, 0.75
 """A column is wider than its characters by its padding."""
 _PAGE_WIDTH, _PAGE_HEIGHT = 10.0 * 72, 7.2 * 72
@@ -39,7 +42,25 @@ _STYLES: dict[str, dict[str, object]] = {
 
 
 def _lines(text: str, width: float) -> int:
-    return len(textwrap.wrap(text, int(width), break_long_words=True)) or 1
+    return len(textwrap.wrap(text, int(width * _LETTERS_PER_CHARACTER), break_long_words=True)) or 1
+
+
+def _points(widths: list[float]) -> float:
+    return (sum(widths) + _PADDING * len(widths)) * _POINTS_PER_CHARACTER
+
+
+def _widths(parts: list[Part]) -> list[float]:
+    """Each column as narrow as its contents allow. The notes take what is left of the page."""
+    rows = [row for part in parts for row in part.rows]
+    values = [7.0] * max(len(part.heads) for part in parts)
+    for part in parts:
+        for index, head in enumerate(part.heads):
+            texts = [*head.split(), *(cell.text for row in part.rows if row.cells and (cell := row.cells[index]))]
+            values[index] = max(values[index], max(map(len, texts), default=0) * 0.9 + 0.8)
+    label = min(max((len(row.label) for row in rows if row.cells), default=0) / 1.1, _LONGEST_LABEL)
+    widths = [4, max(label, 20), max(4, *(len(row.unit) * 0.95 for row in rows)), *values]
+    left = (_PAGE_WIDTH - _points([*widths, 0])) / _POINTS_PER_CHARACTER
+    return [*widths, min(max(left, _NARROWEST_NOTES), _NOTES_WIDTH)]
 
 
 def _rows(table: Exhibit) -> Iterator[tuple[Part, Row | None]]:
@@ -78,15 +99,7 @@ class ExhibitSheets:
 
     def write(self, name: str, title: str, notice: str, hint: str, formula: Callable[[Cell], str]) -> None:
         page, tables = self._book.add_worksheet(name), self.pages[name]
-        parts = [part for _, table in tables for part in table.parts]
-        rows = [row for part in parts for row in part.rows]
-        values = [10.0] * max(len(part.heads) for part in parts)
-        for part in parts:
-            for index, head in enumerate(part.heads):
-                texts = [*head.split(), *(cell.text for row in part.rows if row.cells and (cell := row.cells[index]))]
-                values[index] = max(values[index], max(map(len, texts), default=0) + 1.5)
-        label = min(max(len(row.label) for row in rows if row.cells) + 1, _LONGEST_LABEL)
-        widths = [4.5, max(label, 24), max(5, *(len(row.unit) + 1 for row in rows)), *values, _NOTES_WIDTH]
+        widths = _widths([part for _, table in tables for part in table.parts])
         for column, width in enumerate(widths):
             page.set_column(column, column, width)
         page.write_string(0, 0, f"{title}: {name}", self._style("title"))
@@ -105,7 +118,7 @@ class ExhibitSheets:
             for number, height in (own | {max(own) + 1: _ROW_POINTS}).items():
                 page.set_row(number, height)
             heights[top] = sum(own.values()) + _ROW_POINTS
-        _set_up_print(page, heights, (sum(widths) + _PADDING * len(widths)) * _POINTS_PER_CHARACTER)
+        _set_up_print(page, heights, _points(widths))
         page.print_area(0, 0, number, len(widths) - 1)
 
     def _note(self, page: Any, number: int, first: int, widths: list[float], text: str, style: Any) -> int:
@@ -113,14 +126,14 @@ class ExhibitSheets:
         if first < len(widths) - 1:
             page.merge_range(number, first, number, len(widths) - 1, "", style)
         page.write_string(number, first, text, style)
-        return _lines(text, sum(widths[first:]) * 1.12 - 3)
+        return _lines(text, sum(widths[first:]) * 1.05 - 2)
 
     def _heads(self, page: Any, number: int, part: Part, widths: list[float]) -> int:
         texts = ["Line" if any(row.number for row in part.rows) else "", part.title, "Unit", *part.heads]
         for column, text in enumerate(texts):
             page.write_string(number, column, text, self._style("head" if column < _LABELS else "column"))
         self._note(page, number, len(texts), widths, "Notes", self._style("notes head"))
-        return max(_lines(text, widths[column]) for column, text in enumerate(texts))
+        return max(_lines(text, widths[column] * 0.95) for column, text in enumerate(texts))
 
     def _row(self, page: Any, number: int, row: Row, widths: list[float], formula: Callable[[Cell], str]) -> int:
         if not row.cells:
@@ -137,7 +150,7 @@ class ExhibitSheets:
                 page.write_blank(number, column, None, self._style("figure", is_total=True))
         note = (row.note or "").removeprefix("= ")
         lines = self._note(page, number, _LABELS + len(row.cells), widths, note, self._style("note"))
-        return max(lines, _lines(row.label, widths[1] * 1.1))
+        return max(lines, _lines(row.label, widths[1] * 0.95))
 
 
 def _set_up_print(page: Any, heights: dict[int, float], width: float) -> None:

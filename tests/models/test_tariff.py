@@ -183,7 +183,7 @@ def test_a_bill_at_a_tariff_has_its_transmission_once(tariff):
     transmission = round(9000 * (rs_network_charge() + 0.000213), 2)
     assert found["fp_charge[2022-07,transmission]"] == transmission
     assert found["fp_bill[total]"] == approx(supply_only["fp_charge[2022-07,energy]"] + transmission)
-    assert "fp_charge[2022-07,transmission]" not in supply_only
+    assert supply_only["fp_charge[2022-07,transmission]"] == 0
     assert "transmission.rate is not given" in cases.load(bill, {"filing": "pseg-2022"}).warnings[0]
 
 
@@ -206,7 +206,7 @@ def test_a_bill_checks_the_whole_tariff():
 def test_a_bill_says_that_it_has_no_standby_fee(bgs):
     outcome = bgs("calc", "example-bill", "--set", "ciep.standby_fee=")
     assert "standby fee not given" in outcome.out and "ciep.standby_fee is not given" in outcome.err
-    assert "ciep_charge[2015-07,standby_fee]" not in figures("example-bill", {"ciep.standby_fee": None})
+    assert figures("example-bill", {"ciep.standby_fee": None})["ciep_charge[2015-07,standby_fee]"] == 0
 
 
 def test_the_bill_impact_of_a_surcharge(tariff):
