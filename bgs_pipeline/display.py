@@ -1,13 +1,15 @@
 """Numbers and tables as plain text."""
 
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 GENERATED_NOTICE = "GENERATED DATA: some or all inputs are generated or invented, not measured."
 
 
 def number(value: float, decimals: int) -> str:
-    """With thousands separators, and no minus sign on a zero."""
-    text = f"{value:,.{decimals}f}"
+    """With thousands separators, and no minus sign on a zero. A tie goes away from zero, as in a spreadsheet."""
+    with localcontext(rounding=ROUND_HALF_UP):
+        text = f"{Decimal(f'{value:.15g}') if abs(value) < 1e12 else value:,.{decimals}f}"
     return text.lstrip("-") if not text.strip("-0.") else text
 
 

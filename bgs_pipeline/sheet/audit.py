@@ -130,12 +130,17 @@ def _explanations(findings: list[Finding], order: list[Figure]) -> Iterator[Expl
         gaps = ((values.get(row.figure, row.figure.value) - row.printed, row.tolerance) for row in rows)
         return all(math.isfinite(gap) and abs(gap) <= tolerance for gap, tolerance in gaps)
 
+    fitting = []
     for suspects in _suspects(figures):
         for factor, slip in _SLIPS.items():
             slipped = {figure: figure.value * factor for figure in suspects}
-            first = min(map(behind.index, suspects))
-            if agree(starts, recompute(behind[first:], slipped)):
-                values = recompute(order, slipped)
-                if agree([row for row in findings if row.figure not in slipped], values):
-                    yield Explanation(suspects, slip, {figure: values[figure] for figure in figures})
-                    return
+            values = recompute(behind[min(map(behind.index, suspects)) :], slipped)
+            if agree(starts, values):
+                fitting.append((slipped, Explanation(suspects, slip, {figure: values[figure] for figure in figures})))
+    # The slip may be in every formula that uses the figure, or only in those where a difference starts.
+    for is_everywhere in (True, False):
+        for slipped, explanation in fitting:
+            values = recompute(order, slipped if is_everywhere else explanation.results)
+            if agree([row for row in findings if row.figure not in slipped], values):
+                yield explanation
+                return

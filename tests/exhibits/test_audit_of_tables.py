@@ -1,5 +1,6 @@
 import csv
 import io
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -125,3 +126,8 @@ def test_every_cell_of_an_exported_filing_is_found_again(bgs, name):
     audited = bgs("audit", name, "filing.xlsx")
     assert f"{cells} of {cells} printed figures agree" in audited.out
     assert "passed over 'Inputs" in audited.err
+
+
+def test_the_whole_print_still_points_at_the_true_up_counted_twice(bgs):
+    out = bgs("audit", "pseg-2022", Path(__file__).parent / "printed" / "pseg.csv", code=1).out
+    assert "true_up[2020], true_up[2021] counted twice" in out

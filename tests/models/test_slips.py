@@ -36,7 +36,7 @@ def test_a_bill_by_season_is_traced_and_equals_the_same_by_month():
     figure = "whole_bill_after[one,annual]"
     assert by_season.figure(figure).value == pytest.approx(by_month.figure(figure).value)
     assert by_season.figure("customers.one.kwh.summer").value == 1500
-    assert "check that it is cents" in impact(seasons, 0.052).warnings[0]
+    assert any("check that it is cents" in warning for warning in impact(seasons, 0.052).warnings)
 
 
 def test_a_series_goes_by_its_months():
