@@ -13,6 +13,16 @@ def number(value: float, decimals: int) -> str:
     return text.lstrip("-") if not text.strip("-0.") else text
 
 
+def rounded(value: float, decimals: int) -> float:
+    """The number that `number` shows."""
+    return float(number(value, decimals).replace(",", ""))
+
+
+def change(before: float, after: float, decimals: int) -> float:
+    """What a reader gets by subtracting the two numbers as they are shown."""
+    return round(rounded(after, decimals) - rounded(before, decimals), decimals)
+
+
 def precise(value: float) -> str:
     """Ten significant digits: enough to follow a formula by hand."""
     return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1e8 else f"{value + 0.0:,.10g}"

@@ -30,19 +30,22 @@ def test_the_python_examples(demo_lake):
 
 @pytest.mark.parametrize(
     "page",
-    ["docs/cases.md", "docs/analysis.md", "docs/cost-to-serve.md", "docs/kinds/bills.md", "docs/rate-designs.md"],
+    ["cases", "analysis", "cost-to-serve", "kinds/bills", "rate-designs", "exhibits", "report"],
 )
 def test_the_commands(bgs, demo_lake, page):
     write("next-year.toml", blocks("docs/cases.md", "toml")[0])
-    commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True) for block in blocks(f"docs/{page}.md", "sh") for line in block.splitlines()
+    ]
     assert commands and all(bgs(*command[1:]).out for command in commands)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/filings.md"])
 def test_shown_output_is_real(bgs, page):
-    (shown,) = blocks(page, "console")
-    command, _, output = shown.partition("\n")
-    assert bgs(*shlex.split(command)[2:], code=None).out == output
+    assert blocks(page, "console")
+    for shown in blocks(page, "console"):
+        command, _, output = shown.partition("\n")
+        assert bgs(*shlex.split(command)[2:], code=None).out == output
 
 
 def test_links():

@@ -40,7 +40,11 @@ def test_the_walk_through(bgs, lake):
 
     follow(reading)
     report = Path("bgs-report.html").read_text()
-    for text in (f"Margin {cost['margin']:.2f}", ">indicative</span>", f"Stand-ins: {cost['stand_ins']}."):
+    for text in (
+        f"The margin of 2021 is {cost['margin']:.2f}",
+        ">indicative</span>",
+        "the prices of WESTERN HUB, for the zone",
+    ):
         assert text in report
     bgs("report", "--year", 2021)
     notes = [cell.value for cell in load_workbook("pseg-2021.xlsx")["Notes"]["A"] if cell.value]

@@ -7,17 +7,19 @@ from typing import Any
 import polars as pl
 import vl_convert
 
-from bgs_pipeline.calendar import MONTHS
+from bgs_pipeline import display
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.tables.results import STATUSES
 
 Spec = dict[str, Any]
+NARROW, WIDE = 330, 680
+"""Widths in pixels that fit a phone, and a printed page."""
 _BLUE, _ORANGE, _GREY, _GREEN = "#2F5D9E", "#D9822B", "#8A94A3", "#2E8B6A"
 _CONFIG = {
     "font": "sans-serif",
     "view": {"stroke": None},
-    "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal", "gridColor": "#E8EAEE"},
-    "title": {"anchor": "start", "fontSize": 13, "subtitleColor": "#B00020", "offset": 14},
+    "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#E8EAEE"},
+    "title": {"anchor": "start", "fontSize": 13, "subtitleColor": "#B00020", "subtitleFontSize": 12, "offset": 14},
     "range": {"category": [_BLUE, _ORANGE, _GREEN, "#8E5AA8", "#B5483F", _GREY]},
 }
 
@@ -40,24 +42,42 @@ def _field(name: str, kind: str, title: str | None = None, **more: object) -> Sp
     return {"field": name, "type": kind, "title": title, **more}
 
 
-def premium_by_year(premium: pl.DataFrame) -> Spec:
-    rows = premium.select("utility", "delivery_year", "premium", "status").to_dicts()
-    marks = {"domain": list(STATUSES), "range": ["circle", "diamond", "triangle-up", "cross"]}
+def _fitted(width: int) -> Spec:
+    """The whole picture is this wide, however long a name in it is, so the page need not shrink its text."""
+    return {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}}
+
+
+def premium_by_year(premium: pl.DataFrame, width: int) -> Spec:
+    """A line breaks at a year that has no premium."""
+    years = pl.int_range(pl.col("delivery_year").min(), pl.col("delivery_year").max() + 1)
+    every = premium.select("utility").unique().join(premium.select(delivery_year=years), how="cross")
+    rows = every.join(premium, ["utility", "delivery_year"], "left").sort("utility", "delivery_year")
+    shapes = dict(zip(STATUSES, ("circle", "diamond", "triangle-up", "cross"), strict=True))
+    shapes = {status: shape for status, shape in shapes.items() if status in premium["status"]}
+    legend = {"orient": "bottom", "columns": width // 80, "labelLimit": 240 // min(premium["utility"].n_unique(), 4)}
     return {
         "title": _title("Premium by auction year", bool(premium["generated"].any())),
-        "width": 720,
-        "height": 250,
-        "data": {"values": rows},
+        **_fitted(width),
+        "height": 220,
+        "config": _CONFIG | {"legend": {"labelFontSize": 12, "layout": {"bottom": {"direction": "vertical"}}}},
+        "data": {"values": rows.select("utility", "delivery_year", "premium", "status").to_dicts()},
         "encoding": {
-            "x": _field("delivery_year", "ordinal", axis={"labelAngle": 0}),
+            "x": _field("delivery_year", "ordinal", axis={"labelAngle": 0, "labelOverlap": True, "labelSeparation": 4}),
             "y": _field("premium", "quantitative", "$/MWh"),
-            "color": _field("utility", "nominal"),
+            "color": _field("utility", "nominal", legend=legend),
         },
         "layer": [
             {"mark": {"type": "line", "strokeWidth": 2}},
             {
                 "mark": {"type": "point", "filled": True, "size": 90, "opacity": 1},
-                "encoding": {"shape": _field("status", "nominal", scale=marks)},
+                "encoding": {
+                    "shape": _field(
+                        "status",
+                        "nominal",
+                        scale={"domain": list(shapes), "range": list(shapes.values())},
+                        legend=legend | {"labelLimit": 80, "columns": width // 100},
+                    )
+                },
             },
         ],
     }
@@ -65,11 +85,11 @@ def premium_by_year(premium: pl.DataFrame) -> Spec:
 
 def waterfall(row: Mapping[str, Any]) -> Spec:
     """From one auction's price down to its premium."""
-    costs = {"Exp. LMP": row["expected_lmp"], "Ancillary": row["ancillary"], "CIEP": row["converted_ciep"]}
+    costs = {"Expected LMP": row["expected_lmp"], "Ancillary": row["ancillary"], "CIEP price": row["converted_ciep"]}
     if row["transmission_in_price"]:
         costs["Transmission"] = row["converted_transmission"]
     level = row["fp_price"]
-    bars = [("Price", 0.0, level, _BLUE)]
+    bars = [("Fixed price", 0.0, level, _BLUE)]
     if row["true_up"]:
         bars.append(("True-up", level, level + row["true_up"], _GREEN))
         level += row["true_up"]
@@ -78,56 +98,32 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
         level -= cost
     bars.append(("Premium", 0.0, row["premium"], _ORANGE))
     values = [
-        {"step": name, "from": start, "to": end, "top": max(start, end), "text": f"{end - start:.2f}", "color": color}
+        {"step": name, "from": start, "to": end, "top": max(start, end), "color": color}
+        | {"text": display.number(end - start, 2)}
         for name, start, end, color in bars
     ]
-    y_axis = _field("from", "quantitative", "$/MWh")
+    ends = [end for _, *span, _ in bars for end in span]
+    room_for_a_figure = 0.25 * (max(ends) - min(ends))
+    scale = {"domain": [min(ends), max(ends) + room_for_a_figure], "nice": False}
+    x_axis = _field("from", "quantitative", "$/MWh", scale=scale, axis={"tickCount": 4})
+    doubts = [row["status"], *(["generated data, not measured"] if row["generated"] else [])]
     return {
-        "title": _title(
-            f"{row['utility']} {row['delivery_year']}: from price to premium ({row['status']})", row["generated"]
-        ),
-        "width": 430,
-        "height": 190,
+        "title": _title(f"{row['utility']} {row['delivery_year']}: from price to premium", False)
+        | {"subtitle": "; ".join(doubts).capitalize(), "limit": NARROW - 10, "offset": 8}
+        | ({"subtitleColor": _GREY} if doubts == ["final"] else {}),
+        **_fitted(NARROW),
+        "height": 156,
         "data": {"values": values},
-        "encoding": {"x": _field("step", "nominal", sort=None, axis={"labelAngle": 0, "labelFontSize": 10})},
+        "encoding": {"y": _field("step", "nominal", sort=None, axis={"ticks": False, "labelPadding": 6})},
         "layer": [
             {
                 "mark": "bar",
-                "encoding": {"y": y_axis, "y2": {"field": "to"}, "color": _field("color", "nominal", scale=None)},
+                "encoding": {"x": x_axis, "x2": {"field": "to"}, "color": _field("color", "nominal", scale=None)},
             },
             {
-                "mark": {"type": "text", "dy": -7},
-                "encoding": {"y": y_axis | {"field": "top"}, "text": {"field": "text"}},
+                "mark": {"type": "text", "dx": 4, "align": "left", "fontSize": 12},
+                "encoding": {"x": x_axis | {"field": "top"}, "text": {"field": "text"}},
             },
-        ],
-    }
-
-
-def multiplier_map(multipliers: pl.DataFrame) -> Spec:
-    """One utility and year, month by period."""
-    first = multipliers.row(0, named=True)
-    cells = multipliers.sort("month", "period", descending=[False, True]).select("month", "period", "multiplier").rows()
-    values = [
-        {"month": MONTHS[month - 1].title(), "period": period.replace("_", "-"), "value": value}
-        for month, period, value in cells
-    ]
-    reach = max(0.1, *(abs(value - 1) for _, _, value in cells))
-    scale = {"domain": [1 - reach, 1, 1 + reach], "range": ["#7FA8DC", "#FFFFFF", "#F0A75B"], "interpolate": "rgb"}
-    return {
-        "title": _title(f"{first['utility']} {first['delivery_year']}: multipliers", first["generated"]),
-        "width": 720,
-        "height": 60,
-        "data": {"values": values},
-        "encoding": {
-            "x": _field("month", "nominal", sort=None, axis={"labelAngle": 0}),
-            "y": _field("period", "nominal", sort=None),
-        },
-        "layer": [
-            {
-                "mark": {"type": "rect", "stroke": "white"},
-                "encoding": {"color": _field("value", "quantitative", scale=scale, legend=None)},
-            },
-            {"mark": "text", "encoding": {"text": _field("value", "quantitative", format=".3f")}},
         ],
     }
 

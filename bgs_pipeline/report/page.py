@@ -9,15 +9,16 @@ import jinja2
 import polars as pl
 
 from bgs_pipeline import display
-from bgs_pipeline.calendar import today
+from bgs_pipeline.calendar import MONTHS, PERIODS, today
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.quantities import Key, Row
-from bgs_pipeline.report import charts, components
+from bgs_pipeline.report import answers, charts, components, households
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.tables.results import STATUSES
-from bgs_pipeline.workflows import provenance, status
+from bgs_pipeline.workflows import cases, provenance, status, yearly
 
 _KEY = ["utility", "delivery_year"]
 _COLUMNS_AT_ONCE = 7
@@ -37,12 +38,22 @@ def _of_year(frame: pl.DataFrame, year: int | None) -> pl.DataFrame:
     return frame.filter(years == (years.max().over("utility") if year is None else year))
 
 
-def _headline_costs(found: components.Components, year: int | None) -> list[Row]:
-    """For each utility and view: that year, or else the latest of the most complete, with a margin if any has one."""
-    rows = [row for view in ("expected", "realized") for row in found.rows(view).values()]
-    rows.sort(key=lambda row: (row["margin"] is not None, row["months"], row["delivery_year"]))
-    best = {(row["utility"], row["view"]): row for row in rows if year in (None, row["delivery_year"])}
-    return [best[key] for key in sorted(best)]
+def _multiplier_table(cells: pl.DataFrame) -> dict[str, Any]:
+    """One utility and year: each month's peak and off-peak multiplier."""
+    by_cell = {(month, period): value for month, period, value in cells.select("month", "period", "multiplier").rows()}
+    months = [(name.title(), [by_cell.get((month, each)) for each in PERIODS]) for month, name in enumerate(MONTHS, 1)]
+    return cells.row(0, named=True) | {"months": months}
+
+
+def _shade(multiplier: float | None) -> str:
+    """Orange above 1 and blue below, at its deepest a quarter away."""
+    distance = 0.0 if multiplier is None else multiplier - 1
+    return f"rgb({'240 167 91' if distance > 0 else '127 168 220'} / {min(abs(distance) * 4, 1):.2f})"
+
+
+def _signed(value: float, decimals: int = 2) -> str:
+    text = display.number(value, decimals)
+    return text.replace("-", "\N{MINUS SIGN}") if value < 0 or not text.strip("0.") else f"+{text}"
 
 
 def _stand_ins(row: Row) -> list[str]:
@@ -68,11 +79,7 @@ def _component_tables(found: components.Components) -> list[dict[str, Any]]:
 
 def _rate_table(title: str, rows: pl.DataFrame, column: str, decimals: int) -> _RateTable:
     wide = rows.sort("season", "period", "class").pivot("class", index=["season", "period"], values=column)
-    words = {"all": "all hours", "off_peak": "off-peak"}
-    lines = [
-        (f"{season}, {words.get(period, period.replace('_', ' '))}", list(values))
-        for season, period, *values in wide.iter_rows()
-    ]
+    lines = [(households.period_words(season, period), list(values)) for season, period, *values in wide.iter_rows()]
     return _RateTable(title, wide.columns[2:], lines, decimals)
 
 
@@ -83,7 +90,7 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
     own = {path.stem for path in (snapshot.root / "cases").glob("*")}
     found = []
     for (name,), rows in factors.group_by("case_name", maintain_order=True):
-        if name not in own and (name.startswith("example-") or name.endswith("-as-filed")):
+        if name not in own and households.is_example(str(name)):
             continue
         # Classes are users' text, so they must not clash with the index columns when they become columns.
         rows, its_rates = (frame.with_columns(pl.col("class") + " ") for frame in (rows, rates.filter(case_name=name)))
@@ -121,6 +128,16 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
     )
     environment.filters["number"] = lambda value, decimals=2: "" if value is None else display.number(value, decimals)
     environment.filters["stand_ins"] = _stand_ins
+    environment.filters["signed"], environment.filters["shade"] = _signed, _shade
+    environment.globals["difference"] = display.change
+    settings = read_settings(snapshot.root)
+    stale_years, stale_cases = yearly.stale_years(snapshot, settings), set(cases.stale_cases(snapshot, settings))
+    if not stale_cases and cases.stale_tables(snapshot):
+        stale_cases = set(cases.all_cases(snapshot.root))
+    environment.tests["stale"] = lambda row: (
+        row["case_name"] in stale_cases if "case_name" in row else row.get("delivery_year") in stale_years
+    )
+    widths = {"wide": charts.WIDE, "narrow": charts.NARROW} if premium["delivery_year"].n_unique() > 1 else {}
     maps = _of_year(multipliers, year).partition_by("utility")
     return environment.get_template("page.html").render(
         today=today(),
@@ -128,14 +145,16 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         generated=bool(sources["generated"].any() or found.generated),
         stale=[notice for notice in notices if notice.topic == "stale"],
         notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
-        latest=_of_year(rows, year).sort("utility").to_dicts(),
+        year=year,
+        utilities=answers.read(snapshot, found, year),
+        contract_months=answers.CONTRACT_MONTHS,
+        households=households.read(snapshot, year),
         premium=rows.sort("delivery_year", "utility", descending=[True, False]).to_dicts(),
-        premium_chart=charts.svg(charts.premium_by_year(premium)) if premium.height else "",
+        premium_charts={name: charts.svg(charts.premium_by_year(premium, width)) for name, width in widths.items()},
         waterfalls=[(charts.svg(charts.waterfall(row)), row) for row in _of_year(premium, year).iter_rows(named=True)],
-        maps=[(charts.svg(charts.multiplier_map(cells)), cells.row(0, named=True)) for cells in maps],
+        maps=[_multiplier_table(cells) for cells in maps],
         found=found,
         worse=lambda *results: max(results, key=lambda row: STATUSES.index(row["status"])),
-        costs=_headline_costs(found, year),
         component_tables=_component_tables(found),
         filings=_filings(snapshot),
         coverage=covered,

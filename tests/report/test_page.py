@@ -1,3 +1,5 @@
+import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
@@ -52,10 +54,52 @@ def test_an_empty_lake_and_a_bad_request(bgs):
     assert "should end in .html" in bgs("report", "--out", "report.pdf", code=1).err
 
 
-@pytest.mark.slow
-def test_a_browser_opens_it_offline_and_users_text_is_only_text(bgs, lake):
+@contextmanager
+def browser_page(width=1400):
     from playwright.sync_api import sync_playwright
 
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
+        yield browser.new_context(offline=True, viewport={"width": width, "height": 844}).new_page()
+
+
+SMALLEST_CHART_TEXT = """Math.min(...[...document.querySelectorAll("svg text")]
+    .filter(text => text.getBoundingClientRect().width)
+    .map(text => parseFloat(getComputedStyle(text).fontSize) * text.ownerSVGElement.getScreenCTM().a))"""
+RIGHT_EDGE = "found => Math.max(...found.map(each => each.getBoundingClientRect().right))"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [390, 1400])
+def test_it_can_be_read_on_a_phone_and_on_a_desk(bgs, demo_lake, width):
+    bgs("report")
+    with browser_page(width) as page:
+        page.goto(Path("bgs-report.html").resolve().as_uri())
+        assert page.locator(".figure").first.bounding_box()["y"] < 400
+        assert page.locator("details").count() > 5 and page.locator("details table:visible").count() == 0
+        for summary in page.locator("summary").all():
+            summary.click()
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate(SMALLEST_CHART_TEXT) >= 11.5
+        assert page.locator(".auctions b, .card td").evaluate_all(RIGHT_EDGE) <= width
+        assert set(page.locator(".file").evaluate_all("found => found.map(each => each.getClientRects().length)")) == {
+            1
+        }
+
+
+@pytest.mark.slow
+def test_the_print_starts_with_the_answers_and_unfolds_the_tables(bgs, demo_lake):
+    bgs("report")
+    with browser_page() as page:
+        page.goto(Path("bgs-report.html").resolve().as_uri())
+        page.pdf(path="report.pdf", format="Letter")
+    first, *rest = subprocess.check_output([program("pdftotext"), "report.pdf", "-"], text=True).split("\f")
+    assert all(f"{value:.2f}" in first for value in table("premium").filter(delivery_year=2026)["premium"])
+    assert "generated-demo-load.parquet" in "".join(rest)
+
+
+@pytest.mark.slow
+def test_a_browser_opens_it_offline_and_users_text_is_only_text(bgs, lake):
     market = {
         name: rows.with_columns(utility=pl.lit(MARKUP)) if "utility" in rows else rows
         for name, rows in small_market().items()
@@ -68,16 +112,12 @@ def test_a_browser_opens_it_offline_and_users_text_is_only_text(bgs, lake):
     bgs("run")
     bgs("report")
     events, requests = [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
-        page = browser.new_context(offline=True).new_page()
+    with browser_page() as page:
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda happened: events.append(happened))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(Path("bgs-report.html").resolve().as_uri())
-        assert page.locator("svg").count() == 3 and page.locator("img, script").count() == 0
-        assert (
-            page.locator("th", has_text=MARKUP).count() >= 3 and page.locator("svg text", has_text=MARKUP).count() >= 3
-        )
+        assert page.locator("svg:visible").count() == 2 and page.locator("img, script").count() == 0
+        assert all(page.locator(part, has_text=MARKUP).count() for part in ("h3", "th", "caption", "svg text"))
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not events and len(requests) == 1

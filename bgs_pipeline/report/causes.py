@@ -1,0 +1,157 @@
+"""Why a figure moved, in words and in amounts that add up to the change."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bgs_pipeline import display
+from bgs_pipeline.market.quantities import Row
+from bgs_pipeline.models.premium import steps
+from bgs_pipeline.sheet import Expr, Figure, Given, Input, Sheet, total
+from bgs_pipeline.sheet.attribution import attribute
+
+
+class Cause(NamedTuple):
+    words: str
+    amount: float
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Split:
+    before: float
+    after: float
+    causes: list[Cause]
+    """The largest first."""
+    decimals: int = 2
+
+    @property
+    def shown_change(self) -> float:
+        return display.change(self.before, self.after, self.decimals)
+
+    @property
+    def shown(self) -> list[Cause]:
+        """The causes as they are printed, with what rounding takes from their sum."""
+        causes = [cause._replace(amount=display.rounded(cause.amount, self.decimals)) for cause in self.causes]
+        rest = round(self.shown_change - sum(cause.amount for cause in causes), self.decimals)
+        return [cause for cause in (*causes, Cause("Rounding", rest)) if cause.amount]
+
+    @property
+    def main(self) -> Cause | None:
+        """The largest cause that pushed the way that the figure went."""
+        return self._largest(self.shown_change)
+
+    @property
+    def offset(self) -> Cause | None:
+        """The largest cause that pushed the other way."""
+        return self._largest(-self.shown_change)
+
+    def _largest(self, sign: float) -> Cause | None:
+        return next((cause for cause in self.causes if round(cause.amount, self.decimals) * sign > 0), None)
+
+
+class _Driver(NamedTuple):
+    label: str
+    unit: str
+    lower: str
+    higher: str
+
+
+def _driver(label: str, unit: str, words: str) -> _Driver:
+    return _Driver(label, unit, words.format("lower").capitalize(), words.format("higher").capitalize())
+
+
+LOAD = "daily_normalized_load"
+_DRIVERS = {
+    "fp_price": _driver("Fixed price", "$/MWh", "a {} auction price"),
+    "energy": _driver("Energy", "$/MWh", "{} energy prices"),
+    "true_up": _driver("True-up", "$/MW-day", "a {} capacity true-up"),
+    "ciep": _Driver("CIEP price with reserves", "$/MW-day", "A lower CIEP price", "A higher CIEP price"),
+    "capacity": _driver("Capacity with reserves", "$/MW-day", "{} capacity prices"),
+    "transmission": _driver("Transmission", "$/MW-day", "{} transmission costs"),
+    "ancillary": _driver("Ancillary services", "$/MWh", "{} ancillary costs"),
+    "renewable": _driver("Renewable standard", "$/MWh", "{} renewable costs"),
+    "other": _driver("Other adders", "$/MWh", "{} other adders"),
+    LOAD: _driver("Daily load", "MWh per MW of peak", "a {} load factor"),
+}
+_Formula = Callable[[Mapping[str, Input]], Expr]
+
+
+def _traced(values: Mapping[str, float], formula: _Formula) -> Figure:
+    inputs = {name: Given(_DRIVERS[name].label, _DRIVERS[name].unit, name).read(values[name]) for name in values}
+    for name, figure in inputs.items():
+        figure.id = name
+    sheet = Sheet()
+    sheet.table("Result", "report")
+    return sheet.figure("result", "Result", "$/MWh", formula(inputs))
+
+
+def _cause(name: str, amount: float, was: float, now: float) -> Cause:
+    driver = _DRIVERS[name]
+    if name == "transmission" and not now:
+        return Cause("Transmission leaving the price", amount, "The auction price has not covered it since 2021")
+    places = next((places for places in (2, 3) if round(was, places) != round(now, places)), 4)
+    detail = f"{driver.label}: {display.number(was, places)} to {display.number(now, places)} {driver.unit}"
+    return Cause(driver.higher if now > was else driver.lower, amount, detail)
+
+
+def _causes(before: Mapping[str, float], after: Mapping[str, float], formula: _Formula) -> list[Cause]:
+    (found,) = attribute([_traced(before, formula)], [_traced(after, formula)], same_method=True)
+    return [_cause(name, part, before[name], after[name]) for name, part in found.parts.items() if name in _DRIVERS]
+
+
+def _whole(split: Split) -> Split | None:
+    """None unless the causes account for the stored change, so that no real remainder is shown as rounding."""
+    explained = sum(cause.amount for cause in split.causes)
+    return split if math.isclose(explained, split.after - split.before, abs_tol=1e-6) else None
+
+
+def _premium_drivers(row: Row) -> dict[str, float]:
+    load = row[LOAD]
+    return {
+        "fp_price": row["fp_price"],
+        "true_up": row["true_up"] * load,
+        "energy": row["expected_lmp"],
+        "ancillary": row["ancillary"],
+        "ciep": row["converted_ciep"] * load,
+        "transmission": row["converted_transmission"] * load if row["transmission_in_price"] else 0.0,
+        LOAD: load,
+    }
+
+
+def _premium(given: Mapping[str, Input]) -> Expr:
+    true_up, ciep, transmission = (
+        steps.converted(given[name], given[LOAD]) for name in ("true_up", "ciep", "transmission")
+    )
+    return steps.premium(given["fp_price"], true_up, given["energy"], given["ancillary"], ciep, transmission)
+
+
+def of_premium(before: Row, after: Row) -> Split | None:
+    """Between two stored premiums, each with its daily normalized load, unless an unfinished run left none.
+
+    The split starts from the stored rows, not from the hourly data as `bgs diff` does, so that it is quick and explains
+    the figures on the page even when they are stale. What is paid per MW is taken back to $/MW-day, which sets a change
+    of price apart from a change of load.
+    """
+    if before[LOAD] is None or after[LOAD] is None:
+        return None
+    causes = _causes(_premium_drivers(before), _premium_drivers(after), _premium)
+    return _whole(Split(before["premium"], after["premium"], causes))
+
+
+_PER_MWH, _PER_MW_DAY = ("energy", "ancillary", "renewable", "other"), ("capacity", "transmission")
+
+
+def _cost_drivers(row: Row) -> dict[str, float]:
+    return {name: row[name] for name in (*_PER_MWH, LOAD)} | {name: row[name] * row[LOAD] for name in _PER_MW_DAY}
+
+
+def _cost(given: Mapping[str, Input]) -> Expr:
+    converted = [steps.converted(given[name], given[LOAD]) for name in _PER_MW_DAY]
+    return total([*(given[name] for name in _PER_MWH), *converted])
+
+
+def of_cost(before: Row, after: Row) -> Split | None:
+    """Between two stored costs to serve, in the same way."""
+    return _whole(Split(before["total"], after["total"], _causes(_cost_drivers(before), _cost_drivers(after), _cost)))

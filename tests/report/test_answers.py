@@ -1,0 +1,121 @@
+"""What the report opens with."""
+
+import pytest
+from pytest import approx
+
+from bgs_pipeline.api import Case
+from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.report import answers, causes, components, households
+from support import table, write
+
+OLD = {"fp_price": 100, "true_up": 1, "expected_lmp": 40, "ancillary": 5, "converted_ciep": 20}
+OLD |= {"converted_transmission": 15, "transmission_in_price": True, "daily_normalized_load": 10, "premium": 21}
+NEW = {"fp_price": 93, "true_up": -3, "expected_lmp": 44, "ancillary": 6, "converted_ciep": 30}
+NEW |= {"converted_transmission": 25, "transmission_in_price": False, "daily_normalized_load": 8, "premium": 10}
+
+
+def amounts(split):
+    return {cause.words: cause.amount for cause in split.causes}
+
+
+def test_a_change_of_price_is_set_apart_from_a_change_of_load():
+    # Per MW-day, the true-up goes from 10 to -24, the CIEP price from 200 to 240 and transmission from 150 to 0.
+    # Each change counts at the mean of 1/10 and 1/8, and the change of load at the mean of the two years' net charges.
+    per_load = (1 / 10 + 1 / 8) / 2
+    split = causes.of_premium(OLD, NEW)
+    assert amounts(split) == approx(
+        {
+            "A lower auction price": -7,
+            "Higher energy prices": -4,
+            "Higher ancillary costs": -1,
+            "A lower capacity true-up": -34 * per_load,
+            "A higher CIEP price": -40 * per_load,
+            "Transmission leaving the price": 150 * per_load,
+            "A lower load factor": -(340 + 264) / 2 * (1 / 8 - 1 / 10),
+        }
+    )
+    assert (split.main.words, split.offset.words) == ("A lower load factor", "Transmission leaving the price")
+
+
+def test_the_causes_of_a_cost():
+    names = ("energy", "capacity", "transmission", "ancillary", "renewable", "other", "daily_normalized_load", "total")
+    before, after = (
+        dict(zip(names, values, strict=True))
+        for values in ((40, 20, 7, 2, 11, 0.5, 10, 80.5), (37, 30, 10, 2.4, 13, 0.2, 8, 92.6))
+    )
+    assert amounts(causes.of_cost(before, after)) == approx(
+        {
+            "Lower energy prices": -3,
+            "Higher capacity prices": 40 * 0.1125,
+            "Higher transmission costs": 10 * 0.1125,
+            "Higher ancillary costs": 0.4,
+            "Higher renewable costs": 2,
+            "Lower other adders": -0.3,
+            "A lower load factor": (270 + 320) / 2 * 0.025,
+        }
+    )
+
+
+def test_causes_that_do_not_account_for_the_change_are_not_shown():
+    assert causes.of_premium(OLD, NEW | {"premium": 10.5}) is None
+    assert causes.of_premium(OLD, NEW | {"daily_normalized_load": None}) is None
+
+
+def test_the_shown_causes_add_up_to_the_difference_of_the_shown_figures():
+    split = causes.Split(77.694, 75.586, [causes.Cause("Energy", -2.612), causes.Cause("Capacity", 0.504)])
+    assert split.shown_change == -2.10
+    assert [(cause.words, cause.amount) for cause in split.shown] == [
+        ("Energy", -2.61),
+        ("Capacity", 0.5),
+        ("Rounding", 0.01),
+    ]
+
+
+@pytest.mark.parametrize("year", [None, 2021])
+def test_each_utility_is_compared_with_the_year_before(demo_lake, year):
+    snapshot = open_lake(demo_lake)
+    found = answers.read(snapshot, components.read(snapshot), year)
+    assert [utility.name for utility in found] == ["ACE", "JCPL", "PSEG", "RECO"]
+    for utility in found:
+        stored = {"premium": table("premium"), "total": table("cost_to_serve").filter(view="expected")}
+        for answer in (utility.premium, utility.cost):
+            by_year = dict(stored[answer.column].filter(utility=utility.name)["delivery_year", answer.column].rows())
+            now = year or 2026
+            assert answer.value == by_year[now]
+            assert sum(amounts(answer.split).values()) == approx(by_year[now] - by_year[now - 1])
+            assert ("Transmission leaving the price" in amounts(answer.split)) == (year == 2021)
+
+
+@pytest.mark.filterwarnings("ignore:provisional")
+def test_a_rolled_filing_gives_the_residential_rate_and_a_bill(bgs, lake):
+    bgs("init")
+    path = lake / "cases" / "next.toml"
+    path.parent.mkdir(exist_ok=True)
+    bgs("roll", "pseg-2022", "rolled.toml", "--no-lake")
+    write(path, 'extends = "../../rolled.toml"\ntransmission_rate = 0\n[contracts.2023]\nprice = 93.11')
+    bgs("run")
+    (found,) = households.read(open_lake(lake), None)
+    assert (found.rate_class, found.earlier["case_name"], found.marks["status"]) == ("RS", "pseg-2022", "provisional")
+
+    def bills(case):
+        first, second, winter = (
+            Case(case)[f"retail_rate[RS,{cell}]"] / 100 for cell in ("summer,block_1", "summer,block_2", "winter,all")
+        )
+        before_tax = (round(600 * first, 2) + round(50 * second, 2), round(650 * winter, 2))
+        summer, winter = (round(1.06625 * amount, 2) for amount in before_tax)
+        return approx([summer, winter, 4 * summer + 8 * winter])
+
+    (typical,) = found.bills
+    assert [line.now for line in typical.lines] == bills(path)
+    assert [line.before for line in typical.lines] == bills("pseg-2022")
+    assert typical.covers == "supply but not transmission or delivery"
+    assert sum(amounts(found.split).values()) == approx(found.rates[0].now - found.rates[0].before)
+
+    write(path, path.read_text().replace("93.11", "99"))
+    (edited,) = households.read(open_lake(lake), None)
+    assert edited.rates == found.rates and not edited.bills and "bgs run" in edited.remarks[0]
+
+
+def test_a_built_in_filing_is_not_taken_for_the_lakes_own(bgs, small_lake):
+    bgs("run")
+    assert households.read(open_lake(small_lake), None) == []
