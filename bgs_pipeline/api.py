@@ -109,9 +109,9 @@ class Case:
         """One of a filing's own tables, such as `A`, with a cell in each row."""
         return pl.DataFrame(arranging.arrange(self._case).find(name).rows(), EXHIBIT_COLUMNS, orient="row")
 
-    def audit(self, printed: str | Path) -> pl.DataFrame:
+    def audit(self, printed: str | Path, *, exact: bool = False) -> pl.DataFrame:
         notes: list[str] = []
-        findings = _audit.audit(read_printed(self._case, Path(printed), notes)).findings
+        findings = _audit.audit(read_printed(self._case, Path(printed), notes), exact=exact).findings
         _warn(notes)
         return pl.DataFrame([each.row() for each in findings], _audit.COLUMNS, orient="row", infer_schema_length=None)
 

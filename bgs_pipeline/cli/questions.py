@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from bgs_pipeline.analysis.diff import Move
     from bgs_pipeline.sheet.attribution import Attribution
     from bgs_pipeline.sheet.audit import Finding
+    from bgs_pipeline.sheet.footing import Contradiction
 
 _SHOWN = 15
 
@@ -37,14 +38,32 @@ def _findings(findings: Sequence["Finding"]) -> str:
     return display.table(header[:width], [row[:width] for row in rows], left=(0, 5, 7))
 
 
+def _contradiction(finding: "Finding", found: "Contradiction") -> str:
+    figure = finding.figure
+    printed, low, high = (display.number(value, figure.decimals) for value in (finding.printed, found.low, found.high))
+    sources = [row.place or row.figure.id for row in found.sources]
+    more = f"; and {len(sources) - 3} more" if len(sources) > 3 else ""
+    allowed = f"{low if low == high else f'{low} to {high}'} {figure.unit}".rstrip()
+    lines = (
+        f"  {finding.place or figure.id} is printed as {printed}, but the print's other figures give {allowed}.",
+        f"    They are: {'; '.join(sources[:3])}{more}.",
+    )
+    return "\n".join(map(display.printable, lines))
+
+
 @click.command()
 @click.argument("case")
 @click.argument("printed", type=FILE)
+@click.option(
+    "--exact", is_flag=True, help="The print was made from these very inputs, so allow nothing for their rounding."
+)
 @click.option("--all", "everything", is_flag=True, help="List every figure, also those that agree.")
 @set_option
 @decimal_option
 @format_option
-def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], decimal: str | None, form: str) -> None:
+def audit(
+    case: str, printed: Path, exact: bool, everything: bool, changes: tuple[str, ...], decimal: str | None, form: str
+) -> None:
     """Compare a case with a filing's printed figures. Exits with 1 if any is off.
 
     PRINTED is a workbook or CSV file. It is laid out as the tables of `bgs calc CASE --table all`, or has the columns
@@ -57,7 +76,7 @@ def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], 
     loaded = load(case, changes, form)
     notes: list[str] = []
     try:
-        result = auditing.audit(read_printed(loaded, printed, notes, decimal))
+        result = auditing.audit(read_printed(loaded, printed, notes, decimal), exact=exact)
     finally:
         warn(notes)
     agree, starts, inherits = map(result.having, ("ok", "starts", "inherits"))
@@ -67,23 +86,29 @@ def audit(case: str, printed: Path, everything: bool, changes: tuple[str, ...], 
             tell(loaded.model.audit_note)
     else:
         say(f"{len(agree)} of {len(result.findings)} printed figures agree, within what their digits allow.")
-        if starts:
-            say(f"\nA difference starts at {counted(len(starts), 'figure')}:\n{_findings(starts)}")
+        at_odds = [_contradiction(each, each.contradiction) for each in starts if each.contradiction]
+        differ = [each for each in starts if not each.contradiction]
+        if differ:
+            say(f"\nA difference starts at {counted(len(differ), 'figure')}:\n{_findings(differ)}")
             if loaded.model.audit_note:
                 say(loaded.model.audit_note)
         for each in result.explanations:
             say(f"\nOne slip would explain every difference: {listed([f.id for f in each.figures])} {each.slip}. Then:")
             say("\n".join(f"  {figure.id} would be {display.precise(value)}" for figure, value in each.results.items()))
-        if starts and not result.explanations:
-            say(f"\nThe first of them is computed as:\n{explain.text(starts[0].figure, 1)}")
+        if differ and not result.explanations:
+            say(f"\nThe first of them is computed as:\n{explain.text(differ[0].figure, 1)}")
         if inherits:
             sources = listed(list(dict.fromkeys(figure.id for each in inherits for figure in each.inherits_from)), 4)
             say(
                 f"\n{counted(len(inherits), 'figure')} only inherit it (from {sources})"
                 + (":" if everything else "; --all lists them.")
             )
+        if everything and inherits:
+            say(_findings(inherits))
+        if at_odds:
+            say("\n".join([f"\nThe print contradicts itself at {counted(len(at_odds), 'figure')}:", *at_odds]))
         if everything:
-            say("\n".join([*([_findings(inherits)] if inherits else []), "\nThese agree:", _findings(agree)]))
+            say(f"\nThese agree:\n{_findings(agree)}")
     if starts or inherits:
         sys.exit(1)
 

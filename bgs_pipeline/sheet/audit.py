@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from bgs_pipeline.sheet.footing import Contradiction, Printed, contradictions
 from bgs_pipeline.sheet.formula import Figure, compute, recompute, references, upstream
 from bgs_pipeline.sheet.tolerance import input_tolerances
 
@@ -19,20 +20,12 @@ COLUMNS = (
     "dollars",
     "inherits_from",
     "printed_in",
+    "contradicts",
 )
 _SLIPS = {2.0: "counted twice", 0.0: "left out", -1.0: "taken with the wrong sign"}
 _SUSPECT_DEPTH = 4
-_FLOAT_NOISE = 1e-12
-
-
-@dataclass(frozen=True)
-class Printed:
-    figure: Figure
-    value: float
-    unit_of_print: float
-    """The size of its last printed digit."""
-    place: str = ""
-    """Its table and line."""
+_BY_CHANCE = 0.01
+"""A slip is not offered if one of those tried would fit as closely more often than this by chance."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +35,11 @@ class Finding:
     tolerance: float
     status: Literal["ok", "starts", "inherits"]
     place: str
+    rounding: float
+    """The part of the tolerance that comes from its own last digit."""
     inherits_from: tuple[Figure, ...] = ()
+    contradiction: Contradiction | None = None
+    """Set where it is within its tolerance, but does not follow from the rest of the print."""
 
     @property
     def difference(self) -> float:
@@ -56,7 +53,8 @@ class Finding:
         """Its values for `COLUMNS`."""
         numbers = (self.printed, self.figure.value, self.difference, self.tolerance)
         sources = " ".join(figure.id for figure in self.inherits_from)
-        return (self.figure.id, *numbers, self.figure.unit, self.status, self.dollars, sources, self.place)
+        against = " ".join(row.figure.id for row in self.contradiction.sources) if self.contradiction else ""
+        return (self.figure.id, *numbers, self.figure.unit, self.status, self.dollars, sources, self.place, against)
 
 
 @dataclass(frozen=True)
@@ -78,32 +76,35 @@ class Audit:
         return [finding for finding in self.findings if finding.status == status]
 
 
-def audit(printed: list[Printed]) -> Audit:
+def audit(printed: list[Printed], *, exact: bool = False) -> Audit:
+    """`exact` says that the print was made from the case's inputs as they stand, not from more precise ones."""
     order = upstream(row.figure for row in printed)
-    from_inputs = input_tolerances(row.figure for row in printed)
-    tolerance = {
-        row: from_inputs[row.figure] + row.unit_of_print / 2 + _FLOAT_NOISE * abs(row.value) for row in printed
-    }
-    off = [row for row in printed if abs(row.value - row.figure.value) > tolerance[row]]
+    from_inputs = {} if exact else input_tolerances(row.figure for row in printed)
+    tolerance = {row: from_inputs.get(row.figure, 0.0) + row.rounding for row in printed}
+    off = dict.fromkeys(row for row in printed if abs(row.value - row.figure.value) > tolerance[row])
     as_printed = {row.figure: row.value for row in off}
     # With every off figure at its printed value, one that only inherits its difference comes out right.
     values = recompute(order, as_printed)
-    findings, is_off = [], set(off)
+    findings = []
     for row in printed:
-        if row not in is_off:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "ok", row.place))
-            continue
-        sources = tuple(figure for figure in upstream([row.figure])[:-1] if figure in as_printed)
-        follows = sources and row.figure.formula is not None
-        if follows and abs(compute(row.figure.formula or row.figure, values) - row.value) <= tolerance[row]:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "inherits", row.place, sources))
-        else:
-            findings.append(Finding(row.figure, row.value, tolerance[row], "starts", row.place))
+        finding = Finding(
+            row.figure, row.value, tolerance[row], "starts" if row in off else "ok", row.place, row.rounding
+        )
+        if row in off and row.figure.formula is not None:
+            sources = tuple(figure for figure in upstream([row.figure])[:-1] if figure in as_printed)
+            if sources and abs(compute(row.figure.formula, values) - row.value) <= tolerance[row]:
+                finding = replace(finding, status="inherits", inherits_from=sources)
+        findings.append(finding)
     starts = {finding.figure for finding in findings if finding.status == "starts"}
     findings = [
         replace(each, inherits_from=tuple(filter(starts.__contains__, each.inherits_from))) for each in findings
     ]
-    return Audit(findings, list(_explanations(findings, order)))
+    explanations, at_odds = list(_explanations(findings, order)), contradictions(printed, off)
+    findings = [
+        replace(finding, status="starts", contradiction=at_odds[row]) if row in at_odds else finding
+        for row, finding in zip(printed, findings, strict=True)
+    ]
+    return Audit(findings, explanations)
 
 
 def _suspects(starts: list[Figure]) -> list[tuple[Figure, ...]]:
@@ -130,12 +131,19 @@ def _explanations(findings: list[Finding], order: list[Figure]) -> Iterator[Expl
         gaps = ((values.get(row.figure, row.figure.value) - row.printed, row.tolerance) for row in rows)
         return all(math.isfinite(gap) and abs(gap) <= tolerance for gap, tolerance in gaps)
 
-    fitting = []
-    for suspects in _suspects(figures):
+    def chance(values: dict[Figure, float]) -> float:
+        """That an unrelated slip would come as close."""
+        gaps = {
+            row.figure: max(abs(values[row.figure] - row.printed), row.rounding) / abs(row.difference) for row in starts
+        }
+        return math.prod(min(gap, 1.0) for gap in gaps.values())
+
+    fitting, candidates = [], _suspects(figures)
+    for suspects in candidates:
         for factor, slip in _SLIPS.items():
             slipped = {figure: figure.value * factor for figure in suspects}
             values = recompute(behind[min(map(behind.index, suspects)) :], slipped)
-            if agree(starts, values):
+            if agree(starts, values) and chance(values) * len(candidates) < _BY_CHANCE:
                 fitting.append((slipped, Explanation(suspects, slip, {figure: values[figure] for figure in figures})))
     # The slip may be in every formula that uses the figure, or only in those where a difference starts.
     for is_everywhere in (True, False):

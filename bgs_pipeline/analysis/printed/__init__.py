@@ -9,7 +9,7 @@ from bgs_pipeline.cases import Case
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.exhibits import arranging
-from bgs_pipeline.sheet.audit import Printed
+from bgs_pipeline.sheet.footing import Printed
 
 
 def read_printed(case: Case, path: Path, notes: list[str], decimal: str | None = None) -> list[Printed]:

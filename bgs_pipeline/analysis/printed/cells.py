@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from bgs_pipeline.config.names import fold
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.exhibits import Cell
-from bgs_pipeline.sheet.audit import Printed
+from bgs_pipeline.sheet.footing import Printed
 
 _DASH = re.compile(r"\$?\s*[-\u2013\u2014]+\s*[$%]?")
 _PERCENT = re.compile(r"\s*%(?=\)?$)")

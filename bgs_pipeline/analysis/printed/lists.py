@@ -16,7 +16,7 @@ from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.tables_in import tables_in
-from bgs_pipeline.sheet.audit import Printed
+from bgs_pipeline.sheet.footing import Printed
 
 FORMS = (
     "It needs the columns figure and printed. A filing's print may instead have the columns table, line, column and "

@@ -15,7 +15,7 @@ from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.formats import text, typed
 from bgs_pipeline.readers.formats.grid import Grid, Table, frame_of
 from bgs_pipeline.readers.formats.unpack import Unpacker
-from bgs_pipeline.sheet.audit import Printed
+from bgs_pipeline.sheet.footing import Printed
 
 _WIDEST, _LONGEST = 200, 20_000
 _NUMBER = re.compile(r"[-+\u2212$(\s]*[.,]?\d[\d.,\s'\u2019]*([eE][+-]?\d+)?[-%$)\s]*")
