@@ -44,7 +44,7 @@ def _show_tables(case: "Case", names: Sequence[str], form: str) -> None:
     exhibits = arranging.arrange(case)
     tables = exhibits.tables if "all" in names else list(map(exhibits.find, names))
     if form == "table":
-        say("\n\n".join([case.title, *(table.text() for table in tables)]))
+        say("\n\n".join([arranging.title(case), *(table.text() for table in tables)]))
     else:
         emit(form, COLUMNS, (row for table in tables for row in table.rows()))
 

@@ -211,3 +211,10 @@ def of(case: Case, warnings: list[str]) -> Exhibits:
 def find_figure(case: Case, exhibits: Exhibits, name: str) -> Figure:
     """A figure of the case, or a cell of its tables by its id."""
     return exhibits.by_id[name].figure if name in exhibits.by_id else case.figure(name)
+
+
+def title(case: Case) -> str:
+    """What heads the tables. A case that extends another has no title unless it states one."""
+    if isinstance(case.model, Filing) and not case.model.title:
+        return f"{case.model.utility}, BGS rates from June {case.model.delivery_year}"
+    return case.title

@@ -16,8 +16,7 @@ from bgs_pipeline.cases.workbook import CASE_SHEET, INDEX_PAGE, MARK, to_json
 from bgs_pipeline.cases.workbook_formulas import fingerprint
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.exhibits import Cell, Exhibits
-from bgs_pipeline.exhibits.arranging import arrange
+from bgs_pipeline.exhibits import Cell, Exhibits, arranging
 from bgs_pipeline.report.exhibit_sheets import ExhibitSheets
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.places import Place
@@ -252,7 +251,7 @@ class _Writer:
         for name in self._exhibits.pages:
             if name.lower() in map(str.lower, [*self._pages, NOTES_PAGE, INDEX_PAGE, CASE_SHEET]):
                 raise BgsError(f"the exhibits name a sheet {name!r}, which the workbook needs itself. Rename it.")
-            self._exhibits.write(name, self._case.title, notice, _EXHIBIT_HINT, self._exhibit_formula)
+            self._exhibits.write(name, arranging.title(self._case), notice, _EXHIBIT_HINT, self._exhibit_formula)
         for name, grids in self._pages.items():
             self._figures(name, grids)
         if self._has_notes:
@@ -266,7 +265,7 @@ def export(case: Case, target: Path, layout: str = "steps") -> None:
     if layout not in LAYOUTS:
         raise BgsError(f"{layout!r} is not a layout. There are {' and '.join(LAYOUTS)}.")
     is_tariff = case.model.kind == "tariff"  # its sheets come first in either layout
-    content, exhibits = io.BytesIO(), arrange(case) if layout == "filing" or is_tariff else Exhibits([])
+    content, exhibits = io.BytesIO(), arranging.arrange(case) if layout == "filing" or is_tariff else Exhibits([])
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _Writer(case, book, exhibits, hide_steps=layout == "filing").write()
     with writing(target, ".xlsx") as draft:

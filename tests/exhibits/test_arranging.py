@@ -99,3 +99,8 @@ def test_the_workbook_reads_back_with_its_edits_and_refuses_a_number_typed_over_
     with pytest.raises(BgsError, match=f"Second.*{price.coordinate}") as refusal:
         Case("edited.xlsx")
     assert "Inputs" in str(refusal.value)
+
+
+def test_the_tables_of_a_case_without_a_title_name_its_utility_and_year(bgs):
+    shown = bgs("calc", write("mine.toml", 'extends = "pseg-2022"'), "--table", "A").out
+    assert shown.startswith("PSEG, BGS rates from June 2022\n")
