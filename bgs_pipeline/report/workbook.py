@@ -30,6 +30,7 @@ _LABELS = 3
 """Columns before the figures: label, detail, unit."""
 _TOP = 3
 _PIECE = 30_000
+_ROWS_ON_ONE_PAGE = 80
 _NOTE_WIDTH = 110
 """Characters in a line of the notes. A notice that is longer moves there."""
 _LONGEST_FORMULA = 8192
@@ -199,6 +200,8 @@ class _Writer:
         page.freeze_panes(_TOP, _LABELS)
         for top, grid in _with_first_rows(grids):
             self._grid(page, top, grid)
+        if name.startswith(INPUT_PAGE) and len(rows) + 2 * len(grids) <= _ROWS_ON_ONE_PAGE:
+            page.fit_to_pages(1, 1)
 
     def _index(self) -> None:
         page = self._page(INDEX_PAGE, "Every figure by the id that `bgs explain` takes.")

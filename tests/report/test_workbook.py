@@ -39,7 +39,8 @@ def edited(source, target, changes):
 def some_edits(name):
     inputs = cases.load(name).sheet.inputs
     free = [f for f in inputs if f.value > 1.5 and not any(word in f.id for word in ("days", "peak_kwh"))]
-    return {f.id: round(f.value * (1.01 + at % 5 / 50), 4) for at, f in enumerate(free)}
+    edits = {f.id: round(f.value * (1.01 + at % 5 / 50), 4) for at, f in enumerate(free)}
+    return edits | {f.id: f.value + 2 for f in free if f.id.startswith("products.") and f.unit == "tranches"}
 
 
 def recalculate(tmp_path):
