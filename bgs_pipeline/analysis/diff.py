@@ -82,7 +82,12 @@ def _attributions(before: Case, after: Case, chosen: list[str]) -> list[Attribut
     old, new = ([case.figure(name) for name in chosen] for case in (before, after))
     same_method = _choices(before.draft.document, after.draft.document)
     if after.model.kind != _FILING:
-        return attribute(old, new, same_method)
+        one_sided = {each.id for each in before.sheet.inputs} ^ {each.id for each in after.sheet.inputs}
+        # A premium has a year's capacity price only where it has that year's proxy price.
+        with_proxy = {name for name in one_sided if name.startswith("capacity_prices.")}
+        return attribute(
+            old, new, same_method, group_of=lambda each: "proxy" if each.id in with_proxy else each.given.group
+        )
     bridge = contracts.bridge(before, after)
     bridged = [bridge.sheet.figures.get(each.id, each) for each in new]
     if not all(math.isclose(own.value, each.value, rel_tol=1e-12) for own, each in zip(new, bridged, strict=True)):

@@ -47,6 +47,12 @@ def test_why_the_premium_moved_from_one_year_to_the_next(bgs, small_lake):
     assert "give two of one kind" in bgs("diff", "pseg-2022", "bpa-2009", code=1).err
 
 
+def test_a_year_that_gains_a_proxy_price_is_credited_to_the_proxy(small_lake):
+    before = Case("premium:PSEG:2021", {"capacity_prices.year_1": 120, "proxy_prices.year_1": 150})
+    after = Case("premium:PSEG:2021", {"capacity_prices.year_2": 260, "proxy_prices.year_2": 45})
+    assert parts(before.diff(after)) == approx({"proxy": after["premium"] - before["premium"]})
+
+
 @pytest.mark.parametrize("name", cases_in(BUILT_IN))
 def test_a_sweep_equals_one_calculation_at_a_time(name):
     sheet = cases.load(name).sheet
