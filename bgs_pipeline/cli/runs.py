@@ -121,7 +121,9 @@ def nightly(strict: bool) -> None:
 
 @click.command()
 @click.option("--out", type=FILE, default="bgs-report.html", show_default=True)
-@click.option("--year", type=int, help="The delivery year to chart; by default each utility's latest.")
+@click.option(
+    "--year", type=int, help="The year whose results and rates open the page; by default each utility's latest."
+)
 def report(out: Path, year: int | None) -> None:
     """Write one self-contained HTML page of the lake's results."""
     from bgs_pipeline.lake.opening import open_lake

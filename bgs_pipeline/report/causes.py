@@ -11,6 +11,8 @@ from bgs_pipeline.models.premium import steps
 from bgs_pipeline.sheet import Expr, Figure, Given, Input, Sheet, total
 from bgs_pipeline.sheet.attribution import attribute
 
+_IN_A_SENTENCE, _ROUNDING = 3, "Rounding"
+
 
 class Cause(NamedTuple):
     words: str
@@ -35,20 +37,16 @@ class Split:
         """The causes as they are printed, with what rounding takes from their sum."""
         causes = [cause._replace(amount=display.rounded(cause.amount, self.decimals)) for cause in self.causes]
         rest = round(self.shown_change - sum(cause.amount for cause in causes), self.decimals)
-        return [cause for cause in (*causes, Cause("Rounding", rest)) if cause.amount]
+        return [cause for cause in (*causes, Cause(_ROUNDING, rest)) if cause.amount]
 
     @property
-    def main(self) -> Cause | None:
-        """The largest cause that pushed the way that the figure went."""
-        return self._largest(self.shown_change)
+    def largest(self) -> list[Cause]:
+        return [cause for cause in self.shown if cause.words != _ROUNDING][:_IN_A_SENTENCE]
 
     @property
-    def offset(self) -> Cause | None:
-        """The largest cause that pushed the other way."""
-        return self._largest(-self.shown_change)
-
-    def _largest(self, sign: float) -> Cause | None:
-        return next((cause for cause in self.causes if round(cause.amount, self.decimals) * sign > 0), None)
+    def rest(self) -> float:
+        """What the largest causes leave of the change."""
+        return round(self.shown_change - sum(cause.amount for cause in self.largest), self.decimals)
 
 
 class _Driver(NamedTuple):
@@ -89,16 +87,23 @@ def _traced(values: Mapping[str, float], formula: _Formula) -> Figure:
 
 def _cause(name: str, amount: float, was: float, now: float) -> Cause:
     driver = _DRIVERS[name]
-    if name == "transmission" and not now:
-        return Cause("Transmission leaving the price", amount, "The auction price has not covered it since 2021")
     places = next((places for places in (2, 3) if round(was, places) != round(now, places)), 4)
     detail = f"{driver.label}: {display.number(was, places)} to {display.number(now, places)} {driver.unit}"
     return Cause(driver.higher if now > was else driver.lower, amount, detail)
 
 
 def _causes(before: Mapping[str, float], after: Mapping[str, float], formula: _Formula) -> list[Cause]:
-    (found,) = attribute([_traced(before, formula)], [_traced(after, formula)], same_method=True)
-    return [_cause(name, part, before[name], after[name]) for name, part in found.parts.items() if name in _DRIVERS]
+    """Transmission that leaves the price goes first, so that its part is what the earlier year shows for it."""
+    causes, start = [], before
+    if before["transmission"] and not after["transmission"]:
+        start = {**before, "transmission": 0.0}
+        amount = _traced(start, formula).value - _traced(before, formula).value
+        causes.append(
+            Cause("Transmission leaving the price", amount, "The auction price has not covered it since 2021")
+        )
+    (found,) = attribute([_traced(start, formula)], [_traced(after, formula)], same_method=True)
+    causes += [_cause(name, part, start[name], after[name]) for name, part in found.parts.items() if name in _DRIVERS]
+    return sorted(causes, key=lambda cause: -abs(cause.amount))
 
 
 def _whole(split: Split) -> Split | None:

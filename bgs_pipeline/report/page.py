@@ -1,5 +1,6 @@
 """The report: one HTML page that needs nothing else."""
 
+import os
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +18,7 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.report import answers, charts, components, households
 from bgs_pipeline.report.files import writing
+from bgs_pipeline.report.stored_cases import is_example
 from bgs_pipeline.tables.results import STATUSES
 from bgs_pipeline.workflows import cases, provenance, status, yearly
 
@@ -53,7 +55,7 @@ def _shade(multiplier: float | None) -> str:
 
 def _signed(value: float, decimals: int = 2) -> str:
     text = display.number(value, decimals)
-    return text.replace("-", "\N{MINUS SIGN}") if value < 0 or not text.strip("0.") else f"+{text}"
+    return text if value < 0 or not text.strip("0.") else f"+{text}"
 
 
 def _stand_ins(row: Row) -> list[str]:
@@ -90,7 +92,7 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
     own = {path.stem for path in (snapshot.root / "cases").glob("*")}
     found = []
     for (name,), rows in factors.group_by("case_name", maintain_order=True):
-        if name not in own and households.is_example(str(name)):
+        if name not in own and is_example(str(name)):
             continue
         # Classes are users' text, so they must not clash with the index columns when they become columns.
         rows, its_rates = (frame.with_columns(pl.col("class") + " ") for frame in (rows, rates.filter(case_name=name)))
@@ -139,12 +141,13 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
     )
     widths = {"wide": charts.WIDE, "narrow": charts.NARROW} if premium["delivery_year"].n_unique() > 1 else {}
     maps = _of_year(multipliers, year).partition_by("utility")
-    return environment.get_template("page.html").render(
+    page = environment.get_template("page.html").render(
         today=today(),
         version=provenance.version(),
         generated=bool(sources["generated"].any() or found.generated),
         stale=[notice for notice in notices if notice.topic == "stale"],
         notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
+        failed=list(cases.problems(snapshot)),
         year=year,
         utilities=answers.read(snapshot, found, year),
         contract_months=answers.CONTRACT_MONTHS,
@@ -160,6 +163,9 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         coverage=covered,
         sources=sources.to_dicts(),
     )
+    return page.replace(
+        environment.filters["escape"](f"{snapshot.root.absolute()}{os.sep}"), ""
+    )  # the page is sent to other people
 
 
 def write(snapshot: Snapshot, target: Path, year: int | None = None) -> None:

@@ -1,5 +1,7 @@
 """What the report opens with."""
 
+from pathlib import Path
+
 import pytest
 from pytest import approx
 
@@ -19,7 +21,7 @@ def amounts(split):
 
 
 def test_a_change_of_price_is_set_apart_from_a_change_of_load():
-    # Per MW-day, the true-up goes from 10 to -24, the CIEP price from 200 to 240 and transmission from 150 to 0.
+    # Transmission leaves first. Per MW-day, the true-up goes from 10 to -24, and the CIEP price from 200 to 240.
     # Each change counts at the mean of 1/10 and 1/8, and the change of load at the mean of the two years' net charges.
     per_load = (1 / 10 + 1 / 8) / 2
     split = causes.of_premium(OLD, NEW)
@@ -30,11 +32,11 @@ def test_a_change_of_price_is_set_apart_from_a_change_of_load():
             "Higher ancillary costs": -1,
             "A lower capacity true-up": -34 * per_load,
             "A higher CIEP price": -40 * per_load,
-            "Transmission leaving the price": 150 * per_load,
-            "A lower load factor": -(340 + 264) / 2 * (1 / 8 - 1 / 10),
+            "Transmission leaving the price": 15,
+            "A lower load factor": -(190 + 264) / 2 * (1 / 8 - 1 / 10),
         }
     )
-    assert (split.main.words, split.offset.words) == ("A lower load factor", "Transmission leaving the price")
+    assert ([cause.amount for cause in split.largest], split.rest) == ([15, -7, -5.68], -13.32)
 
 
 def test_the_causes_of_a_cost():
@@ -109,13 +111,77 @@ def test_a_rolled_filing_gives_the_residential_rate_and_a_bill(bgs, lake):
     assert [line.now for line in typical.lines] == bills(path)
     assert [line.before for line in typical.lines] == bills("pseg-2022")
     assert typical.covers == "supply but not transmission or delivery"
-    assert sum(amounts(found.split).values()) == approx(found.rates[0].now - found.rates[0].before)
+    assert sum(amounts(found.splits["summer, all hours"]).values()) == approx(
+        found.rates[0].now - found.rates[0].before
+    )
 
     write(path, path.read_text().replace("93.11", "99"))
     (edited,) = households.read(open_lake(lake), None)
-    assert edited.rates == found.rates and not edited.bills and "bgs run" in edited.remarks[0]
+    assert edited.rates == found.rates and not edited.bills and "bgs run" in edited.warnings[0]
 
 
 def test_a_built_in_filing_is_not_taken_for_the_lakes_own(bgs, small_lake):
     bgs("run")
     assert households.read(open_lake(small_lake), None) == []
+
+
+@pytest.fixture
+def filed(bgs, lake):
+    """Writes a variant of the example filing, for a year from its own on, into the lake."""
+    bgs("init")
+    (lake / "cases").mkdir(exist_ok=True)
+    rolled = ["example-filing"]
+    for number in (1, 2):
+        bgs("roll", rolled[-1], lake.parent / f"rolled-{number}.toml", "--no-lake")
+        rolled.append(str(lake.parent / f"rolled-{number}.toml"))
+
+    def file(name, years_on, more=""):
+        return write(lake / "cases" / f"{name}.toml", f"extends = '{rolled[years_on]}'\n{more}")
+
+    return file
+
+
+def cards(bgs, lake, code=0):
+    bgs("run", code=code)
+    return households.read(open_lake(lake), None)
+
+
+def test_a_utility_is_known_by_any_spelling_and_transmission_is_shown(bgs, lake, filed):
+    filed("old", 0, 'utility = "JCPL"\ntransmission_rate = 60000')
+    filed("new", 2, 'utility = "JCP&L"\ntransmission_rate = 71000')
+    (found,) = cards(bgs, lake)
+    assert found.earlier["case_name"] == "old" and "over 2 years" in found.warnings[0]
+    assert found.transmission.now / found.transmission.before == approx(71 / 60, rel=1e-3)
+    winter_rate, winter_bill = found.rates[-1], found.bills[0].lines[1]
+    assert winter_bill.now == approx(6.5 * (winter_rate.now + found.transmission.now), abs=0.02)
+
+
+def test_no_earlier_filing_is_chosen_among_several_that_differ(bgs, lake, filed):
+    filed("old", 0)
+    filed("a-what-if", 0, "sales_tax = 0.09")
+    filed("new", 1)
+    (found,) = cards(bgs, lake)
+    assert "a-what-if, old" in found.warnings[0]
+    assert {line.before for line in (*found.rates, *found.bills[0].lines)} == {None}
+
+
+def test_a_filing_that_failed_is_named_above_the_older_rates(bgs, lake, filed):
+    filed("old", 0)
+    filed("new", 1, "oops = [")
+    cards(bgs, lake, code=None)
+    bgs("report")
+    page = Path("bgs-report.html").read_text()
+    assert "Not every case could be computed:</b> new." in page and "This section leaves out new" in page
+    assert str(lake) not in page
+
+
+def test_a_time_of_use_class_has_both_rates_explained_and_its_bill_from_a_bill_impact(bgs, lake, filed):
+    design = f"[classes.residential]\nbilling_peak_share = {[0.43] * 12}"
+    filed("old", 0, f'remove = ["classes.residential.summer_blocks"]\n{design}')
+    filed("new", 1, f'remove = ["classes.residential.summer_blocks"]\n{design}')
+    (found,) = cards(bgs, lake)
+    assert list(found.splits) == ["summer, peak", "summer, off-peak"] and found.no_bill and not found.warnings
+    customer = 'customers.home = { rate_class = "residential", kwh = 810, peak_kwh = 330 }'
+    write(lake / "cases" / "impact.toml", f'kind = "bill_impact"\nbefore = "old"\nafter = "new"\n{customer}')
+    rates, bills = cards(bgs, lake)
+    assert not rates.no_bill and bills.bills[0].usage == "810 kWh a month"

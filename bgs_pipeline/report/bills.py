@@ -1,0 +1,103 @@
+"""The residential bills that the report shows."""
+
+import re
+from dataclasses import dataclass
+
+from bgs_pipeline import display, models
+from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.cases import Case
+from bgs_pipeline.config.validation import validate
+from bgs_pipeline.models.bill import Bill
+from bgs_pipeline.models.bill_impact import BillImpact, Customer
+from bgs_pipeline.models.charges import Rates, has_transmission
+from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.transmission import Transmission
+from bgs_pipeline.sheet import Input, Sheet
+from bgs_pipeline.sheet.inputs import name_inputs
+
+ASSUMED_KWH = 650
+"""A month's usage for the bill that comes with each filing."""
+RESIDENTIAL = re.compile(r"res(idential.*)?|rs|sc[ -]?1", re.IGNORECASE)
+_SPANS = {"summer": "A summer month", "winter": "A winter month", "annual": "The year"}
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    now: float
+    before: float | None = None
+
+
+@dataclass(frozen=True)
+class Bills:
+    """One customer's, in dollars with sales tax."""
+
+    title: str
+    usage: str
+    covers: str
+    lines: list[Line]
+
+
+def _usage(customer: Customer) -> str:
+    kwh = customer.kwh
+    if isinstance(kwh, Input):
+        return f"{display.number(kwh.value, 0)} kWh a month"
+    if isinstance(kwh, list):
+        return f"{display.number(sum(month.value for month in kwh), 0)} kWh a year, given month by month"
+    return " and ".join(f"{display.number(kwh[season].value, 0)} kWh in a {season} month" for season in SEASONS)
+
+
+def _impact_lines(sheet: Sheet, family: str, customer: str, *, compared: bool = True) -> list[Line]:
+    after, before = sheet[f"{family}_after"], sheet[f"{family}_before"]
+    return [
+        Line(label, after[customer, span].value, before[customer, span].value if compared else None)
+        for span, label in _SPANS.items()
+    ]
+
+
+def _covers(filing: Filing, transmission: Transmission, *, delivery: bool = False) -> str:
+    parts = {"supply": True, "transmission": has_transmission(transmission, filing), "delivery": delivery}
+    within, without = ([part for part, is_in in parts.items() if is_in == wanted] for wanted in (True, False))
+    return f"{' and '.join(within)} but not {' or '.join(without)}" if without else "supply, transmission and delivery"
+
+
+def assumed_bills(before: Case | None, after: Case, rate_class: str) -> tuple[Bills, Line | None]:
+    """A bill impact with one customer, so that the bill is that of `bgs calc`; and its transmission charge with tax."""
+    kind, sheet = models.kind("bill_impact"), Sheet()
+    filings = {"before": (before or after).draft.document, "after": after.draft.document}
+    customers = {"typical": {"rate_class": rate_class, "kwh": ASSUMED_KWH}}
+    model = validate(BillImpact, {"kind": "bill_impact", **filings, "customers": customers}, after.name)
+    name_inputs(model)
+    kind.build(sheet, model)
+    lines = _impact_lines(sheet, "bill", "typical", compared=before is not None)
+    was, now = (
+        Rates(Sheet(), when, filing, given).transmission[rate_class].value * (1 + filing.sales_tax.value)
+        for when, (filing, given) in model.sides.items()
+    )
+    transmission = Line("Transmission, all year", now, was if before else None) if was or now else None
+    return Bills(
+        "Typical bill", f"an assumed {ASSUMED_KWH} kWh a month", _covers(*model.sides["after"]), lines
+    ), transmission
+
+
+def impact_bills(sheet: Sheet, model: BillImpact) -> list[Bills]:
+    found = []
+    for name, customer in model.customers.items():
+        if RESIDENTIAL.fullmatch(customer.rate_class):
+            whole = customer.rate_class in model.delivery
+            lines = _impact_lines(sheet, "whole_bill" if whole else "bill", name)
+            found.append(
+                Bills(f"Bill of {name}", _usage(customer), _covers(*model.sides["after"], delivery=whole), lines)
+            )
+    return found
+
+
+def monthly_bills(sheet: Sheet, model: Bill, filing: Filing) -> list[Bills]:
+    bills, months = sheet["fp_bill_with_tax"], sorted(model.months.items())
+    lines = [Line(f"{month}, {display.number(given.kwh.value, 0)} kWh", bills[month].value) for month, given in months]
+    usage = f"{display.number(sum(given.kwh.value for _, given in months), 0)} kWh in all"
+    return [
+        Bills(
+            "Bill", usage, _covers(filing, model.transmission), [*lines, Line("All these months", bills["total"].value)]
+        )
+    ]
