@@ -30,7 +30,8 @@ def kind(name: str) -> AnyKind:
 
 def review(sheet: Sheet, case: CaseModel) -> list[str]:
     """The warnings of a computed case, and of the cases embedded in it, each under its key."""
-    found = [sheet.prefix + text for text in kind(case.kind).review(sheet, case)] if case.kind in KINDS else []
+    own = kind(case.kind).review(sheet, case) if case.kind in KINDS else []
+    found = [sheet.prefix + text.removeprefix(sheet.prefix) for text in own]
     for part in sheet.parts:
         embedded = getattr(case, part.prefix.removeprefix(sheet.prefix).removesuffix("."), None)
         if isinstance(embedded, CaseModel):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from bgs_pipeline.calendar import Month
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import BgsError
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.charges import (
     Rates,
     Usage,
@@ -16,6 +17,7 @@ from bgs_pipeline.models.charges import (
     review_transmission,
 )
 from bgs_pipeline.models.ciep_terms import Ancillary, CiepPrice, StandbyFee, review_ciep
+from bgs_pipeline.models.customer_usage import usage_warnings
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.transmission import Transmission
@@ -27,6 +29,11 @@ PeakKwh = Annotated[Input, Given("Usage in the billing peak", "kWh", "usage", lo
 DemandKw = Annotated[Input, Given("Highest demand", "kW", "usage", low=0, exact="always")]
 CapacityKw = Annotated[Input, Given("Capacity obligation", "kW", "obligations", low=0, exact="always")]
 TransmissionKw = Annotated[Input, Given("Transmission obligation", "kW", "obligations", low=0, exact="always")]
+_USUAL = {
+    "sales_tax": usual.SALES_TAX,
+    "ciep.transmission_rate": usual.TRANSMISSION_RATE,
+    "ciep.loss_factor": usual.LOSS_FACTOR,
+}
 
 
 class BillMonth(Strict):
@@ -154,7 +161,11 @@ def _review(_: Sheet, case: Bill) -> list[str]:
     if case.filing and case.rate_class:
         found = review_transmission(key, transmission, case.filing, [case.rate_class], "the bills at fixed prices")
     else:
-        found = [*transmission.not_given(key, ()), *transmission.unlikely(key)]
+        found = [*transmission.not_given(key, ()), *transmission.unlikely()]
+    found += slips.unusual_at(case, _USUAL) + slips.unusual_lmps(case, "months.*.lmp")
+    months = [(each.kwh, each.peak_kwh, each.demand_kw) for each in case.months.values()]
+    rate_class = case.filing.classes[case.rate_class] if case.filing and case.rate_class else None
+    found += usage_warnings(months, (case.capacity_kw, case.transmission_kw), rate_class)
     if ciep is None:
         return found
     if case.filing and not has_transmission(transmission, case.filing):
@@ -163,7 +174,7 @@ def _review(_: Sheet, case: Bill) -> list[str]:
         found.append("ciep.transmission_rate differs from transmission.rate, and the CIEP bills use the first")
     if ciep.standby_fee is None:
         found.append("ciep.standby_fee is not given, so the CIEP bills have no standby fee")
-    return found + review_ciep("ciep.", ciep.price, ciep.ancillary, ciep.standby_fee)
+    return found + review_ciep([ciep.price], ciep.ancillary, ciep.standby_fee)
 
 
 KIND = Kind(

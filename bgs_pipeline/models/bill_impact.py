@@ -7,8 +7,10 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from bgs_pipeline.calendar import MONTHS, SEASONS
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import suggest
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.bill import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
 from bgs_pipeline.models.charges import Rates, Usage, has_transmission, review_transmission
+from bgs_pipeline.models.customer_usage import Metered, has_small_customers, usage_warnings
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.transmission import Transmission
@@ -16,7 +18,9 @@ from bgs_pipeline.models.units import CENTS, with_tax
 from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, Sheet, if_less, rounded, total
 
 T = TypeVar("T")
-_LEAST_CENTS = 0.2
+_USUAL_CENTS = (0.2, 50)
+_CUSTOMER_CHARGE = (0.5, 50_000)
+_SMALL_CUSTOMER_CHARGE = (0.5, 200)
 
 
 def _shape(given: object) -> str:
@@ -51,10 +55,12 @@ class Customer(Strict):
     capacity_kw: CapacityKw | None = None
     transmission_kw: TransmissionKw | None = None
 
-    def usage(self, where: str, month: int, season: str) -> Usage:
+    def metered(self, month: int, season: str) -> Metered:
         peak, demand = (_in_month(each, month, season) if each else None for each in (self.peak_kwh, self.demand_kw))
-        kwh = _in_month(self.kwh, month, season)
-        return Usage(where, season, kwh, peak, demand, self.capacity_kw, self.transmission_kw)
+        return _in_month(self.kwh, month, season), peak, demand
+
+    def usage(self, where: str, month: int, season: str) -> Usage:
+        return Usage(where, season, *self.metered(month, season), self.capacity_kw, self.transmission_kw)
 
 
 _PerMonth = Annotated[Input, Given("Customer charge", "$/month", "delivery", low=0, exact="always")]
@@ -163,19 +169,26 @@ def build(sheet: Sheet, case: BillImpact) -> None:
 
 
 def _review(_: Sheet, case: BillImpact) -> list[str]:
-    """Transmission that the bills lack, and a delivery charge that looks like dollars, not cents."""
+    """Transmission that the bills lack, and amounts that look as if they were in another unit."""
     found, billed = [], dict.fromkeys(customer.rate_class for customer in case.customers.values())
     for when, (filing, transmission) in case.sides.items():
         found += review_transmission(f"{when}_transmission", transmission, filing, billed, f"the bills {when}")
     if len({has_transmission(transmission, filing) for filing, transmission in case.sides.values()}) > 1:
         found.append("only one side has transmission, so the change includes the whole transmission charge")
+    seasons = case.after.seasons
+    for customer in case.customers.values():
+        months = [customer.metered(month, season) for season in SEASONS for month in seasons.months(season)]
+        obligations = (customer.capacity_kw, customer.transmission_kw)
+        found += usage_warnings(months, obligations, case.after.classes[customer.rate_class])
     for name, delivery in case.delivery.items():
-        given = delivery.cents_per_kwh
-        charges: list[Input] = (
-            [_in_month(given, month, season) for month in range(12) for season in SEASONS] if given else []
-        )
-        if charges and 0 < (most := max(charge.value for charge in charges)) < _LEAST_CENTS:
+        monthly = _SMALL_CUSTOMER_CHARGE if has_small_customers(case.after.classes[name]) else _CUSTOMER_CHARGE
+        found += slips.unusual_at(delivery, {"usd_per_month": monthly, "usd_per_kw": usual.DEMAND_CHARGE})
+        charges = list(slips.inputs_at(delivery, "cents_per_kwh"))
+        if 0 < (most := max((charge.value for charge in charges), default=0)) < _USUAL_CENTS[0]:
             found.append(f"{dotted(['delivery', name, 'cents_per_kwh'])} is {most:g}; check that it is cents, not $")
+        else:
+            too_large = slips.unusual(charges, (0, _USUAL_CENTS[1]))
+            found += too_large or slips.unlike_the_rest(charges, usual.SAME_UNIT)
     return found
 
 

@@ -64,7 +64,7 @@ def review_transmission(
     key: str, transmission: Transmission, case: Filing, classes: Collection[str], what: str
 ) -> list[str]:
     """Warnings about the transmission charges of those classes. `what` names the results that would hold them."""
-    found = [*transmission.not_given(key, classes), *transmission.unlikely(key)]
+    found = [*transmission.not_given(key, classes), *transmission.unlikely()]
     if not has_transmission(transmission, case):
         found.insert(0, f"{key}.rate is not given and the filing has none, so {what} have no transmission charge")
     for name in classes:

@@ -5,12 +5,19 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from bgs_pipeline.config.validation import Strict, dotted
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.ciep_terms import Ancillary, CiepPrice, StandbyFee, review_ciep
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.premium.steps import with_reserves
-from bgs_pipeline.models.units import KILO
+from bgs_pipeline.models.units import HOURS_IN_DAY, KILO
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
 
+_USUAL = {
+    "share": usual.SHARE,
+    "reserve_margin": usual.SHARE,
+    "months.*.transmission_rate": usual.DAILY_TRANSMISSION_RATE,
+}
+_PLA_TO_MEAN_LOAD = (1 / usual.LOAD_FACTOR[1], 1 / usual.LOAD_FACTOR[0])
 _USUAL_ELIGIBLE = (0.85, 100)
 """The eligible usage as a multiple of the CIEP load. It can be below 1, because only the load includes losses."""
 
@@ -79,7 +86,12 @@ def build(sheet: Sheet, case: CiepPayment) -> None:
 
 def _review(_: Sheet, case: CiepPayment) -> list[str]:
     """A standby fee that is not given, and amounts that look as if they were in another unit."""
-    found = review_ciep("", None, case.ancillary, case.standby_fee)
+    found = review_ciep(slips.inputs_at(case, "months.*.price"), case.ancillary, case.standby_fee)
+    found += slips.unusual_at(case, _USUAL) + slips.unusual_lmps(case, "months.*.lmp")
+    found += slips.unlike_the_rest(slips.inputs_at(case, "months.*.mwh"), usual.SAME_UNIT)
+    for obligation in ("capacity_mw_days", "transmission_mw_days"):
+        sums = [(getattr(each, obligation), each.mwh.value / HOURS_IN_DAY) for each in case.months.values()]
+        found += slips.out_of_proportion(sums, _PLA_TO_MEAN_LOAD, "if the month's mwh were used evenly")
     if case.standby_fee is None:
         return [*found, "standby_fee is not given, so the payments have no standby fee"]
     least, most = _USUAL_ELIGIBLE

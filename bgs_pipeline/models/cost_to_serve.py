@@ -6,13 +6,17 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from bgs_pipeline.calendar import Month, contract_months, covers_transmission
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import Kind, Name
-from bgs_pipeline.models.premium import steps
+from bgs_pipeline.models.premium import review, steps
 from bgs_pipeline.models.premium.case import LAKE_TABLES, CapacityTerms, Contract, FixedPrice, LoadYears, RealizedMonth
+from bgs_pipeline.models.units import HOURS_IN_DAY
 from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, total
 from bgs_pipeline.sheet.formula import as_expr
 
 _NAMED_ADDERS = {"ancillary": "Ancillary services", "renewable": "Renewable standard"}
+_USUAL_ADDERS = {"ancillary": usual.ADDER, "renewable": usual.RENEWABLE}
+_USUAL_OTHER_ADDER = (0.01, usual.ADDER[1])
 
 
 class CostTerms(CapacityTerms):
@@ -103,6 +107,17 @@ def build(sheet: Sheet, case: CostToServe) -> None:
     cost(sheet, case, case.days, energy, load, daily)
 
 
+def _review(_: Sheet, case: CostToServe) -> list[str]:
+    """Amounts that look as if they were in another unit."""
+    found = review.contract_warnings(case, case.load_years) + slips.unusual_lmps(case, "realized.*.weighted_lmp")
+    for name, years in case.adders.items():
+        found += slips.unusual(years.values(), _USUAL_ADDERS.get(name, _USUAL_OTHER_ADDER))
+    whole_days = [(month.whole_day_load, month.days.value * HOURS_IN_DAY) for month in case.realized.values()]
+    found += slips.out_of_proportion(whole_days, usual.LOAD_FACTOR, review.AT_FULL_LOAD)
+    loads = [(month.normalized_load, month.whole_day_load.value) for month in case.realized.values()]
+    return found + slips.out_of_proportion(loads, usual.SAME_UNIT, "in its whole days")
+
+
 KIND = Kind(
     description="One auction's cost to serve, expected or realized.",
     schema=CostToServe,
@@ -110,4 +125,5 @@ KIND = Kind(
     main_figure=lambda sheet: "total",
     example="example-cost-to-serve",
     reads=(*LAKE_TABLES, "adders"),
+    review=_review,
 )

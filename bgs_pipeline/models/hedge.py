@@ -1,5 +1,6 @@
 """Hedges: the NYMEX Zone G peak and off-peak contracts that cover a monthly load, and how they settle."""
 
+from statistics import median_high
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,10 +8,20 @@ from pydantic import Field, model_validator
 from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.errors import listed
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, rounded, rounded_down, rounded_up, total
 
 _ROUNDING = {"nearest": rounded, "up": rounded_up, "down": rounded_down}
+_USUAL = {
+    "cover": usual.SHARE,
+    "peak_contract_mwh": (1, 2_000),
+    "off_peak_contract_mw": (0.1, 100),
+    "fixed_price": usual.FORWARD,
+    "months.*.peak_price": usual.FORWARD,
+    "months.*.off_peak_price": usual.FORWARD,
+}
+_MEAN_MW = (0.1, 10_000)
 
 
 class HedgeMonth(Strict):
@@ -99,19 +110,22 @@ def _contracts(sheet: Sheet, case: Hedge) -> None:
 def _settlement(sheet: Sheet, case: Hedge) -> None:
     """Fixed for floating: what the buyer receives for each month that has its LMPs. A negative amount is paid.
 
-    floating value = the MWh of the contracts x the plain mean of the period's hourly LMPs
+    floating price = the plain mean of the period's hourly LMPs
+    floating value = the MWh of the contracts x the floating price
     settlement = floating value - cost
 
     RECO's section G again, where RECO is the buyer and the LMPs are NYISO's day-ahead prices for Zone G.
     """
     sheet.table("Settlement", "hedge settlement", headline=True)
+    floating = sheet.family("floating_price", "Floating price", "$/MWh")
     value = sheet.family("floating_value", "Value at the floating price", "$")
     settlement = sheet.family("settlement", "Received by the buyer", "$")
     months = [month for month, given in sorted(case.months.items()) if given.peak_lmp]
     for month in months:
         for period in PERIODS:
             key = (month, period)
-            value[key] = sheet["hedged_mwh"][key] * getattr(case.months[month], f"{period}_lmp")
+            floating[key] = getattr(case.months[month], f"{period}_lmp")
+            value[key] = sheet["hedged_mwh"][key] * floating[key]
             settlement[key] = value[key] - sheet["hedge_cost"][key]
         settlement[month, "all"] = total(settlement[month, period] for period in PERIODS)
     sheet.table("The settled months", "hedge settlement", headline=True)
@@ -124,8 +138,27 @@ def build(sheet: Sheet, case: Hedge) -> None:
         _settlement(sheet, case)
 
 
-def _review(sheet: Sheet, case: Hedge) -> list[str]:
-    found = []
+def _load_warnings(case: Hedge) -> list[str]:
+    """Loads whose mean MW is no utility's, or else is far from that of the other months and periods."""
+    loads = [
+        (getattr(given, f"{period}_mwh"), PJM_PEAK.hours(Month.parse(month), period))
+        for month, given in sorted(case.months.items())
+        for period in PERIODS
+    ]
+    middle = median_high([load.value / hours for load, hours in loads if load.value] or [0])
+    at_the_middle = [(load, middle * hours) for load, hours in loads]
+    beyond = [
+        f"{load.id} is {load.value:,.10g}, a mean load of {load.value / hours:,.5g} MW; check that it is in MWh"
+        for load, hours in loads
+        if load.value and not _MEAN_MW[0] <= load.value / hours <= _MEAN_MW[1]
+    ]
+    return beyond or slips.out_of_proportion(at_the_middle, usual.SAME_UNIT, "at the usual MW of the other loads")
+
+
+def _review(_: Sheet, case: Hedge) -> list[str]:
+    """Amounts that look as if they were in another unit, months that are still open, and prices that are not used."""
+    found = slips.unusual_at(case, _USUAL) + _load_warnings(case)
+    found += slips.unusual_lmps(case, "months.*.peak_lmp", "months.*.off_peak_lmp")
     unsettled = [month for month, given in sorted(case.months.items()) if not given.peak_lmp]
     if 0 < len(unsettled) < len(case.months):
         found.append(f"total_settlement leaves out the months that have no LMPs yet: {listed(unsettled)}")

@@ -4,12 +4,14 @@ The rules are those of RECO's filing for June 2015, section E, "BGS-FP and BGS-C
 It prints no figures for them.
 """
 
+from statistics import fmean
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from bgs_pipeline.calendar import Month, ranges
 from bgs_pipeline.config.validation import Strict, dotted
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.models.units import CENTS, MONTHS_IN_YEAR, SalesTax, with_tax
 from bgs_pipeline.sheet import (
@@ -30,6 +32,15 @@ QUARTER = 3
 LAG = 4
 """February to April is recovered from June: four months after the quarter starts."""
 _QUARTER_STARTS = (2, 5, 8, 11)
+_USUAL = {
+    "sales_tax": usual.SALES_TAX,
+    "cap": (0.1, 20),
+    "interest": (0.0005, 0.25),
+    "accounts.*.earlier_charges": (0, 10),
+}
+_USUAL_CENTS = 10
+_TO_USUAL_CENTS = (0.05, 20)
+_BALANCE_IN_MONTHS = (0, 12)
 
 
 class Interest(Strict):
@@ -204,10 +215,29 @@ def _latest_charge(sheet: Sheet) -> str:
     return max(sheet["reconciliation_charge"], key=lambda charge: charge.keys[1]).id
 
 
+def _review(_: Sheet, case: Reconciliation) -> list[str]:
+    """Amounts that look as if they were in another unit, by their size or beside the account's sales."""
+    found = slips.unusual_at(case, _USUAL)
+    for account in case.accounts.values():
+        sales = {str(month): account.billed_kwh[str(month)].value for month in case.months}
+        for dollars in (account.cost, account.revenue):
+            priced = [(dollars[month], kwh * _USUAL_CENTS / CENTS) for month, kwh in sales.items()]
+            found += slips.out_of_proportion(priced, _TO_USUAL_CENTS, f"for its billed_kwh at {_USUAL_CENTS} cents")
+        billed = fmean(sales.values())
+        forecasts = [(forecast, billed) for forecast in account.forecast_kwh.values()]
+        found += slips.out_of_proportion(forecasts, usual.SAME_UNIT, "of billed_kwh in a mean month")
+        capped = [(charge, case.cap.value) for charge in account.earlier_charges if case.cap]
+        found += slips.out_of_proportion(capped, (0, 1), "for the cap")
+        balance = [(account.opening_balance, fmean(cost.value for cost in account.cost.values()))]
+        found += slips.out_of_proportion(balance, _BALANCE_IN_MONTHS, "of cost in a mean month")
+    return found
+
+
 KIND = Kind(
     description="Quarterly BGS reconciliation charges, with interest and a cap.",
     schema=Reconciliation,
     build=build,
     main_figure=_latest_charge,
     example="example-reconciliation",
+    review=_review,
 )

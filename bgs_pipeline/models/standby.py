@@ -12,6 +12,7 @@ from pydantic import Field
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import Strict
 from bgs_pipeline.errors import BgsError
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.charges import in_steps
 from bgs_pipeline.models.kind import CaseModel, Kind, Name
 from bgs_pipeline.sheet import Expr, Given, Input, Keyed, Seasonal, Sheet, rounded, total
@@ -19,6 +20,13 @@ from bgs_pipeline.sheet import Expr, Given, Input, Keyed, Seasonal, Sheet, round
 Value = TypeVar("Value")
 LEVELS = ("transmission", "substation", "primary", "secondary")
 DISTRIBUTION = LEVELS[1:]
+_USUAL = {
+    "cost_study.substation_share": usual.SHARE,
+    "as_used_share": usual.SHARE,
+    "blocks.*.up_to_kwh": usual.BLOCK_TOP,
+}
+_KWH_A_BILL = (30, 1_000_000)
+_FAR_APART = (0.01, 100)
 
 
 class Levels(Keyed[Value], Generic[Value]):
@@ -227,10 +235,33 @@ def build(sheet: Sheet, case: Standby) -> None:
         _bills(sheet, case)
 
 
+def _review(_: Sheet, case: Standby) -> list[str]:
+    """Amounts that look as if they were in another unit, by their size or beside the present rates and sales."""
+    study, blocks = case.cost_study, case.blocks.values()
+    found = slips.unusual_at(case, _USUAL)
+    found += slips.unlike_the_rest((study.primary, study.secondary, study.customer), _FAR_APART, "for another cost")
+    for service in ("transmission", "distribution"):
+        revenue, key = getattr(case, f"{service}_revenue"), f"{service}_rate"
+        priced = [
+            (revenue[season], sum(getattr(block, key)[season].value * block.kwh[season].value for block in blocks))
+            for season in SEASONS
+        ]
+        found += slips.out_of_proportion(priced, usual.ALIKE, f"from the blocks' kwh at their {key}")
+        found += slips.unlike_the_rest(slips.inputs_at(case, f"blocks.*.{key}"), usual.SAME_UNIT, "for another rate")
+    sales = {season: sum(block.kwh[season].value for block in blocks) for season in SEASONS}
+    mean_bill = {season: sales[season] / bills for season in SEASONS if (bills := case.bills[season].value)}
+    for season, kwh in mean_bill.items():
+        if not _KWH_A_BILL[0] <= kwh <= _KWH_A_BILL[1]:
+            found.append(f"bills.{season} gives {kwh:,.1f} kWh a bill; check it, and that the blocks' sales are in kWh")
+    customers = [(each.kwh, mean_bill.get(each.season, 0)) for each in case.customers.values()]
+    return found + slips.out_of_proportion(customers, _FAR_APART, "on the class's mean bill")
+
+
 KIND = Kind(
     description="Standby delivery rates, their revenue proof and customers' bills.",
     schema=Standby,
     build=build,
     main_figure=lambda sheet: "customer_charge",
     example="nypa-2002",
+    review=_review,
 )

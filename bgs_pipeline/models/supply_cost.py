@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.config.validation import Strict, Year
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import CaseModel, Kind
 from bgs_pipeline.models.premium.case import FixedPrice
 from bgs_pipeline.sheet import Given, Input, Sheet, total
@@ -46,6 +47,12 @@ def build(sheet: Sheet, case: SupplyCost) -> None:
     sheet.figure("supply_cost", "Supply cost", "$/MWh", mean)
 
 
+def _review(_: Sheet, case: SupplyCost) -> list[str]:
+    counts = list(slips.inputs_at(case, "auctions.*.tranches"))
+    prices = slips.unusual_at(case, {"auctions.*.price": usual.CONTRACT_PRICE})
+    return prices + (slips.uneven_tranches(counts) or slips.unusual(counts, usual.TRANCHES))
+
+
 KIND = Kind(
     description="The supply cost of a delivery year: the mean price of the last three auctions.",
     schema=SupplyCost,
@@ -53,4 +60,5 @@ KIND = Kind(
     main_figure=lambda sheet: "supply_cost",
     example="example-supply-cost",
     reads=("auctions",),
+    review=_review,
 )

@@ -200,7 +200,7 @@ def _review(_: Sheet, case: Tariff) -> list[str]:
     for key in ("ciep_price", "ciep_ancillary", "ciep_standby_fee"):
         if getattr(case, key) is None:
             found.append(f"{key} is not given, so the CIEP sheet has no such charge")
-    found += review_ciep("ciep_", case.ciep_price, case.ciep_ancillary, case.ciep_standby_fee)
+    found += review_ciep([case.ciep_price], case.ciep_ancillary, case.ciep_standby_fee)
     for schedule, name in case.same_rates.items():
         key = dotted(["same_rates", schedule])
         if schedule in classes:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from bgs_pipeline.config.validation import Strict, dotted
 from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import Name
 from bgs_pipeline.models.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Expr, Given, Input, total
@@ -14,7 +15,6 @@ from bgs_pipeline.sheet import Expr, Given, Input, total
 TransmissionRate = Annotated[Input, Given("Transmission rate", "$/MW-year", "transmission", positive=True)]
 _PerMwMonth = Annotated[Input, Given("Surcharge", "$/MW-month", "transmission", exact="always")]
 _PerKwh = Annotated[Input, Given("Surcharge by class", "cents/kWh", "transmission", exact="always")]
-_USUAL_RATES = (2_000, 1_000_000)
 _USUAL_PER_MW_MONTH = (1, 5_000)
 _MOST_CENTS = 1
 
@@ -76,23 +76,18 @@ class Transmission(Strict):
                 found.append(f"{where} is not given for {', '.join(left)}; write 0 for a class that does not pay it")
         return found
 
-    def unlikely(self, key: str) -> list[str]:
+    def unlikely(self) -> list[str]:
         """Warnings about amounts that look as if they were in another unit."""
-        found = unlikely_amount(f"{key}.rate", self.rate, *_USUAL_RATES)
+        found = slips.unusual([self.rate], usual.TRANSMISSION_RATE)
         # One surcharge may be a few cents, so only the largest tells whether they were all given per kW.
         largest = max((abs(amount.value) for amount in self.per_mw_month.values()), default=0)
         least, most = _USUAL_PER_MW_MONTH
-        for name, surcharge in self.surcharges.items():
-            where, monthly = dotted([key, "surcharges", name]), surcharge.usd_per_mw_month
-            found += unlikely_amount(f"{where}.usd_per_mw_month", monthly, least if largest < least else 0, most)
-            for rate_class, cents in surcharge.cents_per_kwh.items():
-                found += unlikely_amount(f"{where}.cents_per_kwh.{dotted([rate_class])}", cents, 0, _MOST_CENTS)
+        for surcharge in self.surcharges.values():
+            found += slips.unusual([surcharge.usd_per_mw_month], (least if largest < least else 0, most))
+            by_class = surcharge.cents_per_kwh.values()
+            highest = max((abs(cents.value) for cents in by_class), default=0)
+            beside = slips.out_of_proportion(
+                [(cents, highest) for cents in by_class], usual.SAME_UNIT, "for another class"
+            )
+            found += slips.unusual(by_class, (0, _MOST_CENTS)) or beside
         return found
-
-
-def unlikely_amount(key: str, amount: Input | None, least: float, most: float) -> list[str]:
-    """A warning if an amount, other than 0, is outside its usual range."""
-    if amount is None or amount.value == 0 or least <= abs(amount.value) <= most:
-        return []
-    size = "large" if abs(amount.value) > most else "small"
-    return [f"{key} is {amount.value:,.10g}, which is unusually {size}; check that it is in {amount.unit}"]

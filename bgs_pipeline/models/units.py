@@ -6,6 +6,8 @@ from bgs_pipeline.sheet import Expr, Given, Input, Term, rounded
 
 KILO = 1000
 CENTS = 100
+HOURS_IN_DAY = 24
+HOURS_IN_MONTH = 730
 MONTHS_IN_YEAR = 12
 USD_PER_MWH_IN_A_CENT_PER_KWH = 10
 SalesTax = Annotated[Input, Given("Sales tax", "", "tax", low=0, high=0.5, exact="always")]

@@ -69,6 +69,25 @@ def test_a_missing_hour_is_refused_and_a_later_month_stays_open(bgs):
     assert Case(hedge('settle_through = "2016-03"'), typed)["settlement[2016-03,all]"] == -4 * 10 * 23 * 16
 
 
+def test_a_typed_lmp_says_that_it_stands_in_place_of_the_lakes(bgs):
+    ingest(bgs, hours(2015, 11))
+    path = hedge('settle_through = "2015-11"', ["2015-11"])
+    assert cases.load(path).warnings == []
+    typed = cases.load(path, {"months.2015-11.peak_lmp": 40})
+    assert typed.warnings == [
+        "lake.settle_through takes no LMP from the lake where one is typed: months.2015-11.peak_lmp"
+    ]
+    assert typed.figure("floating_price[2015-11,peak]").value == 40
+    assert "Floating price" in bgs("calc", path).out
+
+
+def test_a_typed_futures_price_says_so_if_the_lake_has_another(bgs):
+    rows = "".join(f"2015-01-27,Zone G,2015-11,{period},{usd}\n" for period, usd in (("peak", 58), ("off_peak", 39)))
+    bgs("ingest", "futures", write("f.csv", "trade_date,location,contract_month,period,usd_per_mwh\n" + rows))
+    (warning,) = cases.load(hedge("trade_date = 2015-01-27", ["2015-11"])).warnings
+    assert warning == "months.2015-11.peak_price is typed as 54, which is used in place of the lake's 58.00"
+
+
 def test_real_time_prices_do_not_stand_in_for_day_ahead_ones(bgs):
     ingest(bgs, hours(2015, 11), "rt")
     assert "HUD VL da" in bgs("calc", hedge('settle_through = "2015-11"'), code=1).err

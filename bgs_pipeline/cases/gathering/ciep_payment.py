@@ -1,7 +1,7 @@
 """A CIEP supplier's months from the lake."""
 
 from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, fill_months, pass_on, take_table
 from bgs_pipeline.config import names
 from bgs_pipeline.models.kind import Name
 
@@ -30,11 +30,11 @@ def gather(draft: Draft, data: Data) -> None:
         doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
         doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
     )
-    draft.fill(("months",), derived.value, Origin(f"the lake: {derived.origin}"))
+    fill_months(draft, derived.value, Origin(f"the lake: {derived.origin}"))
     if lake.eligible_group:
         eligible = names.canonical("customer_group", lake.eligible_group)
         usage = eligible_months(tables["load"], utility, eligible, first, last)
         pass_on(draft, doubts.in_months("load", f"{utility} {eligible}", lake.months))
-        draft.fill(("months",), usage.value, Origin(f"the lake: {usage.origin}"))
+        fill_months(draft, usage.value, Origin(f"the lake: {usage.origin}"))
     draft.fill(("reserve_margin",), settings.premium.reserve_margin, Origin("the lake: bgs.toml"))
     draft.fill(("ancillary",), settings.premium.ancillary, Origin("the lake: bgs.toml"))

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from bgs_pipeline.calendar import PERIODS, PJM_PEAK, Month
-from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.cases.gathering.request import Data, MonthSpan, pass_on, take_table
+from bgs_pipeline.cases.draft import FROM_LAKE, Draft, Origin
+from bgs_pipeline.cases.gathering.request import Data, MonthSpan, fill_months, pass_on, take_table
 from bgs_pipeline.config import names
-from bgs_pipeline.config.validation import Day, Strict
-from bgs_pipeline.errors import BgsError, MissingDataError
+from bgs_pipeline.config.validation import Day, Strict, dotted
+from bgs_pipeline.errors import BgsError, MissingDataError, listed
 from bgs_pipeline.models.kind import Name
 from bgs_pipeline.sheet import MonthKey
 
@@ -50,7 +50,7 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
         then = Month(year, number)
         # The same mean MW, over the hours that the period has in the hedged month.
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
-        draft.fill(("months", str(then + back), f"{period}_mwh"), scaled, Origin(f"the lake: {aligned.about}"))
+        fill_months(draft, {str(then + back): {f"{period}_mwh": scaled}}, Origin(f"the lake: {aligned.about}"))
     draft.warnings += monthly.energy_warnings(aligned)
     pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
 
@@ -69,7 +69,7 @@ def _gather_futures(draft: Draft, data: Data, location: str, trade_date: date, m
     curve = curves.curve(data.table("futures", *curves.months_to_read(trade_date)), location, trade_date, months)
     for month in months:
         prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
-        draft.fill(("months", str(month)), prices, Origin(f"the lake: {curve.origin}"))
+        fill_months(draft, {str(month): prices}, Origin(f"the lake: {curve.origin}"))
     draft.warnings += curve.warnings
     pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))
 
@@ -79,7 +79,10 @@ def _gather_floating(draft: Draft, data: Data, location: str, market: str, month
     from bgs_pipeline.market import monthly
 
     keys = {period: f"{period}_lmp" for period in PERIODS}
-    months = [month for month in months if any(draft.get(("months", str(month), key)) is None for key in keys.values())]
+    wanted = {month: [("months", str(month), key) for key in keys.values()] for month in months}
+    if typed := [dotted(key) for month in months for key in wanted[month] if draft.get(key) not in (None, FROM_LAKE)]:
+        draft.warnings.append(f"lake.settle_through takes no LMP from the lake where one is typed: {listed(typed)}")
+    months = [month for month in months if any(draft.get(key) in (None, FROM_LAKE) for key in wanted[month])]
     if not months:
         return
     lmp = monthly.lmp_of(data.table("lmp", months[0], months[-1]), location, market)

@@ -1,13 +1,14 @@
 """What a case asks for beyond its own file, and what supplies it."""
 
+import math
 from typing import TYPE_CHECKING, Protocol, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from bgs_pipeline.calendar import Month
-from bgs_pipeline.cases.draft import Draft
+from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.files import BUILT_IN
-from bgs_pipeline.config.validation import Key, Model, Strict, validate
+from bgs_pipeline.config.validation import Key, Model, Strict, dotted, validate
 from bgs_pipeline.sheet import MonthKey
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from bgs_pipeline.config.settings import Settings
     from bgs_pipeline.market.doubts import Doubts
     from bgs_pipeline.market.findings import Findings
+
+_AS_ROUNDED = 0.001
 
 
 class Partial(BaseModel):
@@ -52,6 +55,19 @@ def is_built_in(draft: Draft, key: Key) -> bool:
     """Whether all that is at a key was inherited from a built-in case."""
     below = [origin for at, origin in draft.origins.items() if at[: len(key)] == key]
     return all(origin.folder == BUILT_IN for origin in (draft.origin(key), *below))
+
+
+def fill_months(draft: Draft, months: object, origin: Origin) -> None:
+    """Supply what `[months]` leaves out, and say where it gives something other than the lake has, or than 0."""
+    assert isinstance(months, dict)
+    for month, values in months.items():
+        for name, value in values.items():
+            typed = draft.get(key := ("months", month, name))
+            if isinstance(typed, int | float) and typed and not math.isclose(typed, value, rel_tol=_AS_ROUNDED):
+                draft.warnings.append(
+                    f"{dotted(key)} is typed as {typed:,.10g}, which is used in place of the lake's {value:,.2f}"
+                )
+    draft.fill(("months",), months, origin)
 
 
 def pass_on(draft: Draft, *doubts: "Findings") -> None:

@@ -1,7 +1,7 @@
 """The inputs of a filing's outlook: what it assumes for a later delivery year."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -35,6 +35,8 @@ class LaterContract(Strict):
     payment_factor: Seasonal[Factor] | None = None
     proxy_price: Proxy | None = None
     """Gives the contract a true-up in this year only."""
+    true_up: Literal[0] | None = None
+    """Says that the contract has no proxy price on purpose. A proxy price wins over it."""
     eligible_tranches: Eligible | None = None
     """Only for reproducing a filing whose true-up counts other tranches than the contract has."""
 

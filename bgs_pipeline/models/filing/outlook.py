@@ -3,7 +3,6 @@
 No rate depends on anything here. Each figure's first key is its delivery year.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from bgs_pipeline.calendar import SEASONS, days_in_year
@@ -38,7 +37,7 @@ def _own_contracts(case: Filing, auction: str) -> list[str]:
     return [name for name in case.contracts if case.auction_year(name) == int(auction)]
 
 
-def _obstacle(case: Filing, year: int) -> str | None:
+def obstacle(case: Filing, year: int) -> str | None:
     """Why a year cannot be worked out. This only warns, as a case may have inherited the outlook of another."""
     if year <= case.delivery_year:
         return f"it is not after the delivery year, {case.delivery_year}"
@@ -51,21 +50,13 @@ def _obstacle(case: Filing, year: int) -> str | None:
         if contract.transmission == "at_cost" or not isinstance(contract.tranches, Input):
             return f"the transmission or tranches of {dotted(['contracts', names[0]])} hold for this year only"
     earlier = (other for other in case.outlook if case.delivery_year < int(other) < year)
-    if (last := max(earlier, default=None)) and _obstacle(case, int(last)):
+    if (last := max(earlier, default=None)) and obstacle(case, int(last)):
         return f"it builds on outlook.{last}"
     return None
 
 
 def _later_years(case: Filing) -> dict[str, LaterYear]:
-    return {year: given for year, given in sorted(case.outlook.items()) if not _obstacle(case, int(year))}
-
-
-def warnings(case: Filing) -> Iterator[str]:
-    for year, given in case.outlook.items():
-        if obstacle := _obstacle(case, int(year)):
-            yield f"outlook.{year} is left out: {obstacle}; correct that, or remove outlook.{year}"
-        elif given.capacity_price and not any(contract.proxy_price for contract in given.contracts.values()):
-            yield f"outlook.{year}.capacity_price is not used: give a contract of that year a proxy_price"
+    return {year: given for year, given in sorted(case.outlook.items()) if not obstacle(case, int(year))}
 
 
 def _as_filed(sheet: Sheet, case: Filing) -> dict[str, _Terms]:

@@ -1,33 +1,58 @@
 """The ranges outside which a filing's inputs and results are unlikely. They are wide, to catch slips and not views."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from statistics import fmean, median
 
 from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.config.validation import dotted
+from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.models.filing.contract import AssumedTransmission
 from bgs_pipeline.models.filing.derived import loss_factor
-from bgs_pipeline.sheet import Expr, Figure, Sheet, total
+from bgs_pipeline.models.units import HOURS_IN_MONTH, KILO
+from bgs_pipeline.sheet import Expr, Figure, Input, Sheet, total
 
 HOURS_IN_YEAR = 8760
 OBLIGATIONS = ("capacity_mw", "transmission_mw")
 # An obligation is the load at the system's peak, not at the class's own, so a load factor may pass 100%.
 _LOAD_FACTOR = (0.10, 1.50)
-_LOSS_FACTOR = (1.0, 1.2)
 _PEAK_SHARE = (0.05, 0.85)
-_FORWARD = (10, 500)
-_CONTRACT_PRICE = (25, 400)
-_CAPACITY_PRICE = (15, 1500)
 _TRANSMISSION_RATE = (2000, 500_000)
-_ADDER = (0.1, 75)
 _RATE = (0.5, 60)
 _ADJUSTMENT = (0.85, 1.15)
 _PRICE_TO_COST = (0.5, 2.0)
 _MONTH_TO_USUAL = (0.15, 5)
 _LEAST_MONTH_MWH = 100
 """A smaller class may well use nothing in a month."""
-_TRANCHES_APART = 3
-_FEW_TRANCHES = 6
+_MOST_WITHOUT_OBLIGATION = 0.25
+"""Of all usage. Such a class has no load factor to check, and is mostly street lighting."""
+_TRUE_UP = (0.01, 100)
+_TRANSMISSION_IN_PRICE = (1, 100)
+_TIER_TO_MEAN = (0.005, 20)
+_SMALL_LOSS = (0.0001, 0.1)
+_BLOCK_STEP = (0.3, 200)
+_USUAL = {
+    "sales_tax": usual.SALES_TAX,
+    "markets.*.off_peak_ratio": usual.ALIKE,
+    "markets.*.basis_peak": usual.ALIKE,
+    "markets.*.basis_off_peak": usual.ALIKE,
+    "classes.*.peak_share": usual.SHARE,
+    "classes.*.billing_peak_share": usual.SHARE,
+    "classes.*.*.step": _BLOCK_STEP,
+    "classes.*.*.up_to_kwh": usual.BLOCK_TOP,
+    "classes.*.*.loss": usual.SHARE,
+    "classes.*.*.pjm_loss": _SMALL_LOSS,
+    "classes.*.*.marginal_loss": _SMALL_LOSS,
+    "classes.*.demand_design": usual.SHARE,
+    "classes.*.demand_charges.*.up_to_kw": (1, 2_000),
+    "contracts.*.tranches": usual.TRANCHES,
+    "contracts.*.true_up_times": (1, 3),
+    "outlook.*.capacity_price": usual.CAPACITY_PRICE,
+    "outlook.*.contracts.*.price": usual.CONTRACT_PRICE,
+    "outlook.*.contracts.*.proxy_price": usual.CAPACITY_PRICE,
+}
+_FACTORS_MISS = 0.03
+"""An older contract's factors were set on another year's split of the energy."""
 _WEIGHTS_MISS = 0.0011
 _REVENUE_MISS = 0.001
 
@@ -38,16 +63,16 @@ def load_factor(case: Filing, name: str, obligation: str) -> Expr:
     return total(case.classes[name].usage) / (megawatts * HOURS_IN_YEAR)
 
 
-def _outside(key: str, value: float, unit: str, usual: tuple[float, float], advice: str) -> Iterator[str]:
-    if not usual[0] <= value <= usual[1]:
+def _outside(key: str, value: float, unit: str, bounds: usual.Range, advice: str) -> Iterator[str]:
+    if not bounds[0] <= value <= bounds[1]:
         amount = f"{value:,.6g} {unit}".strip()
-        yield f"{key} is {amount}, outside the usual {usual[0]:,g} to {usual[1]:,g}; {advice}"
+        yield f"{key} is {amount}, outside the usual {bounds[0]:,g} to {bounds[1]:,g}; {advice}"
 
 
-def _unit(key: str, value: float, unit: str, usual: tuple[float, float]) -> Iterator[str]:
+def _unit(key: str, value: float, unit: str, bounds: usual.Range) -> Iterator[str]:
     """Zero is the same in every unit."""
     if value != 0:
-        yield from _outside(key, value, unit, usual, "check its unit")
+        yield from _outside(key, value, unit, bounds, "check its unit")
 
 
 def capacity_prices(case: Filing) -> Iterator[tuple[str, Figure]]:
@@ -69,18 +94,20 @@ def market_warnings(case: Filing) -> Iterator[str]:
     for name, market in case.markets.items():
         key = dotted(["markets", name])
         for curve, months in (("forward_peak", market.forward_peak), ("forward_off_peak", market.forward_off_peak)):
-            for price in [price for price in months or () if not _FORWARD[0] <= price.value <= _FORWARD[1]][:1]:
+            for price in [price for price in months or () if not usual.FORWARD[0] <= price.value <= usual.FORWARD[1]][
+                :1
+            ]:
                 yield from _outside(
-                    f"{key}.{curve}[{price.keys[-1]}]", price.value, "$/MWh", _FORWARD, "check its unit"
+                    f"{key}.{curve}[{price.keys[-1]}]", price.value, "$/MWh", usual.FORWARD, "check its unit"
                 )
-        yield from _unit(f"{key}.ancillary", market.ancillary.value, "$/MWh", _ADDER)
-        yield from _unit(f"{key}.renewable", market.renewable.value, "$/MWh", _ADDER)
+        yield from _unit(f"{key}.ancillary", market.ancillary.value, "$/MWh", usual.ADDER)
+        yield from _unit(f"{key}.renewable", market.renewable.value, "$/MWh", usual.RENEWABLE)
     for key, capacity in capacity_prices(case):
-        yield from _unit(key, capacity.value, "$/MW-day", _CAPACITY_PRICE)
+        yield from _unit(key, capacity.value, "$/MW-day", usual.CAPACITY_PRICE)
     yield from _unit("transmission_rate", case.transmission_rate.value, "$/MW-year", _TRANSMISSION_RATE)
     for name, contract in case.contracts.items():
         key = dotted(["contracts", name, "price"])
-        yield from _outside(key, contract.price.value, "$/MWh", _CONTRACT_PRICE, "1 cent/kWh is 10 $/MWh")
+        yield from _outside(key, contract.price.value, "$/MWh", usual.CONTRACT_PRICE, "1 cent/kWh is 10 $/MWh")
 
 
 def class_warnings(case: Filing) -> Iterator[str]:
@@ -97,24 +124,62 @@ def class_warnings(case: Filing) -> Iterator[str]:
 
 def usage_warnings(case: Filing) -> Iterator[str]:
     """A month far from the class's others, and current rates that look like another unit's."""
+    yearly = {name: sum(month.value for month in each.usage) for name, each in case.classes.items()}
     for name, rate_class in case.classes.items():
-        key, usual = dotted(["classes", name]), median(month.value for month in rate_class.usage)
-        for month in rate_class.usage if usual >= _LEAST_MONTH_MWH else ():
-            if not _MONTH_TO_USUAL[0] <= month.value / usual <= _MONTH_TO_USUAL[1]:
-                yield f"{key}.usage[{month.keys[-1]}] is {month.value:,.0f} MWh, against {usual:,.0f} in a usual month"
+        key, middle = dotted(["classes", name]), median(month.value for month in rate_class.usage)
+        for month in rate_class.usage if middle >= _LEAST_MONTH_MWH else ():
+            if not _MONTH_TO_USUAL[0] <= month.value / middle <= _MONTH_TO_USUAL[1]:
+                yield f"{key}.usage[{month.keys[-1]}] is {month.value:,.0f} MWh, against {middle:,.0f} in a usual month"
+        if middle < _LEAST_MONTH_MWH:
+            large = [(month, middle) for month in rate_class.usage if month.value >= _LEAST_MONTH_MWH]
+            yield from slips.out_of_proportion(large, usual.SAME_UNIT, "in a usual month")
+        has_obligation = any(getattr(rate_class, each).value for each in OBLIGATIONS)
+        if not has_obligation and _MOST_WITHOUT_OBLIGATION < (share := yearly[name] / sum(yearly.values())) < 1:
+            yield f"{key}.usage is {share:.0%} of all usage, though the class has no obligation; check that it is MWh"
         for season, blocks in rate_class.blocks.items():
-            for rate in blocks.current_rates[:1]:
+            for rate in [
+                rate for rate in blocks.current_rates if rate.value and not _RATE[0] <= rate.value <= _RATE[1]
+            ][:1]:
                 yield from _unit(f"{key}.{season}_blocks.current_rates", rate.value, "cents/kWh", _RATE)
 
 
-def tranche_warnings(case: Filing) -> Iterator[str]:
-    """Each auction buys about a third of the load. A small utility's few tranches cannot be that even."""
-    auctioned = {name: each.tranches for name, each in case.contracts.items() if case.auction_year(name) is not None}
-    counts = {name: count.value for name, count in auctioned.items() if isinstance(count, Figure) and count.value}
-    for name, count in counts.items() if len(counts) > 2 else ():
-        usual = median(counts.values())
-        if max(count, usual) >= _FEW_TRANCHES and not 1 / _TRANCHES_APART <= count / usual <= _TRANCHES_APART:
-            yield f"{dotted(['contracts', name, 'tranches'])} is {count:g}, against {usual:g} for the other auctions"
+def tranche_warnings(case: Filing) -> list[str]:
+    auctioned = [each.tranches for name, each in case.contracts.items() if case.auction_year(name) is not None]
+    return slips.uneven_tranches(count for count in auctioned if isinstance(count, Figure))
+
+
+def unit_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
+    """The other inputs that have a usual size, in the filing's own year and in its outlook."""
+    yield from slips.unusual_at(case, _USUAL)
+    for name, contract in case.contracts.items():
+        if isinstance(contract.true_up, Input):
+            yield from slips.unusual([contract.true_up], _TRUE_UP)
+        else:
+            yield from slips.unusual(
+                [contract.true_up.capacity_price, contract.true_up.proxy_price], usual.CAPACITY_PRICE
+            )
+        key = dotted(["contracts", name, "transmission"])
+        if isinstance(given := contract.transmission, AssumedTransmission) and given.mw.value and given.rate.value:
+            amount = sheet["assumed_transmission"][name].value
+            yield from _outside(key, amount, "$/MWh", _TRANSMISSION_IN_PRICE, "check the units of mw, rate and mwh")
+        elif isinstance(given, Input):
+            yield from _unit(key, given.value, "$/MWh", _TRANSMISSION_IN_PRICE)
+    for rate_class in case.classes.values():
+        for tier in rate_class.demand_charges.values():
+            yield from slips.unusual([tier.summer, tier.winter], usual.DEMAND_CHARGE)
+        for season in SEASONS if rate_class.demand_charges else ():
+            months = case.seasons.months(season)
+            steady = sum(rate_class.usage[month].value for month in months) * KILO / HOURS_IN_MONTH
+            billed = [(tier.billed_kw[season], steady) for tier in rate_class.demand_charges.values() if tier.billed_kw]
+            yield from slips.out_of_proportion(billed, _TIER_TO_MEAN, "if the class's usage were even")
+
+
+def factor_warnings(key: str, factors: Mapping[str, Expr], energy: Mapping[str, Expr]) -> Iterator[str]:
+    """Payment factors move money between the seasons, so over a year's energy they average 1."""
+    mean = fmean([factors[each].value for each in SEASONS], [energy[each].value for each in SEASONS])
+    if abs(mean - 1) > _FACTORS_MISS:
+        both = " and ".join(f"{factors[season].value:g} in {season}" for season in SEASONS)
+        yield f"{key}.payment_factor is {both}, which average {mean:.3f} over the year's energy, not 1; check both"
 
 
 def loss_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
@@ -122,8 +187,8 @@ def loss_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
     for name in case.classes:
         key = dotted(["classes", name])
         to_bulk, to_node = (loss_factor(sheet, case, name, to).value for to in ("bulk", "node"))
-        yield from _outside(f"{key}.loss_to_bulk", to_bulk, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
-        yield from _outside(f"{key}.loss_to_node", to_node, "", _LOSS_FACTOR, "it is 1 / (1 - losses)")
+        yield from _outside(f"{key}.loss_to_bulk", to_bulk, "", usual.LOSS_FACTOR, "it is 1 / (1 - losses)")
+        yield from _outside(f"{key}.loss_to_node", to_node, "", usual.LOSS_FACTOR, "it is 1 / (1 - losses)")
         if to_node > to_bulk:
             yield f"{key}.loss_to_node ({to_node:g}) is above loss_to_bulk ({to_bulk:g}); they may be swapped"
 

@@ -1,6 +1,10 @@
 """What a reviewer would query in a computed filing. Each warning starts with the key or figure to look at."""
 
-from bgs_pipeline.models.filing import demand, outlook, plausible, years
+from collections.abc import Iterator
+
+from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.config.validation import dotted
+from bgs_pipeline.models.filing import demand, outlook_review, plausible, years
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.sheet import Sheet
 
@@ -14,14 +18,24 @@ def warnings(sheet: Sheet, case: Filing) -> list[str]:
     found += plausible.class_warnings(case)
     found += plausible.usage_warnings(case)
     found += plausible.tranche_warnings(case)
+    found += plausible.unit_warnings(sheet, case)
     found += plausible.loss_warnings(sheet, case)
     found += demand.demand_warnings(sheet, case)
     if case.contracts:
         found += years.contract_warnings(sheet, case)
         found += years.true_up_warnings(case)
+        found += years.missing_true_ups(case)
+        found += payment_factor_warnings(sheet, case)
         found += plausible.result_warnings(sheet)
-        found += outlook.warnings(case)
+        found += outlook_review.warnings(sheet, case)
     return found
+
+
+def payment_factor_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
+    energy = {season: sheet["supplier_energy"][season] for season in SEASONS}
+    for name in case.contracts:
+        factors = {season: sheet["contract_payment_factor"][name, season] for season in SEASONS}
+        yield from plausible.factor_warnings(dotted(["contracts", name]), factors, energy)
 
 
 def unused_capacity_years(case: Filing) -> list[str]:

@@ -111,3 +111,13 @@ def true_up_warnings(case: Filing) -> Iterator[str]:
             yield f"{key}.capacity_price is {price.value:g}, but {other} is {value:g}; a year has one capacity price"
         elif not known:
             known[price.id] = price.value
+
+
+def missing_true_ups(case: Filing) -> Iterator[str]:
+    """A contract that was bid after one with a proxy price for this year normally has a proxy price too."""
+    years = {name: year for name in case.contracts if (year := case.auction_year(name)) is not None}
+    trued_up = [year for name, year in years.items() if isinstance(case.contracts[name].true_up, TrueUp)]
+    for name, year in years.items() if trued_up else ():
+        if min(trued_up) < year < case.delivery_year and "true_up" not in case.contracts[name].model_fields_set:
+            key = dotted(["contracts", name, "true_up"])
+            yield f"{key} is not given, though the contract of {min(trued_up)} has one; give it, or write 0"

@@ -2,7 +2,7 @@
 
 from bgs_pipeline.calendar import contract_months, covers_transmission
 from bgs_pipeline.models.kind import Kind
-from bgs_pipeline.models.premium import steps
+from bgs_pipeline.models.premium import review, steps
 from bgs_pipeline.models.premium.case import LAKE_TABLES, Premium
 from bgs_pipeline.sheet import Sheet
 
@@ -46,4 +46,5 @@ KIND = Kind(
     main_figure=lambda sheet: "premium",
     example="example-premium",
     reads=LAKE_TABLES,
+    review=review.warnings,
 )
