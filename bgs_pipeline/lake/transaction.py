@@ -39,7 +39,7 @@ def storing(root: Path) -> Iterator[None]:
         if isinstance(error, PermissionError):
             file = error.filename2 or error.filename or "its files"
             check = f"Close any program that has {file} open, or check the permissions"
-        fix = f"Nothing stored has changed. {check}, then try again."
+        fix = f"This write was undone, and everything stored before it is whole. {check}, then try again."
         raise StorageError(f"cannot write to the lake at {root}: {cause}. {fix}") from None
 
 

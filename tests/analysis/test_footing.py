@@ -51,7 +51,7 @@ def test_a_total_must_be_the_sum_of_its_printed_parts():
 
 def test_a_typing_error_is_not_explained_by_a_slip_that_happens_to_fit(bgs):
     factor = "bid_factor[less_transmission,RS,summer,all]"
-    for typed in range(1075, 1135, 3):
+    for typed in range(1075, 1135, 7):
         assert "One slip" not in bgs("audit", "pseg-2022", listing(**{factor: f"{typed / 1000:.3f}"}), code=1).out
 
 

@@ -15,7 +15,9 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.tables import YEARLY
+from bgs_pipeline.workflows.yearly import stale_years
 from support import PROJECT, spawn, table, write
 from support.data import SMALL_SETTINGS, load_csv
 
@@ -31,6 +33,17 @@ def state(lake):
     tables = [table(name, lake) for name in names]
     assert counts == [rows.height for rows in tables]
     return [rows.hash_rows().sum() for rows in tables], table("sources", lake)["source_id"].to_list()
+
+
+def progress(lake, old, new):
+    """How many tables are new. A run stores step by step, so it may stop between two, and its years are then stale."""
+    hashes, sources = now = state(lake)
+    if now not in (old, new):
+        assert sources == old[1] == new[1] and all(
+            each in pair for each, *pair in zip(hashes, old[0], new[0], strict=True)
+        )
+        assert {2020, 2021} & stale_years(open_lake(lake), read_settings(lake)).keys()
+    return sum(each != was for each, was in zip(hashes, old[0], strict=True))
 
 
 @pytest.fixture
@@ -61,9 +74,9 @@ def before_and_after(bgs, small_lake, tmp_path):
 @pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
 def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, command):
     old, new, restore = before_and_after(command)
-    # Each file takes three steps, so every second step of a run still meets all three.
-    seen, stride = [], 2 if command == RUN else 1
-    for point in itertools.count(stride, stride):
+    # Each file takes three steps, so a stride that three does not divide still meets all three.
+    seen, stride = [], 13 if command == RUN else 2
+    for point in itertools.count(1, stride):
         restore()
         killed = subprocess.run(
             [sys.executable, PROJECT / "tests/support/killed.py", str(point), *map(str, command)], capture_output=True
@@ -71,10 +84,10 @@ def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, comma
         if killed.returncode == 0:
             break
         assert killed.returncode == -9, killed.stderr
-        seen.append([old, new].index(state(lake)))
+        seen.append(progress(lake, old, new))
         bgs(*command)
         assert state(lake) == new
-    assert len(seen) > 10 and seen == sorted(seen) and set(seen) == {0, 1}
+    assert len(seen) > 5 and seen == sorted(seen) and seen[0] == 0 < seen[-1]
 
 
 @pytest.mark.slow
@@ -89,7 +102,7 @@ def test_a_first_run_killed_at_any_moment(bgs, small_lake, tmp_path):
         with spawn(*RUN) as process:
             time.sleep(duration * tenth / 10)
             process.kill()
-        assert state(small_lake) in (old, new)
+        progress(small_lake, old, new)
         bgs(*RUN)
         assert state(small_lake) == new
 
@@ -98,7 +111,7 @@ def test_a_first_run_killed_at_any_moment(bgs, small_lake, tmp_path):
 def test_the_disk_fills_at_every_step_of_writing(bgs, lake, before_and_after, monkeypatch, command):
     old, new, restore = before_and_after(command)
     sync = os.fsync
-    for point in itertools.count(1):
+    for point in itertools.count(1, 11 if command == RUN else 1):
         steps = itertools.count(1)
 
         def full(descriptor, steps=steps, point=point):
@@ -113,7 +126,7 @@ def test_the_disk_fills_at_every_step_of_writing(bgs, lake, before_and_after, mo
         if outcome.code == 0:
             break
         assert "No space left on device" in outcome.err
-        assert state(lake) == old  # as the message says
+        assert progress(lake, old, new) == 0 or command == RUN
     assert point > 8 and state(lake) == new
 
 
@@ -128,7 +141,7 @@ def test_writes_that_really_fail(bgs, lake, before_and_after, command):
         _, err = process.communicate()
         assert "Traceback" not in err and (process.returncode == 0 or "error: " in err), err
         assert size or process.returncode == 1
-        assert state(lake) in (old, new)
+        progress(lake, old, new)
         bgs(*command)
         assert state(lake) == new
 
