@@ -19,7 +19,7 @@ def run(*command, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.exhaustive)])
 def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
     copy, git = tmp_path / "source", program("git")
     copy.mkdir()

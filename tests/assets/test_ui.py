@@ -98,6 +98,7 @@ def test_a_new_price_and_a_broken_file_in_the_inbox_show_on_screen(bgs, small_la
             raise
 
 
+@pytest.mark.exhaustive
 def test_follow_the_lineage_and_launch_a_backfill(bgs, small_lake):
     from playwright.sync_api import expect, sync_playwright
 

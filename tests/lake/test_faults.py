@@ -71,7 +71,7 @@ def before_and_after(bgs, small_lake, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
+@pytest.mark.parametrize("command", [INGEST, pytest.param(RUN, marks=pytest.mark.exhaustive)], ids=["ingest", "run"])
 def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, command):
     old, new, restore = before_and_after(command)
     # Each file takes three steps, so a stride that three does not divide still meets all three.
@@ -91,6 +91,7 @@ def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, comma
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_first_run_killed_at_any_moment(bgs, small_lake, tmp_path):
     """This reaches into Dagster's own writes too, and the making of its history."""
     saved, old, started = shutil.copytree(small_lake, tmp_path / "saved"), state(small_lake), time.monotonic()
@@ -131,7 +132,7 @@ def test_the_disk_fills_at_every_step_of_writing(bgs, lake, before_and_after, mo
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("command", [INGEST, RUN], ids=["ingest", "run"])
+@pytest.mark.parametrize("command", [INGEST, pytest.param(RUN, marks=pytest.mark.exhaustive)], ids=["ingest", "run"])
 def test_writes_that_really_fail(bgs, lake, before_and_after, command):
     """A cap on file size makes the system refuse writes, also those of Polars and SQLite."""
     old, new, restore = before_and_after(command)

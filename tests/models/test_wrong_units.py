@@ -108,6 +108,7 @@ def test_a_wrong_unit_that_moves_a_result_draws_a_warning_or_an_error(name):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", CASES)
 def test_so_it_does_in_every_month_and_class(name):
     assert silent_slips(name, every_input=True) == UNCHECKED.get(name, set())
