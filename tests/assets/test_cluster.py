@@ -12,6 +12,7 @@ from support import PROJECT, program, table, write
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_celery_backfill_gives_the_same_tables_as_a_local_one(bgs, small_lake, tmp_path):
     pytest.importorskip("dagster_celery", reason="needs the cluster extra")
     program("redis-server")

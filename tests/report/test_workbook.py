@@ -60,6 +60,7 @@ def recalculate(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_path, small_lake):
     expected = {}
     for number, name in enumerate([*cases_in(BUILT_IN), "premium:PSEG:2020"]):
