@@ -9,7 +9,7 @@ from bgs_pipeline.cases import Case
 from bgs_pipeline.config.validation import validate
 from bgs_pipeline.models.bill import Bill
 from bgs_pipeline.models.bill_impact import BillImpact, Customer
-from bgs_pipeline.models.charges import Rates, has_transmission
+from bgs_pipeline.models.charges import has_transmission
 from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.models.transmission import Transmission
 from bgs_pipeline.sheet import Input, Sheet
@@ -71,13 +71,12 @@ def assumed_bills(before: Case | None, after: Case, rate_class: str) -> tuple[Bi
     kind.build(sheet, model)
     lines = _impact_lines(sheet, "bill", "typical", compared=before is not None)
     was, now = (
-        Rates(Sheet(), when, filing, given).transmission[rate_class].value * (1 + filing.sales_tax.value)
-        for when, (filing, given) in model.sides.items()
+        part["transmission_rate_per_kwh"][rate_class].value * (1 + filing.sales_tax.value)
+        for part, (filing, _) in zip(sheet.parts, model.sides.values(), strict=True)
     )
     transmission = Line("Transmission, all year", now, was if before else None) if was or now else None
-    return Bills(
-        "Typical bill", f"an assumed {ASSUMED_KWH} kWh a month", _covers(*model.sides["after"]), lines
-    ), transmission
+    bills = Bills("Typical bill", f"an assumed {ASSUMED_KWH} kWh a month", _covers(*model.sides["after"]), lines)
+    return bills, transmission
 
 
 def impact_bills(sheet: Sheet, model: BillImpact) -> list[Bills]:

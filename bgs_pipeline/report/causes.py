@@ -52,26 +52,22 @@ class Split:
 class _Driver(NamedTuple):
     label: str
     unit: str
-    lower: str
-    higher: str
-
-
-def _driver(label: str, unit: str, words: str) -> _Driver:
-    return _Driver(label, unit, words.format("lower").capitalize(), words.format("higher").capitalize())
+    words: str
+    """With a place for "higher" or "lower"."""
 
 
 LOAD = "daily_normalized_load"
 _DRIVERS = {
-    "fp_price": _driver("Fixed price", "$/MWh", "a {} auction price"),
-    "energy": _driver("Energy", "$/MWh", "{} energy prices"),
-    "true_up": _driver("True-up", "$/MW-day", "a {} capacity true-up"),
-    "ciep": _Driver("CIEP price with reserves", "$/MW-day", "A lower CIEP price", "A higher CIEP price"),
-    "capacity": _driver("Capacity with reserves", "$/MW-day", "{} capacity prices"),
-    "transmission": _driver("Transmission", "$/MW-day", "{} transmission costs"),
-    "ancillary": _driver("Ancillary services", "$/MWh", "{} ancillary costs"),
-    "renewable": _driver("Renewable standard", "$/MWh", "{} renewable costs"),
-    "other": _driver("Other adders", "$/MWh", "{} other adders"),
-    LOAD: _driver("Daily load", "MWh per MW of peak", "a {} load factor"),
+    "fp_price": _Driver("Fixed price", "$/MWh", "a {} auction price"),
+    "energy": _Driver("Energy", "$/MWh", "{} energy prices"),
+    "true_up": _Driver("True-up", "$/MW-day", "a {} capacity true-up"),
+    "ciep": _Driver("CIEP price with reserves", "$/MW-day", "a {} CIEP price"),
+    "capacity": _Driver("Capacity with reserves", "$/MW-day", "{} capacity prices"),
+    "transmission": _Driver("Transmission", "$/MW-day", "{} transmission costs"),
+    "ancillary": _Driver("Ancillary services", "$/MWh", "{} ancillary costs"),
+    "renewable": _Driver("Renewable standard", "$/MWh", "{} renewable costs"),
+    "other": _Driver("Other adders", "$/MWh", "{} other adders"),
+    LOAD: _Driver("Daily load", "MWh per MW of peak", "a {} load factor"),
 }
 _Formula = Callable[[Mapping[str, Input]], Expr]
 
@@ -89,7 +85,8 @@ def _cause(name: str, amount: float, was: float, now: float) -> Cause:
     driver = _DRIVERS[name]
     places = next((places for places in (2, 3) if round(was, places) != round(now, places)), 4)
     detail = f"{driver.label}: {display.number(was, places)} to {display.number(now, places)} {driver.unit}"
-    return Cause(driver.higher if now > was else driver.lower, amount, detail)
+    words = driver.words.format("higher" if now > was else "lower")
+    return Cause(words[0].upper() + words[1:], amount, detail)
 
 
 def _causes(before: Mapping[str, float], after: Mapping[str, float], formula: _Formula) -> list[Cause]:

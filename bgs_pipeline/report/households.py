@@ -17,6 +17,7 @@ from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.report.bills import RESIDENTIAL, Bills, Line, assumed_bills, impact_bills, monthly_bills
 from bgs_pipeline.report.causes import Cause, Split
 from bgs_pipeline.report.stored_cases import StoredCases
+from bgs_pipeline.sheet.layout import word
 
 _RATE_CAUSES = {
     "auction rolled off": "The oldest contract ending",
@@ -57,7 +58,7 @@ class Household:
 
 
 def period_words(season: str, period: str) -> str:
-    return f"{season}, {({'all': 'all hours'}).get(period, period.replace('off_peak', 'off-peak').replace('_', ' '))}"
+    return f"{season}, {word(period.replace('off_peak', 'off-peak'))}"
 
 
 def _residential(classes: Collection[str]) -> str | None:
@@ -87,21 +88,23 @@ def _earlier_rates(stored: StoredCases, found: Household, filing: Row) -> dict[t
         )
 
     candidates = stored.earlier(filing)
-    names = [each["case_name"] for each in candidates]
     if not candidates:
         found.remarks.append("There is no computed earlier filing of this utility to compare it with.")
-    elif any(rates(name) != rates(names[0]) for name in names):
+        return {}
+    names = [each["case_name"] for each in candidates]
+    first, *others = map(rates, names)
+    if any(other != first for other in others):
         found.warnings.append(
             f"No change is shown, because the cases {listed(names)} give different rates from June "
             f"{candidates[0]['delivery_year']}. Keep only the one that was filed in the lake's cases folder."
         )
-    elif not rates(names[0]):
+    elif not first:
         found.remarks.append(f"The earlier filing {names[0]} has no such class to compare it with.")
     else:
         found.earlier = {**stored.marks[names[0]], **candidates[0], "own": names[0] in stored.own}
         if (years := filing["delivery_year"] - candidates[0]["delivery_year"]) > 1:
             found.warnings.append(f"The change is over {years} years, because the lake has no filing in between.")
-        return rates(names[0])
+        return first
     return {}
 
 

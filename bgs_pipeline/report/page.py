@@ -163,9 +163,8 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         coverage=covered,
         sources=sources.to_dicts(),
     )
-    return page.replace(
-        environment.filters["escape"](f"{snapshot.root.absolute()}{os.sep}"), ""
-    )  # the page is sent to other people
+    # The page is sent to other people, so its messages do not show where the lake is.
+    return page.replace(environment.filters["escape"](f"{snapshot.root.absolute()}{os.sep}"), "")
 
 
 def write(snapshot: Snapshot, target: Path, year: int | None = None) -> None:

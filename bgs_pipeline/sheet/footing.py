@@ -16,7 +16,7 @@ from bgs_pipeline.sheet.inputs import Input
 
 Range = tuple[float, float]
 _ANY = (-math.inf, math.inf)
-FLOAT_NOISE = 1e-12
+_FLOAT_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Printed:
 
     @property
     def rounding(self) -> float:
-        return self.unit_of_print / 2 + FLOAT_NOISE * abs(self.value)
+        return self.unit_of_print / 2 + _FLOAT_NOISE * abs(self.value)
 
 
 @dataclass(frozen=True)

@@ -94,9 +94,8 @@ def market_warnings(case: Filing) -> Iterator[str]:
     for name, market in case.markets.items():
         key = dotted(["markets", name])
         for curve, months in (("forward_peak", market.forward_peak), ("forward_off_peak", market.forward_off_peak)):
-            for price in [price for price in months or () if not usual.FORWARD[0] <= price.value <= usual.FORWARD[1]][
-                :1
-            ]:
+            odd = [price for price in months or () if not usual.FORWARD[0] <= price.value <= usual.FORWARD[1]]
+            for price in odd[:1]:
                 yield from _outside(
                     f"{key}.{curve}[{price.keys[-1]}]", price.value, "$/MWh", usual.FORWARD, "check its unit"
                 )
@@ -137,9 +136,8 @@ def usage_warnings(case: Filing) -> Iterator[str]:
         if not has_obligation and _MOST_WITHOUT_OBLIGATION < (share := yearly[name] / sum(yearly.values())) < 1:
             yield f"{key}.usage is {share:.0%} of all usage, though the class has no obligation; check that it is MWh"
         for season, blocks in rate_class.blocks.items():
-            for rate in [
-                rate for rate in blocks.current_rates if rate.value and not _RATE[0] <= rate.value <= _RATE[1]
-            ][:1]:
+            odd = [rate for rate in blocks.current_rates if rate.value and not _RATE[0] <= rate.value <= _RATE[1]]
+            for rate in odd[:1]:
                 yield from _unit(f"{key}.{season}_blocks.current_rates", rate.value, "cents/kWh", _RATE)
 
 
