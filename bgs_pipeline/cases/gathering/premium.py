@@ -6,24 +6,33 @@ from bgs_pipeline.calendar import today
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.gathering.request import Data, Partial
 from bgs_pipeline.config import names
-from bgs_pipeline.config.validation import Year, validate
-from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.config.validation import Day, Strict, Year, validate
+from bgs_pipeline.errors import BgsError, MissingDataError
 from bgs_pipeline.models.premium.case import LAKE_TABLES
 
 if TYPE_CHECKING:
     from bgs_pipeline.market.case_inputs import AuctionInputs, Gathered
 
 
+class _Lake(Strict):
+    trade_date: Day | None = None
+    """Chooses the futures curve, in place of `premium.trade_dates`."""
+
+
 class _Wanted(Partial):
+    lake: _Lake
     utility: str
     delivery_year: Year
     view: Literal["expected", "realized"] | None = None
 
 
 def _wanted(draft: Draft) -> _Wanted | None:
-    if draft.document.pop("lake", None) is None:
+    if "lake" not in draft.document:
         return None
     wanted = validate(_Wanted, draft.document, draft.source)
+    del draft.document["lake"]
+    if wanted.lake.trade_date and (wanted.view == "realized" or draft.document["kind"] == "supply_cost"):
+        raise BgsError(f"{draft.source}: lake.trade_date: this case uses no futures, so it has no curve to choose.")
     wanted.utility = names.canonical("utility", wanted.utility)
     return wanted
 
@@ -35,6 +44,9 @@ def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...]) -> "AuctionInp
     from bgs_pipeline.tables import INPUTS, schemas
 
     settings, year = data.settings(), wanted.delivery_year
+    if day := wanted.lake.trade_date:
+        premium = settings.premium.model_copy(update={"trade_dates": {year: day}})
+        settings = settings.model_copy(update={"premium": premium})
     spans = reads(settings, year)
     tables = {name: data.table(name, *spans[name]) if name in spans else schemas.empty(INPUTS[name]) for name in needed}
     return AuctionInputs(Scope(settings, [year], today(), *data.records(), wanted.utility), tables)
@@ -61,7 +73,8 @@ def gather_premium(draft: Draft, data: Data) -> None:
 
 def gather_cost(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
-        gathered = _inputs(wanted, data, (*LAKE_TABLES, "adders")).cost(wanted.view)
+        asked = "expected" if wanted.lake.trade_date else wanted.view  # never the realized cost in place of a curve
+        gathered = _inputs(wanted, data, (*LAKE_TABLES, "adders")).cost(asked)
         view = str(gathered.inputs["view"].value).capitalize()
         _fill(draft, gathered, f"{view} cost to serve of {wanted.utility}, auction of February {wanted.delivery_year}")
 
