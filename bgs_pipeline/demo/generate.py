@@ -126,7 +126,7 @@ def _futures(world: _World, hub: Numbers, levels: dict[int, float]) -> pl.DataFr
             ]
     return pl.DataFrame(
         rows, schema=["trade_date", "location", "contract_month", "period", "usd_per_mwh"], orient="row"
-    )
+    ).with_columns(market=pl.lit("rt"))
 
 
 def _auctions(world: _World, levels: dict[int, float], first: int) -> tuple[pl.DataFrame, pl.DataFrame]:

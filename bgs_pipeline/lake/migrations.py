@@ -5,6 +5,7 @@ widened as they are read. A migration is for stored rows that must be computed a
 """
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -13,7 +14,7 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake import disk, frames
+from bgs_pipeline.lake import disk, frames, futures_markets
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import SUPERSEDED, TABLES, schemas
 
@@ -23,35 +24,53 @@ class Migration:
     format: int
     """The first format that has the change."""
     table: str
-    """An input table's superseded rows are migrated with it."""
-    rewrite: Callable[[pl.DataFrame], pl.DataFrame]
-    """Takes one part, with every column of today's description, and returns its new rows."""
+    rewrite: Callable[[pl.DataFrame, Snapshot], pl.DataFrame]
+    """Takes one part, with every column of today's description, and the lake as it was. Returns the new rows.
+
+    An input table's superseded rows come with it, marked in the column `superseded`.
+    """
+    is_needed: Callable[[Snapshot], bool] = lambda _: True
 
     @property
     def tables(self) -> list[str]:
         return [self.table, SUPERSEDED[self.table].name] if self.table in SUPERSEDED else [self.table]
 
 
-MIGRATIONS: list[Migration] = []
+MIGRATIONS: list[Migration] = [
+    Migration(3, "futures", futures_markets.with_markets),
+    Migration(3, "levels", futures_markets.levels_with_markets),
+]
 """Applied by format, and within a format in this order."""
+
+
+def _rewritten_part(snapshot: Snapshot, steps: list[Migration], part: str) -> Iterator[tuple[str, str, pl.DataFrame]]:
+    paths = {table: path for table in steps[0].tables if (path := snapshot.path(table, part))}
+    rows = pl.concat(
+        frames.collect(frames.scan(table, [path])).with_columns(superseded=table != steps[0].table)
+        for table, path in paths.items()
+    )
+    try:
+        for step in steps:
+            rows = step.rewrite(rows, snapshot)
+        for table in steps[0].tables:
+            own = rows.filter(superseded=table != steps[0].table).select(TABLES[table].names)
+            if own.height or table in paths:
+                yield table, part, schemas.validate(table, own)
+    except (schemas.SchemaError, pl.exceptions.PolarsError) as error:
+        path, cause = next(iter(paths.values())), str(error).splitlines()[0].rstrip(".")
+        fix = "Nothing stored has changed, so the release that wrote the lake still opens it."
+        raise BgsError(f"{path}: cannot be upgraded from format {snapshot.format}: {cause}. {fix}") from None
 
 
 def rewritten(snapshot: Snapshot) -> Iterator[tuple[str, str, pl.DataFrame]]:
     """The table, name and new rows of every part that a migration applies to."""
-    pending = sorted((step for step in MIGRATIONS if step.format > snapshot.format), key=lambda step: step.format)
-    for table, parts in snapshot.parts.items():
-        steps = [step for step in pending if table in step.tables]
-        for part, path in zip(sorted(parts), snapshot.paths(table), strict=True) if steps else ():
-            rows = frames.collect(frames.scan(table, [path]))
-            try:
-                for step in steps:
-                    rows = step.rewrite(rows)
-                rows = schemas.validate(table, rows.select(TABLES[table].names))
-            except (schemas.SchemaError, pl.exceptions.PolarsError) as error:
-                cause = str(error).splitlines()[0].rstrip(".")
-                fix = "Nothing stored has changed, so the release that wrote the lake still opens it."
-                raise BgsError(f"{path}: cannot be upgraded from format {snapshot.format}: {cause}. {fix}") from None
-            yield table, part, rows
+    by_table = defaultdict(list)
+    for step in sorted(MIGRATIONS, key=lambda step: step.format):
+        if step.format > snapshot.format and step.is_needed(snapshot):
+            by_table[step.table].append(step)
+    for steps in by_table.values():
+        for part in sorted({part for table in steps[0].tables for part in snapshot.parts.get(table, ())}):
+            yield from _rewritten_part(snapshot, steps, part)
 
 
 @cache
@@ -65,9 +84,10 @@ def preview(snapshot: Snapshot) -> Snapshot:
     parts = {table: dict(stored) for table, stored in snapshot.parts.items()}
     for table, part, rows in rewritten(snapshot):
         folder = _copies(snapshot.root, snapshot.generation, (snapshot.root / "commits").stat().st_mtime_ns)
-        copy = Path(folder.name, table, parts[table][part][0])
+        copy = Path(folder.name, table, f"{part}.{snapshot.generation:08}.parquet")
         copy.parent.mkdir(exist_ok=True)
         with disk.replacing(copy) as draft:
             rows.write_parquet(draft, compression_level=1)
-        parts[table][part] = (str(copy), rows.height)  # joined to the lake's folder, an absolute path stays itself
+        # Joined to the lake's folder, an absolute path stays itself.
+        parts.setdefault(table, {})[part] = (str(copy), rows.height)
     return replace(snapshot, parts=parts)

@@ -10,7 +10,7 @@ from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.tables import TABLES
 
-FORMAT = 2
+FORMAT = 3
 WHOLE = "all"
 """The name of the only part of a table that is not split by year."""
 SCHEMA_PART = "0000.00000000.parquet"

@@ -9,7 +9,7 @@ from bgs_pipeline.calendar.frames import HOUR_US, wall_clock
 from bgs_pipeline.tables import Table, schemas
 from bgs_pipeline.tables.records import LEVELS
 
-_BY = ("name", "variant", "source_id", "first_day")
+_BY = ("name", "variant", "market", "source_id", "first_day")
 _VALUE = pl.col("value")
 
 
@@ -31,6 +31,7 @@ class Level(NamedTuple):
     restated_from: float | None
     restated_to: float | None
     restated_id: str | None
+    market: str = ""
 
     @property
     def series(self) -> str:
@@ -42,7 +43,10 @@ def _named(table: Table, rows: pl.LazyFrame, measure: str, *others: str) -> pl.L
     variant = pl.col(rest[0]) if rest else pl.lit("")
     if table.name == "capacity":
         variant = pl.format("proxy of {}", "proxy_for_auction").fill_null("")
-    return rows.select("source_id", *others, name=name, variant=variant, when=table.key[-1], value=measure)
+    market = pl.col("market") if table.name == "futures" else pl.lit("")
+    return rows.select(
+        "source_id", *others, name=name, variant=variant, market=market, when=table.key[-1], value=measure
+    )
 
 
 def _dated(table: Table, rows: pl.LazyFrame) -> pl.LazyFrame:

@@ -69,7 +69,9 @@ def _lmp(verdicts: Verdicts, levels: list[Level]) -> None:
 
 
 def _futures(verdicts: Verdicts, curves: list[Level], lmps: list[Level]) -> None:
-    own = [each for each in lmps if each.name == curves[0].name] or lmps
+    """The curves are of one location, period and market. They meet the most alike LMPs that the lake has."""
+    here = [each for each in lmps if each.name == curves[0].name] or lmps
+    own = [each for each in here if each.variant == curves[0].market] or here
     recent = {}
     for month in {curve.first_day.replace(day=1) for curve in curves}:
         before = [each for each in own if month - timedelta(days=366) <= each.first_day <= month]

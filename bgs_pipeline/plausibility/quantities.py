@@ -25,7 +25,7 @@ _PART_OF_WHOLE = 1.1
 def _in_step(verdicts: Verdicts, levels: list[Level], other: tuple[str, str]) -> Iterator[tuple[Level, Level]]:
     """Each level, with those of another kind and measure for the same customers and month."""
     by_month = defaultdict(list)
-    for each in verdicts.series.get((other[0], levels[0].name, levels[0].variant, other[1]), ()):
+    for each in verdicts.series.get((other[0], levels[0].name, levels[0].variant, other[1], ""), ()):
         by_month[each.first_day].append(each)
     return ((level, each) for level in levels for each in by_month.get(level.first_day, ()))
 
@@ -73,7 +73,7 @@ def _hours_astray(verdicts: Verdicts, levels: list[Level]) -> None:
 
 
 def _against_peaks(verdicts: Verdicts, levels: list[Level]) -> None:
-    peaks = verdicts.sound(verdicts.series.get(("peaks", levels[0].name, "", "mw"), ()))
+    peaks = verdicts.sound(verdicts.series.get(("peaks", levels[0].name, "", "mw", ""), ()))
     for level in verdicts.sound(levels) if peaks else ():
         peak = min(peaks, key=lambda each: abs(each.first_day - level.first_day))
         if not _LEAST_SHARE <= level.level / peak.level <= _MOST_SHARE:
@@ -87,7 +87,7 @@ def _within_whole(verdicts: Verdicts, levels: list[Level], stand_ins: Collection
     if group == "zone" or group in stand_ins:
         return
     for whole in ("zone",) if group in ("fp", "ciep") else ("fp", "zone"):
-        wholes = {each.first_day: each for each in verdicts.series.get(("load", name, whole, "mwh"), ())}
+        wholes = {each.first_day: each for each in verdicts.series.get(("load", name, whole, "mwh", ""), ())}
         for part in levels:
             other = wholes.get(part.first_day)
             if not other or min(part.rows, other.rows) < TWO_WEEKS or len(verdicts.sound([part, other])) < 2:

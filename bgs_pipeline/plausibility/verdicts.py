@@ -20,9 +20,9 @@ class Verdicts:
     def __init__(self, levels: Iterable[Level], sources: Mapping[str, Mapping[str, Any]]) -> None:
         self.sources = sources
         self.found: dict[Level, Verdict] = {}
-        self.series: dict[tuple[str, str, str, str], list[Level]] = defaultdict(list)
+        self.series: dict[tuple[str, str, str, str, str], list[Level]] = defaultdict(list)
         for level in levels:
-            self.series[level[:4]].append(level)
+            self.series[level.kind, level.name, level.variant, level.measure, level.market].append(level)
 
     def doubt(self, level: Level, check: str, reason: str, other_id: str | None = None) -> None:
         self.found.setdefault(level, Verdict(check, reason, other_id))

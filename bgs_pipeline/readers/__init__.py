@@ -64,6 +64,8 @@ class Reading:
                 f"{label}: --column {field}: {kind} has no such field.{suggest(field, fields)} It has {known}."
             )
         labels = Labels(options, spec.series, label)
+        if kind == "futures":
+            labels.given.pop("market", None)  # the curves' reader chooses for each location
         self._hourly = HourlyReader(spec.series, options, labels, notes)
         self._records = RecordReader(spec, options, labels, self.report)
         self._spool = Spool(scratch)

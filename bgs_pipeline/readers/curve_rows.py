@@ -143,7 +143,8 @@ class CurveRows:
         traded = pl.col("trade_date").dt.month_start()
         has_begun = (pl.col("months") > 1) & (pl.col("contract_month") < traded)
         has_expired = (pl.col("contract_month") < traded.dt.offset_by("-1mo")) & (not plan.is_literal)
-        markets = [self._each(chunk, at, lambda text, _: product_in(text).market) for at in (at_market, hub, at_period)]
+        worded = (at_market, at_location, at_period, *plan.descriptions)
+        markets = [self._each(chunk, at, lambda text, _: product_in(text).market) for at in worded]
         return chunk.with_columns(
             period=self._each(chunk.filter(pl.col(SKIP).is_null()), at_period, period),
             location=self._each(chunk, at_location, location),

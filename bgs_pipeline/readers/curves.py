@@ -8,11 +8,12 @@ from datetime import date
 import polars as pl
 
 from bgs_pipeline.errors import counted, listed
-from bgs_pipeline.readers import taken
+from bgs_pipeline.readers import footnotes, taken
 from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curve_rows import SKIP, TERM, CurveRows
 from bgs_pipeline.readers.formats.grid import ROW, Table
+from bgs_pipeline.readers.layouts.markets import markets_in_file_name
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.readers.report import Report
@@ -20,6 +21,7 @@ from bgs_pipeline.tables import INPUTS
 
 _SPEC = INPUTS["futures"]
 _FIELDS = [*_SPEC.key, *_SPEC.values, "strip"]
+_WORDS = {"rt": "real-time", "da": "day-ahead"}
 
 
 class CurveReader:
@@ -40,7 +42,7 @@ class CurveReader:
         """Each table again, in the canonical layout. Its rows keep their numbers in the file."""
         if not self._frames:
             return
-        rows = self._spread(self._in_one_market(self._usable(self._wanted(pl.concat(self._frames)))))
+        rows = self._spread(self._with_markets(self._usable(self._wanted(pl.concat(self._frames)))))
         for record in rows.sort("table", ROW, maintain_order=True).head(1).iter_rows(named=True):
             table, plan = self._tables[record["table"]]
             read = taken.before(table, record[ROW], [*plan.columns.values(), record["column"]])
@@ -77,17 +79,36 @@ class CurveReader:
             self._notes.append(f"Left out {counted(blank.height, 'row')} with a blank usd_per_mwh: {places}.")
         return rows.drop_nulls("usd_per_mwh")
 
-    def _in_one_market(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """A location has one curve: that of the chosen market if the file has it, else the other's."""
-        market = self._request.options.market or self._request.settings.premium.market
-        other = ~pl.col("market").is_in([market, ""])
+    def _with_markets(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A price whose file names no market is of --market, or else of the lake's own."""
+        given, unsaid = self._request.options.market, rows.filter(market="")
+        market = given or self._request.settings.premium.market
+        if unsaid.height and not given:
+            for index in unsaid["table"].unique():
+                table = self._tables[index][0]
+                footnotes.check(table, None, [], {market})
+                for other in markets_in_file_name(table) - {market}:
+                    raise table.unclear(
+                        f"the file's name says {_WORDS[other]}, but nothing in it names a market. "
+                        "Give --market da or rt."
+                    )
+            self._notes.append(
+                f"Nothing names the market of {listed(sorted(unsaid['location'].unique()))}, so it is stored as "
+                f"{_WORDS[market]}, the lake's premium.market. If that is wrong, ingest the file again with --market."
+            )
+        rows = rows.with_columns(pl.col("market").replace("", market))
+        return self._in_one_market(rows, given) if given else rows
+
+    def _in_one_market(self, rows: pl.DataFrame, market: str) -> pl.DataFrame:
+        """Each location's curve of the chosen market if the file has it, else the other's."""
+        other = pl.col("market") != market
         rows = rows.with_columns(other=other, only=other.all().over("location"))
         found: dict[bool, list[str]] = defaultdict(list)
         for name, only in rows.filter("other").select("location", "only").unique().sort("location").iter_rows():
             found[only].append(name)
-        words = "day-ahead" if market == "rt" else "real-time"
+        words = _WORDS["da" if market == "rt" else "rt"]
         if found[False]:
-            self._notes.append(f"Passed over the {words} contracts of {listed(found[False])}; see --market.")
+            self._notes.append(f"Passed over the {words} contracts of {listed(found[False])}, as --market says.")
         if found[True]:
             self._notes.append(f"Took {words} contracts for {listed(found[True])}: the file has no others.")
         return rows.filter(~pl.col("other") | pl.col("only"))

@@ -10,6 +10,7 @@ HOUR_START = Column("hour_start", "instant", "The instant at which the hour begi
 UTILITY = Column("utility", "text", "The electric distribution company.")
 GROUP = Column("customer_group", "text", "`fp`, `ciep` or a rate class.")
 LOCATION = Column("location", "text", "The zone, hub or node that is priced.")
+MARKET = Column("market", "text", "`rt` (real time) or `da` (day ahead).", one_of=("rt", "da"))
 PERIOD = Column("period", "text", "`peak` or `off_peak`.", one_of=PERIODS)
 DELIVERY_YEAR = Column(
     "delivery_year",
@@ -75,7 +76,7 @@ LMP = Table(
     (
         HOUR_START,
         LOCATION,
-        Column("market", "text", "`rt` (real time) or `da` (day ahead).", one_of=("rt", "da")),
+        MARKET,
         Column("usd_per_mwh", "float", "The total LMP; it may be negative."),
         SOURCE_FILE,
         SOURCE_ID,
@@ -89,6 +90,7 @@ FUTURES = Table(
     (
         Column("trade_date", "date", "The day of the settlement."),
         LOCATION,
+        replace(MARKET, description="The LMPs on which the contract settles: `rt` (real time) or `da` (day ahead)."),
         Column("contract_month", "date", "The first day of the month of delivery."),
         PERIOD,
         Column("usd_per_mwh", "float", "The settlement price."),
@@ -96,7 +98,7 @@ FUTURES = Table(
         SOURCE_FILE,
         SOURCE_ID,
     ),
-    key=("location", "period", "contract_month", "trade_date"),
+    key=("location", "period", "market", "contract_month", "trade_date"),
     time="trade_date",
 )
 AUCTIONS = Table(

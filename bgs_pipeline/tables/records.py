@@ -104,8 +104,9 @@ LEVELS = Table(
         Column("restated_from", "float", "Their mean in the earlier file.", nullable=True),
         Column("restated_to", "float", "Their mean now.", nullable=True),
         Column("restated_id", "text", "That earlier file.", nullable=True),
+        Column("market", "text", "The market of a futures curve; empty for other data.", before=""),
     ),
-    key=("kind", "name", "variant", "measure", "source_id", "first_day"),
+    key=("kind", "name", "variant", "measure", "market", "source_id", "first_day"),
 )
 PROVENANCE = Table(
     "provenance",

@@ -225,11 +225,12 @@ def test_a_later_releases_column_is_never_dropped(bgs, lake, describe):
     assert "load.meter" in error and "Upgrade bgs-pipeline" in error
 
 
+RELEASED_STEPS = list(migrations.MIGRATIONS)
 STEPS = [
-    Migration(2, "load", lambda rows: rows.with_columns(pl.col("mwh") * 10)),
-    Migration(1, "load", lambda rows: rows.with_columns(pl.col("mwh") + 1000)),
-    Migration(2, "load", lambda rows: rows.with_columns(pl.col("mwh") + 3)),
-    Migration(2, "auctions", lambda rows: rows.with_columns(source=pl.col("source_file"))),
+    Migration(2, "load", lambda rows, _: rows.with_columns(pl.col("mwh") * 10)),
+    Migration(1, "load", lambda rows, _: rows.with_columns(pl.col("mwh") + 1000)),
+    Migration(2, "load", lambda rows, _: rows.with_columns(pl.col("mwh") + 3)),
+    Migration(2, "auctions", lambda rows, _: rows.with_columns(source=pl.col("source_file"))),
 ]
 BEFORE, AFTER = (2, 1, 0), (23, 13, 6)
 MIGRATED = (
@@ -239,7 +240,7 @@ MIGRATED = (
 
 @pytest.fixture
 def steps(monkeypatch):
-    monkeypatch.setattr(migrations, "MIGRATIONS", STEPS)
+    monkeypatch.setattr(migrations, "MIGRATIONS", STEPS + RELEASED_STEPS)
 
 
 def stored_state(root):
@@ -263,14 +264,14 @@ def test_migrations_apply_in_order_and_once(bgs, old_lake, steps):
 
 
 def test_formats_are_passed_through_in_order(old_lake, monkeypatch):
-    later = Migration(3, "load", lambda rows: rows.with_columns(pl.col("mwh") * 2))
-    monkeypatch.setattr(migrations, "MIGRATIONS", [later, *STEPS])
-    monkeypatch.setattr("bgs_pipeline.lake.snapshot.FORMAT", 3)
-    assert set(hourly().values()) == {46} and Snapshot.stored(old_lake).format == 3
+    later = Migration(FORMAT + 1, "load", lambda rows, _: rows.with_columns(pl.col("mwh") * 2))
+    monkeypatch.setattr(migrations, "MIGRATIONS", [later, *STEPS, *RELEASED_STEPS])
+    monkeypatch.setattr("bgs_pipeline.lake.snapshot.FORMAT", FORMAT + 1)
+    assert set(hourly().values()) == {46} and Snapshot.stored(old_lake).format == FORMAT + 1
 
 
 def test_a_migration_that_breaks_the_schema_changes_nothing(old_lake, monkeypatch):
-    negative = Migration(2, "load", lambda rows: rows.with_columns(-pl.col("mwh")))
+    negative = Migration(2, "load", lambda rows, _: rows.with_columns(-pl.col("mwh")))
     monkeypatch.setattr(migrations, "MIGRATIONS", [STEPS[-1], negative])
     with pytest.raises(BgsError, match=r"cannot be upgraded from format 1: .*mwh is -2"):
         open_lake(old_lake)
@@ -290,7 +291,7 @@ WITH_STEPS = f"""
 import runpy, sys
 sys.path[:0] = [{str(PROJECT / "tests")!r}, {str(PROJECT / "tests/lake")!r}]
 import test_upgrades
-test_upgrades.migrations.MIGRATIONS = test_upgrades.STEPS
+test_upgrades.migrations.MIGRATIONS = test_upgrades.STEPS + test_upgrades.RELEASED_STEPS
 runpy.run_path({str(PROJECT / "tests/support/killed.py")!r})
 """
 

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 import openpyxl
+import polars as pl
 import pytest
 
 from bgs_pipeline.api import Lake
@@ -17,9 +18,13 @@ LONG = "Trade Date,Hub,Month,Period,Price"
 FLAGS = ("--location", "PJM WH", "--trade-date", "2026-02-03")
 
 
-def prices():
-    rows = table("futures").select("location", "period", "contract_month", "usd_per_mwh")
+def prices(*conditions):
+    rows = table("futures").filter(True, *conditions).select("location", "period", "contract_month", "usd_per_mwh")
     return {(location, period, f"{month:%Y-%m}"): price for location, period, month, price in rows.iter_rows()}
+
+
+def by_market():
+    return dict(table("futures").select("market", "usd_per_mwh").rows())
 
 
 def june(peak, off_peak, location=HUB):
@@ -134,7 +139,6 @@ def test_what_names_no_strip(name):
         ("PJM WH,Jul-26,Peak,9,Bid", "bids"),
         ("PJM WH,Cal 26,Peak,9,", "had begun"),
         ("PJM WH,Feb 10,Peak,9,", "had expired"),
-        ("PJM WH DA,Jul-26,Peak,9,", "day-ahead"),
     ],
 )
 def test_other_products_are_passed_over_aloud(bgs, row, reason):
@@ -210,12 +214,12 @@ def test_a_canonical_file_keeps_its_strips_and_names(bgs):
     assert table("futures").select("location", "strip").rows() == [("PSEG DA", "Q4")]
 
 
-@pytest.mark.parametrize(("flags", "price"), [((), 66), (("--market", "da"), 67)])
-def test_ice_contracts_are_chosen_by_code_and_type(bgs, flags, price):
+@pytest.mark.parametrize(("flags", "stored"), [((), {"rt": 66, "da": 67}), (("--market", "da"), {"da": 67})])
+def test_ice_contracts_are_chosen_by_code_and_type(bgs, flags, stored):
     header = (SAMPLES / "ice_cleared_power.dat").read_text().splitlines()[0]
     rows = ["PMI|F||66", "PJC|F||67", "PMI|C|70|3", "PDP|D||4", "PW2|F||5", "P1X|F||6"]
     ingest(bgs, "\n".join([header, *(f"2/3/2026|PJM WH|Peak|6/1/2026|{row}|0|6/28/2026|1" for row in rows)]), *flags)
-    assert prices() == {(HUB, "peak", "2026-06"): price}
+    assert by_market() == stored
 
 
 def test_cme_options_and_days_are_not_months(bgs):
@@ -241,4 +245,45 @@ def test_ices_published_report(bgs):
     }
     workbook.close()
     assert len(expected) == 922
-    assert {key: price for key, price in prices().items() if key[0] in codes} == expected
+    assert set(table("futures").filter(market="rt")["location"]) == {HUB}
+    taken = prices((pl.col("location") != HUB) | (pl.col("market") == "rt"))
+    assert {key: price for key, price in taken.items() if key[0] in codes} == expected
+
+
+CANONICAL = "trade_date,location,contract_month,period,usd_per_mwh"
+UNSAID = f"{CANONICAL}\n2026-02-03,WESTERN HUB,2026-06,peak,66\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{CANONICAL},market\n2026-02-03,PSEG,2026-06,peak,66,rt\n2026-02-03,PSEG,2026-06,peak,67,Day Ahead\n",
+        f"{LONG}\n2/3/2026,PJM WH RT,Jun-26,Peak,66\n2/3/2026,PJM WH DA,Jun-26,Peak,67\n",
+        f"{LONG},Settles on\n2/3/2026,PJM WH,Jun-26,Peak,66,RT\n2/3/2026,PJM WH,Jun-26,Peak,67,DA\n",
+        f"{LONG},Product\n2/3/2026,PJM WH,Jun-26,Peak,66,Real-Time Future\n2/3/2026,PJM WH,Jun-26,Peak,67,DA Future\n",
+        f"{TITLE}Month,RT Peak,DA Peak\nJun-26,66,67\n",
+        "BizDt,Sym,SecTyp,MMY,SettlePrice\n2026-02-03,L1,FUT,202606,66\n2026-02-03,J4,FUT,202606,67\n",
+    ],
+)
+def test_both_markets_of_a_day_are_stored(bgs, text):
+    assert "premium.market" not in ingest(bgs, text)
+    assert by_market() == {"rt": 66, "da": 67}
+
+
+@pytest.mark.parametrize(("usual", "other"), [("rt", "da"), ("da", "rt")])
+def test_a_curve_that_names_no_market_has_the_lakes_until_corrected(bgs, lake, usual, other):
+    write(lake / "bgs.toml", f'[premium]\nmarket = "{usual}"\n')
+    assert "the lake's premium.market" in ingest(bgs, UNSAID)
+    assert by_market() == {usual: 66}
+    assert "corrected" in ingest(bgs, UNSAID, "--market", other)
+    assert by_market() == {other: 66}
+
+
+def test_the_flag_does_not_rename_a_contracts_own_market(bgs):
+    ingest(bgs, "BizDt,Sym,SecTyp,MMY,SettlePrice\n2026-02-03,L6,FUT,202606,58\n", "--market", "rt")
+    assert by_market() == {"da": 58}
+
+
+def test_a_name_or_a_footnote_stops_the_lakes_market_from_being_assumed(bgs):
+    assert "--market" in bgs("ingest", "futures", write("day_ahead_curve.csv", UNSAID), code=1).err
+    assert "--market da" in ingest(bgs, f"{TITLE}Month,Peak\nJun-26,66\nAll contracts settle day-ahead\n", code=1)

@@ -51,7 +51,7 @@ def small_market(first=date(2019, 1, 1), last=date(2024, 5, 31)):
         ),
         "futures": pl.DataFrame(
             futures, ["trade_date", "location", "contract_month", "period", "usd_per_mwh"], orient="row"
-        ),
+        ).with_columns(market=pl.lit("rt")),
         "auctions": pl.DataFrame(auctions, ["utility", "delivery_year", "product", "price", "tranches"], orient="row"),
         "transmission": pl.DataFrame(
             {

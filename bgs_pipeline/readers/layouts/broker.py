@@ -13,6 +13,7 @@ from bgs_pipeline.readers.curve_plan import CurvePlan, Price
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import TERM_HEADERS, column_named, find_column, mapped, missing_column
 from bgs_pipeline.readers.layouts import titles
+from bgs_pipeline.readers.layouts.markets import column_of_markets
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.tables import INPUTS
 
@@ -27,7 +28,9 @@ _A_DATE = re.compile(r"\d+[-/.]\d|\d{5}")
 
 def plan(table: Table, request: Request) -> CurvePlan:
     spec = INPUTS["futures"]
-    is_canonical = {fold(name) for name in (*spec.key, *spec.values)} <= set(map(fold, table.headers))
+    is_canonical = {fold(name) for name in (*spec.key, *spec.values) if name != "market"} <= set(
+        map(fold, table.headers)
+    )
     columns = _columns(table, request)
     prices = _prices(table, request, columns)
     taken = {*columns.values(), *(price.column for price in prices)}
@@ -72,6 +75,8 @@ def _columns(table: Table, request: Request) -> dict[str, int]:
         found["period"] = next(
             (at for at in blocks if any(product_in(cell).periods for cell in table.sample(at))), None
         )
+    if found["market"] is None:
+        found["market"] = column_of_markets(table)
     if found["trade_date"] is None and (dated := column_named(table, *_TRADE_DATES)) not in found.values():
         found["trade_date"] = dated
     if (strip := mapped(table, request.options, "strip") or column_named(table, "strip")) not in found.values():

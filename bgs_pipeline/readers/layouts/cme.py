@@ -45,7 +45,7 @@ def _old(_table: Table, request: Request, found: list[int]) -> CurvePlan:
     def monthly_power(chunk: pl.DataFrame) -> pl.DataFrame:
         return pick(chunk).with_columns(
             pl.col("location").alias(str(symbol)),
-            pl.col("period").alias(str(description)),
+            pl.col("product").alias(str(description)),
             pl.format("{}-{}", text(year), text(month)).alias(str(month)),
         )
 
@@ -63,7 +63,7 @@ def _current(table: Table, request: Request, found: list[int]) -> CurvePlan:
         is_daily = text(month).str.contains(r"^\d{6}(0[1-9]|[1-3]\d|[wW]\d)")
         return pick(chunk.filter(text(kind).str.to_uppercase() == "FUT", ~is_daily.fill_null(False))).with_columns(
             pl.col("location").alias(str(symbol)),
-            pl.col("period").alias(str(kind)),
+            pl.col("product").alias(str(kind)),
             text(month).str.replace(r"^(\d{6})(00)?(\.0+(e0)?)?$", "${1}"),
         )
 

@@ -25,27 +25,31 @@ class Contracts:
     """These settle on day-ahead prices."""
 
     def picker(self, request: Request, code: int, when: list[int]) -> Callable[[pl.DataFrame], pl.DataFrame]:
-        """What keeps these contracts' rows, and adds `location` and `period`. `when` are the columns of their dates."""
-        market = request.options.market or request.settings.premium.market
+        """What keeps these contracts' rows, and adds `location` and a `product` such as `peak rt`.
+
+        `when` are the columns of their dates.
+        """
+        curves = {(WESTERN_HUB, market): families for market, families in self.western_hub.items()}
+        curves |= {(zone, "da"): families for zone, families in self.zones.items()}
         contracts = pl.DataFrame(
             [
-                (symbol, location, period, rank)
-                for location, families in {WESTERN_HUB: self.western_hub[market], **self.zones}.items()
+                (symbol, location, f"{period} {market}", rank)
+                for (location, market), families in curves.items()
                 for rank, pair in enumerate(families)
                 for symbol, period in zip(pair, PERIODS, strict=True)
             ],
-            schema=["symbol", "location", "period", "rank"],
+            schema=["symbol", "location", "product", "rank"],
             orient="row",
         )
-        hub = "/".join(self.western_hub[market][0])
+        real_time, day_ahead = ("/".join(self.western_hub[market][0]) for market in ("rt", "da"))
         request.notes.append(
-            f"Took the monthly power futures, with {hub} for Western Hub ({market}; see --market). "
-            "The zones' contracts settle on day-ahead prices."
+            f"Took the monthly power futures. At Western Hub, {real_time} settle on real-time prices and {day_ahead} "
+            "on day-ahead prices. The zones' contracts settle on day-ahead prices."
         )
 
         def pick(chunk: pl.DataFrame) -> pl.DataFrame:
             coded = chunk.with_columns(symbol=text(code).str.to_uppercase())
             rows = coded.join(contracts, on="symbol", maintain_order="left")
-            return rows.filter(pl.col("rank") == pl.col("rank").min().over("location", "period", *map(str, when)))
+            return rows.filter(pl.col("rank") == pl.col("rank").min().over("location", "product", *map(str, when)))
 
         return pick

@@ -39,7 +39,7 @@ def plan(table: Table, request: Request) -> CurvePlan | None:
     def monthly_power(chunk: pl.DataFrame) -> pl.DataFrame:
         # An option is listed under the code of its future, as type C or P.
         futures = pick(chunk.filter(text(kind).str.to_uppercase() == "F"))
-        return futures.with_columns(pl.col("location").alias(str(code)), pl.col("period").alias(str(kind)))
+        return futures.with_columns(pl.col("location").alias(str(code)), pl.col("product").alias(str(kind)))
 
     columns = {"location": code, "period": kind, "contract_month": strip, "trade_date": trade_date}
     return CurvePlan("ICE settlements", columns, [Price(price)], is_literal=True, prepare=monthly_power)

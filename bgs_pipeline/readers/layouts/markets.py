@@ -42,10 +42,14 @@ def plain_markets(column: int | None, chunk: pl.DataFrame) -> pl.DataFrame:
     return chunk.with_columns(pl.col(str(column)).cast(pl.String).str.replace(_MARKET, "$1"))
 
 
+def markets_in_file_name(table: Table) -> frozenset[str]:
+    name = re.sub(r"(?i)\d+|lb?mps?", " ", re.split(r"[/\\]", table.label)[-1])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return product_in(name).markets | product_in(spaced).markets
+
+
 def check_file_name(table: Table, request: Request, plan: HourlyPlan) -> None:
     """A name is too weak to settle the market, but strong enough to stop real time from being assumed."""
     is_said = request.options.market or "market" in plan.name_columns or "market" in plan.values[0].names
-    name = re.sub(r"(?i)\d+|lb?mps?", " ", re.split(r"[/\\]", table.label)[-1])
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    if request.kind == "lmp" and not is_said and "da" in product_in(name).markets | product_in(spaced).markets:
+    if request.kind == "lmp" and not is_said and "da" in markets_in_file_name(table):
         raise table.unclear("the file's name says day-ahead, but nothing in it names a market. Give --market da or rt.")
