@@ -18,6 +18,7 @@ from bgs_pipeline.analysis import figure_keys
 from bgs_pipeline.analysis import scenarios as _scenarios
 from bgs_pipeline.analysis import sweep as _sweep
 from bgs_pipeline.analysis.printed import read_printed
+from bgs_pipeline.cases import idle_changes
 from bgs_pipeline.cases.changes import plain
 from bgs_pipeline.config.settings import ReadOptions
 from bgs_pipeline.config.validation import validate
@@ -80,9 +81,10 @@ class Case:
             key: each._case if isinstance(each, Case) else plain(each, by_labels=True)
             for key, each in (changes or {}).items()
         }
-        self._case: cases.Case = cases.load(case._case if isinstance(case, Case) else case, given, data)
+        reference = case._case if isinstance(case, Case) else case
+        self._case: cases.Case = cases.load(reference, given, data)
         stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
-        _warn([*self._case.warnings, *stale])
+        _warn([*self._case.warnings, *stale, *idle_changes.warnings(self._case, reference, given, data)])
 
     @property
     def generated(self) -> bool:
@@ -129,12 +131,14 @@ class Case:
             scenarios = _scenarios.combine([_scenarios.column(key, plain(each)) for key, each in scenarios.items()])
         elif not isinstance(scenarios, pl.DataFrame):  # pandas
             scenarios = pl.DataFrame({str(key): plain(each) for key, each in scenarios.items()}, strict=False)
-        return _sweep.sweep(self._case, scenarios, [figures] if isinstance(figures, str) else figures)
+        results = _sweep.sweep(self._case, scenarios, [figures] if isinstance(figures, str) else figures)
+        _warn(_sweep.warnings(self._case, results, scenarios.columns))
+        return results
 
-    def export(self, path: str | Path, layout: str = "steps") -> None:
-        workbook.export(self._case, Path(path), layout)
+    def export(self, path: str | Path, layout: str = "steps", *, force: bool = False) -> None:
+        workbook.export(self._case, Path(path), layout, force=force)
 
-    def roll(self, path: str | Path, lake: "Lake | bool" = True) -> str:
+    def roll(self, path: str | Path, lake: "Lake | bool" = True, *, force: bool = False) -> str:
         """Write the next delivery year's filing, as `bgs roll` does, and return the report.
 
         It draws on this case's lake, or on another; with `lake=False`, on none.
@@ -142,7 +146,7 @@ class Case:
         from bgs_pipeline.cases import rolling
 
         root = lake.root if isinstance(lake, Lake) else self._lake_root if lake else None
-        return "\n".join(rolling.roll(self._case, Path(path), root))
+        return "\n".join(rolling.roll(self._case, Path(path), root, force=force))
 
 
 class Lake:
@@ -198,7 +202,7 @@ class Lake:
         _warn(stale_notices.of_query(snapshot, sql))
         return rows
 
-    def report(self, path: str | Path, year: int | None = None) -> None:
+    def report(self, path: str | Path, year: int | None = None, *, force: bool = False) -> None:
         from bgs_pipeline.report import page
 
-        page.write(open_lake(self.root), Path(path), year)
+        page.write(open_lake(self.root), Path(path), year, force=force)

@@ -1,20 +1,27 @@
 """Many scenarios of one case at once."""
 
+import copy
 import re
 from collections.abc import Sequence
 from typing import TypeVar
 
 import polars as pl
 
+from bgs_pipeline import models
 from bgs_pipeline.analysis.scenarios import NAME
 from bgs_pipeline.cases import Case
+from bgs_pipeline.cases.draft import Origin, parse_key
+from bgs_pipeline.config.validation import validate
 from bgs_pipeline.errors import BgsError, suggest
-from bgs_pipeline.sheet import Figure, Input, compiled
+from bgs_pipeline.sheet import Figure, Input, Sheet, compiled
+from bgs_pipeline.sheet.inputs import name_inputs
 
 AnyFigure = TypeVar("AnyFigure", bound=Figure)
 TIMES = "*"
 """A key that ends in this multiplies its inputs instead of setting them."""
 _CELLS = 8_000_000
+_ALL_REVIEWED = 25
+"""Up to this many scenarios are each reviewed. Of more, only the extremes are."""
 
 
 def matching(pattern: str, figures: Sequence[AnyFigure]) -> list[AnyFigure]:
@@ -76,6 +83,45 @@ def sweep(case: Case, scenarios: pl.DataFrame, figures: Sequence[str] = ()) -> p
     varied, wanted = _inputs_of(case, keys), figures_of(case, figures)
     batches = scenarios.iter_slices(max(_CELLS // len(varied), 1000))
     return pl.concat(_evaluate(case, batch, varied, wanted) for batch in batches)
+
+
+def _review(case: Case, values: dict[str, float]) -> list[str]:
+    """The warnings of the case with other values for some inputs, by their ids."""
+    draft = copy.deepcopy(case.draft)
+    for figure in case.sheet.defaults:
+        if figure.id in values:
+            draft.set(parse_key(figure.id, escapes=True), values[figure.id], Origin("the sweep"))
+    model, sheet = validate(case.kind.schema, draft.document, draft.source), Sheet()
+    placed = name_inputs(model)
+    for place in placed:
+        place.figure.value = values.get(place.figure.id, place.figure.value)
+    case.kind.build(sheet, model)
+    sheet.close(placed)
+    return models.review(sheet, model)
+
+
+def _wording(warning: str) -> str:
+    """The same for warnings that differ only in their amounts."""
+    return re.sub(r"(?<=[ $(])-?\d[\d,.]*", "", warning)
+
+
+def warnings(case: Case, results: pl.DataFrame, keys: Sequence[str]) -> list[str]:
+    """What `calc --set` would warn of in a sweep's scenarios, beyond the case's own warnings. Each is given once."""
+    if results.height > _ALL_REVIEWED:
+        columns = [results[key] for key in keys if key != NAME]
+        ends = {end for column in columns for end in (column.arg_min(), column.arg_max())}
+        results = results[sorted(end for end in ends if end is not None)]
+    varied = _inputs_of(case, [key for key in keys if key != NAME])
+    values = {figure.id: _values(figure, key, results) for figure, key in varied.items()}
+    known, found = set(map(_wording, case.warnings)), []
+    for index, name in enumerate(results[NAME]):
+        try:
+            texts = _review(case, {figure: column[index] for figure, column in values.items()})
+        except BgsError as error:
+            raise BgsError(f"scenario {name}: {error}") from None
+        found += [f"scenario {name}: {text}" for text in texts if _wording(text) not in known]
+        known.update(map(_wording, texts))
+    return found
 
 
 def sensitivity(case: Case, scenarios: pl.DataFrame, figure: Figure) -> pl.DataFrame:

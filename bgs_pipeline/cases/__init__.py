@@ -3,7 +3,7 @@
 import copy
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -64,7 +64,15 @@ def parse_change(text: str) -> tuple[str, object]:
         return match[1].strip(), Written.parse(match[2]) if re.fullmatch(r"-?\.\d+", match[2]) else match[2].strip()
 
 
-def _keyed(changes: Mapping[str, object]) -> dict[Key, object]:
+def parse_changes(texts: Sequence[str]) -> dict[str, object]:
+    changes: dict[str, object] = {}
+    for key, value in map(parse_change, texts):
+        if changes.setdefault(key, value) != value:
+            raise BgsError(f"--set gives {key} twice, so the first would have no effect. Keep one.")
+    return changes
+
+
+def keyed(changes: Mapping[str, object]) -> dict[Key, object]:
     """`remove` lists keys to take out, as in a case's file. So does a value of None."""
     removed = changes.get("remove", [])
     keys = [removed] if isinstance(removed, str) else removed
@@ -97,10 +105,11 @@ def load(
     reference: str | Path | Case, changes: Mapping[str, object] | None = None, data: CaseData | None = None
 ) -> Case:
     """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
-    data = data or case_data()
-    draft = _resolve(
-        reference if isinstance(reference, Case) else str(reference), None, data, (), _keyed(changes or {})
-    )
+    return compute(reference, keyed(changes or {}), data or case_data())
+
+
+def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: CaseData) -> Case:
+    draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
         draft.document["generated"] = True
     kind = models.kind(_kind_name(draft))
@@ -170,6 +179,7 @@ def _resolve(
     draft = copy.deepcopy(reference.draft) if isinstance(reference, Case) else _open(reference, beside, data)
     if kinds and draft.document.get("kind") not in kinds:
         raise BgsError(f"{reference} is not a case of kind {' or '.join(kinds)}.")
+    carried.seal_each_number(draft)
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
     later = {}
     for key, value in (changes or {}).items():

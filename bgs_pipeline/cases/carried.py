@@ -1,17 +1,20 @@
 """The marks on a filing's inputs that were only carried over from an earlier year, or taken from doubted data.
 
 A mark holds a seal: a checksum of its key and one of its value. The second tells when the value has been replaced, and
-the first tells an input that was removed from a mark that is misspelt.
+the first tells an input that was removed from a mark that is misspelt. A list has a checksum for each of its numbers,
+so that replacing one month leaves the others marked.
 """
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from bgs_pipeline.calendar import MONTHS
 from bgs_pipeline.cases.draft import Draft, parse_key
 from bgs_pipeline.config.validation import Key, Strict, dotted, validate
 from bgs_pipeline.errors import BgsError, counted, listed, suggest
@@ -19,7 +22,9 @@ from bgs_pipeline.errors import BgsError, counted, listed, suggest
 CARRIED, DOUBTED, CONFIRMED = "carried", "doubted", "confirmed"
 SUSPECT = "suspect data in"
 _PROVISIONAL = "provisional: the case carries over"
-_Mark = Annotated[str, Field(pattern=r"^from \d{4}, [0-9a-f]{4}-[0-9a-f]{6}$")]
+_LAPSED = "xxxx"
+"""Stands for the checksum of a list's number that has been replaced or confirmed."""
+_Mark = Annotated[str, Field(pattern=r"^from \d{4}, [0-9a-f]{4}-([0-9a-f]{6}|[0-9a-fx]{4}(\.[0-9a-fx]{4})*)$")]
 
 
 class _Doubt(Strict):
@@ -56,8 +61,23 @@ def _checksum(text: str, length: int) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:length]
 
 
-def mark(key: Key, value: object, year: int) -> str:
+def _whole_mark(key: Key, value: object, year: int) -> str:
     return f"from {year}, {_checksum(dotted(key), 4)}-{_checksum(_spelt(value), 6)}"
+
+
+def _seals(its_mark: str) -> list[str]:
+    return its_mark.partition("-")[2].split(".")
+
+
+def _with_seals(its_mark: str, seals: Iterable[str]) -> str:
+    return f"{its_mark.partition('-')[0]}-{'.'.join(seals)}"
+
+
+def mark(key: Key, value: object, year: int) -> str:
+    whole = _whole_mark(key, value, year)
+    if isinstance(value, list) and value:
+        return _with_seals(whole, (_checksum(_spelt(part), 4) for part in value))
+    return whole
 
 
 def key_of(name: str) -> Key:
@@ -68,8 +88,8 @@ def year_of(its_mark: str) -> int:
     return int(its_mark[5:9])
 
 
-def _stands(draft: Draft, table: str, name: str, its_mark: str) -> bool:
-    """Whether the marked value is still there, and neither an extending case nor --set has stated it again."""
+def _standing(draft: Draft, table: str, name: str, its_mark: str, confirmed: Iterable[Key] = ()) -> str | None:
+    """What is left of a mark. It lapses for each number that was changed, stated again elsewhere, or confirmed."""
     try:
         key = key_of(name)
     except BgsError as error:
@@ -81,7 +101,25 @@ def _stands(draft: Draft, table: str, name: str, its_mark: str) -> bool:
             f"{draft.source}: {table}: {name!r} is not the key that `bgs roll` marked.{near} "
             "Spell it as it was, or delete the line to confirm that input."
         )
-    return its_mark == expected and draft.origin(key) == draft.origin((table, name))
+    is_list = isinstance(draft.get(key), list)
+    left = []
+    for index, (seal, now) in enumerate(zip(_seals(its_mark), _seals(expected), strict=False)):
+        at = (*key, index) if is_list else key
+        is_restated = draft.origin(at) != draft.origin((table, name))
+        is_confirmed = any(_covers(pattern, at) for pattern in confirmed)
+        left.append(_LAPSED if seal != now or is_restated or is_confirmed else seal)
+    return _with_seals(its_mark, left) if set(left) != {_LAPSED} else None
+
+
+def _partly_replaced(carried: dict[str, str]) -> str:
+    """Names the numbers that are still carried in lists of which others were replaced."""
+    parts = []
+    for name, its_mark in carried.items():
+        if _LAPSED in (seals := _seals(its_mark)):
+            labels = MONTHS if len(seals) == len(MONTHS) else [str(index + 1) for index in range(len(seals))]
+            left = [label for label, seal in zip(labels, seals, strict=True) if seal != _LAPSED]
+            parts.append(f"{name}[{', '.join(left)}]")
+    return f"Of the lists that are partly replaced, it still carries {listed(parts, 3)}. " if parts else ""
 
 
 def _covers(pattern: Key, key: Key) -> bool:
@@ -89,13 +127,13 @@ def _covers(pattern: Key, key: Key) -> bool:
     return len(pattern) <= len(key) and all(fnmatchcase(str(part), str(wanted)) for wanted, part in pairs)
 
 
-def _confirmed(draft: Draft, texts: list[str]) -> list[Key]:
+def _check_confirmed(draft: Draft, texts: list[str]) -> None:
     keys = [key for key, _ in leaves(draft.document)]
+    numbers = [(*key, at) for key in keys if isinstance(draft.get(key), list) for at in range(len(draft.get(key)))]
     for text in texts:
-        if not any(_covers(parse_key(text), key) for key in keys):
+        if not any(_covers(parse_key(text), key) for key in keys + numbers):
             near = suggest(text, {dotted(key[: length + 1]) for key in keys for length in range(len(key))}, 1)
             raise BgsError(f"{draft.source}: {CONFIRMED}: the case has no input {text}.{near}")
-    return [parse_key(text) for text in texts]
 
 
 def grouped(keys: Iterable[Key]) -> str:
@@ -114,9 +152,22 @@ def grouped(keys: Iterable[Key]) -> str:
     return "; ".join(parts)
 
 
+def seal_each_number(draft: Draft) -> None:
+    """Give each number its own checksum where an older file has one for a whole list, before any is changed."""
+    for table in (CARRIED, DOUBTED):
+        marks: Any = draft.document.get(table)
+        for name, its in marks.items() if isinstance(marks, dict) else ():
+            holder, field = (its, "mark") if isinstance(its, dict) else (marks, name)
+            with suppress(BgsError, ValueError):  # `settle` says what is wrong with a mark
+                key, year = key_of(name), year_of(str(holder.get(field)))
+                if holder[field] == _whole_mark(key, draft.get(key), year):
+                    holder[field] = mark(key, draft.get(key), year)
+
+
 def set_aside(draft: Draft) -> None:
     """Keep a workbook's marks out of its document until `settle`, so that its edits can be validated."""
     if draft.document.get("kind") == "bgs_filing":
+        seal_each_number(draft)
         draft.marks = {name: draft.document.pop(name) for name in (CARRIED, DOUBTED) if name in draft.document}
 
 
@@ -128,12 +179,18 @@ def settle(draft: Draft) -> None:
     if not tables:
         return
     marks = validate(_Marks, tables, draft.source)
-    carried = {name: its for name, its in marks.carried.items() if _stands(draft, CARRIED, name, its)}
-    doubted = {name: its for name, its in marks.doubted.items() if _stands(draft, DOUBTED, name, its.mark)}
+    confirmed = [parse_key(text) for text in marks.confirmed]
+    carried = {
+        name: left for name, its in marks.carried.items() if (left := _standing(draft, CARRIED, name, its, confirmed))
+    }
+    doubted = {
+        name: its.model_copy(update={"mark": left})
+        for name, its in marks.doubted.items()
+        if (left := _standing(draft, DOUBTED, name, its.mark))
+    }
     for name in tables:
         del draft.document[name]
-    for pattern in _confirmed(draft, marks.confirmed):
-        carried = {name: its for name, its in carried.items() if not _covers(pattern, key_of(name))}
+    _check_confirmed(draft, marks.confirmed)
     standing = {CARRIED: carried, DOUBTED: {name: its.model_dump() for name, its in doubted.items()}}
     draft.marks = {name: table for name, table in standing.items() if table}
 
@@ -149,6 +206,6 @@ def settle(draft: Draft) -> None:
         years = " and ".join(map(str, sorted(set(map(year_of, carried.values())))))
         draft.warnings.append(
             f"{_PROVISIONAL} {counted(len(carried), 'input')} from {years}: {grouped(map(key_of, carried))}. "
-            f"Replace each, or confirm it by deleting its line under [{CARRIED}]"
+            f"{_partly_replaced(carried)}Replace each, or confirm it by deleting its line under [{CARRIED}]"
         )
         draft.status = "provisional" if draft.status == "final" else draft.status

@@ -1,5 +1,6 @@
 """Reading a case back from an exported workbook whose inputs may have been edited."""
 
+import copy
 import io
 import json
 import warnings
@@ -12,6 +13,7 @@ from typing import Any
 from bgs_pipeline.cases.carried import set_aside
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, address_in
+from bgs_pipeline.cases.workbook_early import check_early_formulas
 from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
 from bgs_pipeline.cases.workbook_inputs import read_inputs
 from bgs_pipeline.config import limits
@@ -151,8 +153,10 @@ def read_workbook(path: Path) -> Draft:
     pages = {name: _page(path, name, with_formulas, with_results, entries) for name in names}
     has_index = INDEX_PAGE in with_formulas.sheetnames
     labels = index_labels(_page(path, INDEX_PAGE, with_formulas, with_results, entries), entries) if has_index else {}
+    exported = copy.deepcopy(draft.document)
     read = read_inputs(draft, pages, entries, labels)
     check_formulas(pages, entries)
+    check_early_formulas(exported, draft, pages, entries)
     for name, page in pages.items():
         figures = {entry.address[1] for entry in entries if entry.address and entry.address[0] == name}
         if has_exhibits and all(

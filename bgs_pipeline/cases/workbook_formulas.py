@@ -8,7 +8,7 @@ from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Address, Entry, 
 
 _TOKEN = re.compile(rf"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|{REFERENCE.pattern}|\w+|\S")
 _INDEX_COLUMNS = 5
-_UNDO = "Only the blue cells of the sheets named Inputs are read back; undo that change."
+UNDO = "Only the blue cells of the sheets named Inputs are read back; undo that change."
 
 
 def fingerprint(formula: str, page: str, figures: Mapping[Address, str]) -> str:
@@ -33,10 +33,10 @@ def check_formulas(pages: Mapping[str, Page], entries: list[Entry]) -> None:
             page, spot = pages[entry.address[0]], entry.address[1]
             formula = page.formulas.get(spot)
             if formula is None:
-                raise page.error(spot, f"its formula was typed over. {_UNDO}", entry.figure)
+                raise page.error(spot, f"its formula was typed over. {UNDO}", entry.figure)
             excused = entry.exported is None or (deleted and "#REF!" in formula.upper())
             if not excused and fingerprint(formula, page.name, figures) != entry.exported:
-                raise page.error(spot, f"its formula was changed. {_UNDO}", entry.figure)
+                raise page.error(spot, f"its formula was changed. {UNDO}", entry.figure)
 
 
 def index_labels(index: Page, entries: list[Entry]) -> dict[str, tuple[str, str]]:
@@ -46,7 +46,7 @@ def index_labels(index: Page, entries: list[Entry]) -> dict[str, tuple[str, str]
     for row, figure in rows.items():
         formula = index.formulas.get((row, 2), "")
         if not REFERENCE.fullmatch(formula[1:]) and not (known[figure] is None and formula):
-            raise index.error((row, 2), f"its formula was typed over. {_UNDO}", figure)
+            raise index.error((row, 2), f"its formula was typed over. {UNDO}", figure)
     first = min(rows, default=0)
     for row, column in sorted(index.values):
         if column > _INDEX_COLUMNS or (row > first and row not in rows):

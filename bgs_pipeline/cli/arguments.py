@@ -1,4 +1,4 @@
-"""What a Unix shell does to arguments, and those of Windows leave to the program."""
+"""Arguments that commands share, and what a Unix shell does to them but those of Windows leave to the program."""
 
 import glob
 import os
@@ -8,6 +8,8 @@ from pathlib import Path
 import click
 
 from bgs_pipeline.lake import location
+
+replace_option = click.option("--force", is_flag=True, help="Replace an existing file, even if it holds your work.")
 
 
 def as_typed() -> list[str]:

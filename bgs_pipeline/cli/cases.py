@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bgs_pipeline import display
+from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, warn
 from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
@@ -22,15 +23,17 @@ set_option = click.option(
 def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     """The case, once its warnings are out."""
     from bgs_pipeline import cases as casebook
+    from bgs_pipeline.cases import idle_changes
 
     data = casebook.case_data()
-    case = casebook.load(reference, dict(map(casebook.parse_change, changes)), data)
+    given = casebook.parse_changes(changes)
+    case = casebook.load(reference, given, data)
     stale = []
     if data.reads and not changes:
         from bgs_pipeline.workflows import stale_notices
 
         stale = stale_notices.of_case(data.snapshot, reference, case)
-    warn([*case.warnings, *stale])
+    warn([*case.warnings, *stale, *idle_changes.warnings(case, reference, given, data)])
     if case.generated:
         mark_generated(form)
     if case.draft.stand_ins and form == "table":
@@ -118,11 +121,12 @@ def explain(case: str, figure: str, depth: int | None, changes: tuple[str, ...],
     "--layout", type=click.Choice(["steps", "filing"]), default="steps", help="filing: as its numbered tables."
 )
 @set_option
-def export(case: str, out: Path, layout: str, changes: tuple[str, ...]) -> None:
+@replace_option
+def export(case: str, out: Path, layout: str, changes: tuple[str, ...], force: bool) -> None:
     """Write a case as an Excel workbook with live formulas. `bgs calc` reads it back."""
     from bgs_pipeline.report import workbook
 
-    workbook.export(load(case, changes), out, layout)
+    workbook.export(load(case, changes), out, layout, force=force)
     say(f"Wrote {out}")
 
 
@@ -147,19 +151,18 @@ def cases(form: str) -> None:
 @click.argument("out", type=FILE)
 @click.option("--kind", default="bgs_filing", show_default=True, help="The kind of case; see `bgs cases`.")
 @click.option("--from", "base", help="Copy this built-in case instead of the kind's example.")
-def new(out: Path, kind: str, base: str | None) -> None:
+@replace_option
+def new(out: Path, kind: str, base: str | None, force: bool) -> None:
     """Write a commented case to start from."""
     from bgs_pipeline import models
     from bgs_pipeline.cases import files
-    from bgs_pipeline.report.files import writing
+    from bgs_pipeline.lake.outputs import writing
 
     if kind not in models.KINDS:
         raise BgsError(
             f"{kind!r} is not a kind of case.{suggest(kind, models.KINDS)} There are {', '.join(models.KINDS)}."
         )
     out = out if out.suffix else out.with_name(f"{out.name or 'case'}.toml")
-    if out.exists():
-        raise BgsError(f"{out} exists already. Choose another name.")
-    with writing(out, ".toml") as draft:
+    with writing(out, ".toml", force=force) as draft:
         draft.write_bytes(files.locate(base or models.kind(kind).example, None, None).read_bytes())
     say(f"Wrote {out}. Edit it, then run: bgs calc {display.printable(str(out))}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bgs_pipeline import display
+from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.cases import load, set_option
 from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, say, tell, warn
 from bgs_pipeline.errors import BgsError, counted, listed
@@ -189,6 +190,7 @@ def _pairs(flag: str, texts: Sequence[str]) -> dict[str, str]:
 @click.option("--figure", "figures", multiple=True, help="A figure, or all of one name; by default the main one.")
 @click.option("--out", type=FILE, help="Write the table to a .csv or .parquet file.")
 @click.option("--chart", type=FILE, help="Draw the first figure's sensitivity, as .svg or .png.")
+@replace_option
 @set_option
 @decimal_option
 @format_option
@@ -202,6 +204,7 @@ def sweep(
     figures: tuple[str, ...],
     out: Path | None,
     chart: Path | None,
+    force: bool,
     changes: tuple[str, ...],
     decimal: str | None,
     form: str,
@@ -216,7 +219,7 @@ def sweep(
 
     from bgs_pipeline.analysis import scenarios
     from bgs_pipeline.analysis import sweep as sweeping
-    from bgs_pipeline.report.files import write_table
+    from bgs_pipeline.report.files import write_chart, write_table
 
     loaded = load(case, changes, form)
     tables = [scenarios.from_file(loaded.sheet, file, decimal)] if file else []
@@ -224,20 +227,18 @@ def sweep(
     tables += [scenarios.draws(_pairs("--draw", distributions), count, seed)] if distributions else []
     varied, wanted = scenarios.combine(tables), sweeping.figures_of(loaded, figures)
     results = sweeping.sweep(loaded, varied, figures)
+    warn(sweeping.warnings(loaded, results, varied.columns))
     if out:
-        write_table(results.with_columns(generated=True) if loaded.generated else results, out)
+        write_table(results.with_columns(generated=True) if loaded.generated else results, out, force=force)
         tell(f"Wrote {counted(results.height, 'scenario')} to {out}")
     if chart:
         from bgs_pipeline.report import charts
 
         first = wanted[0]
         title = f"{loaded.name}: {first.id}, one input at a time"
-        charts.save(
-            charts.tornado(
-                sweeping.sensitivity(loaded, varied, first), first.value, title, first.unit, loaded.generated
-            ),
-            chart,
-        )
+        ends = sweeping.sensitivity(loaded, varied, first)
+        drawn = charts.tornado(ends, first.value, title, first.unit, loaded.generated)
+        write_chart(charts.svg(drawn), chart, force=force)
         tell(f"Wrote {chart}")
     if form != "table" or (results.height <= 100 and not out):
         emit(form, results.columns, results.iter_rows())

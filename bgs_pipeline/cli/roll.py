@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from bgs_pipeline.cli import cases
+from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, say
 from bgs_pipeline.lake.location import lake_root
 
@@ -14,7 +15,8 @@ from bgs_pipeline.lake.location import lake_root
 @click.argument("out", type=FILE)
 @cases.set_option
 @click.option("--no-lake", is_flag=True, help="Take none of next year's inputs from the lake.")
-def roll(case: str, out: Path, changes: tuple[str, ...], no_lake: bool) -> None:
+@replace_option
+def roll(case: str, out: Path, changes: tuple[str, ...], no_lake: bool, force: bool) -> None:
     """Write the next delivery year's filing, from this one.
 
     It retires the expired contract, opens the new one and takes what the lake knows. Every other input is marked as
@@ -22,6 +24,6 @@ def roll(case: str, out: Path, changes: tuple[str, ...], no_lake: bool) -> None:
     """
     from bgs_pipeline.cases import rolling
 
-    for line in rolling.roll(cases.load(case, changes), out, None if no_lake else lake_root()):
+    for line in rolling.roll(cases.load(case, changes), out, None if no_lake else lake_root(), force=force):
         say(line)
     say(f"Wrote {out}. Edit it, then run: bgs calc {out}")

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from bgs_pipeline.cli import results
+from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, say, tell
 from bgs_pipeline.errors import BgsError, counted, listed
 from bgs_pipeline.lake.location import lake_root
@@ -124,12 +125,13 @@ def nightly(strict: bool) -> None:
 @click.option(
     "--year", type=int, help="The year whose results and rates open the page; by default each utility's latest."
 )
-def report(out: Path, year: int | None) -> None:
+@replace_option
+def report(out: Path, year: int | None, force: bool) -> None:
     """Write one self-contained HTML page of the lake's results."""
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.report import page
 
-    page.write(open_lake(lake_root()), out, year)
+    page.write(open_lake(lake_root()), out, year, force=force)
     say(f"Wrote {out}")
 
 

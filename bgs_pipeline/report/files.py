@@ -1,39 +1,23 @@
-"""Writing an output file whole, and tables in which text stays text."""
+"""Writing charts, and tables in which text stays text."""
 
 import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.lake.outputs import PARQUET_METADATA, writing
 
 if TYPE_CHECKING:
     import polars as pl
 
+__all__ = ["write_chart", "write_csv", "write_json", "write_table", "writing"]
+
 _LIKE_A_FORMULA = re.compile(r"^( *[=+@\t\r-])")
-
-
-@contextmanager
-def writing(target: Path, *suffixes: str) -> Iterator[Path]:
-    """A path to write to, which replaces `target` only if the block ends well."""
-    from bgs_pipeline.lake.disk import replacing
-
-    if target.suffix.lower() not in suffixes:
-        raise BgsError(f"{target}: the name should end in {' or '.join(suffixes)}.")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(target) as draft:
-            yield draft
-    except OSError as error:
-        held = " Is it open in another program? Close it, or choose another name."
-        hint = held if isinstance(error, PermissionError) and target.is_file() else ""
-        raise BgsError(f"{target}: cannot be written: {error.strerror or error}.{hint}") from None
 
 
 def _csv_cell(cell: object) -> object:
@@ -49,15 +33,22 @@ def write_csv(out: TextIO, header: Sequence[str], rows: Iterable[Sequence[object
     writer.writerows(map(_csv_cell, row) for row in rows)
 
 
-def write_table(rows: "pl.DataFrame", target: Path) -> None:
+def write_table(rows: "pl.DataFrame", target: Path, *, force: bool = False) -> None:
     import polars as pl
 
-    with writing(target, ".csv", ".parquet") as draft:
+    with writing(target, ".csv", ".parquet", force=force) as draft:
         if target.suffix.lower() == ".parquet":
-            rows.write_parquet(draft)
+            rows.write_parquet(draft, metadata=PARQUET_METADATA)
         else:
             guarded = rows.with_columns(pl.col(pl.String).str.replace(_LIKE_A_FORMULA.pattern, "'$1"))
             guarded.rename(lambda name: str(_csv_cell(name))).write_csv(draft)
+
+
+def write_chart(svg: str, target: Path, *, force: bool = False) -> None:
+    import vl_convert
+
+    with writing(target, ".svg", ".png", force=force) as draft:
+        draft.write_bytes(vl_convert.svg_to_png(svg, scale=2) if target.suffix.lower() == ".png" else svg.encode())
 
 
 def _json_cell(cell: object) -> object:

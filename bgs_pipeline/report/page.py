@@ -167,6 +167,6 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
     return page.replace(environment.filters["escape"](f"{snapshot.root.absolute()}{os.sep}"), "")
 
 
-def write(snapshot: Snapshot, target: Path, year: int | None = None) -> None:
-    with writing(target, ".html", ".htm") as draft:
+def write(snapshot: Snapshot, target: Path, year: int | None = None, *, force: bool = False) -> None:
+    with writing(target, ".html", ".htm", force=force) as draft:
         draft.write_bytes(render(snapshot, year).encode())

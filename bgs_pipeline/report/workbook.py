@@ -17,8 +17,8 @@ from bgs_pipeline.cases.workbook_formulas import fingerprint
 from bgs_pipeline.display import GENERATED_NOTICE
 from bgs_pipeline.errors import BgsError
 from bgs_pipeline.exhibits import Cell, Exhibits, arranging
+from bgs_pipeline.lake.outputs import writing
 from bgs_pipeline.report.exhibit_sheets import ExhibitSheets
-from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.places import Place
 from bgs_pipeline.sheet import Figure, Input, Sheet
 from bgs_pipeline.sheet.formula import Constant, Expr
@@ -36,7 +36,7 @@ _NOTE_WIDTH = 110
 _LONGEST_FORMULA = 8192
 _ADDING = (
     " To add a contract or class, head the next free column with its name and fill it in; to remove one, clear its"
-    " numbers. `bgs export` of this file then rebuilds the formulas."
+    " numbers. `bgs export` of this file, to a new name, then rebuilds the formulas."
 )
 _EXHIBIT_HINT = "Every number is a formula. Green ones are inputs, which are edited on the sheets named Inputs."
 LAYOUTS = ("steps", "filing")
@@ -263,7 +263,7 @@ class _Writer:
         self._hidden_case()
 
 
-def export(case: Case, target: Path, layout: str = "steps") -> None:
+def export(case: Case, target: Path, layout: str = "steps", *, force: bool = False) -> None:
     """`steps` follows the method. `filing` puts the filing's own tables first, and hides the steps."""
     if layout not in LAYOUTS:
         raise BgsError(f"{layout!r} is not a layout. There are {' and '.join(LAYOUTS)}.")
@@ -271,5 +271,5 @@ def export(case: Case, target: Path, layout: str = "steps") -> None:
     content, exhibits = io.BytesIO(), arranging.arrange(case) if layout == "filing" or is_tariff else Exhibits([])
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _Writer(case, book, exhibits, hide_steps=layout == "filing").write()
-    with writing(target, ".xlsx") as draft:
+    with writing(target, ".xlsx", force=force) as draft:
         draft.write_bytes(content.getvalue())

@@ -98,3 +98,20 @@ def test_unused_columns_and_rows_named_by_id_are_no_edits(name):
     case = cases.load(name)
     export(case, Path("case.xlsx"))
     assert cases.load("case.xlsx").figure().value == case.figure().value
+
+
+@pytest.mark.parametrize("edit", ["{}*1.1", "{}+0.001", "=VLOOKUP(1,A1:B2,2)", "=54.38"])
+def test_a_changed_formula_of_the_first_release_is_refused_by_its_cell(edit):
+    book = openpyxl.load_workbook(EARLY / "first_release.xlsx")
+    pointer = next(row[2] for row in book["Case"].values if row[1] == "average_price")
+    sheet, _, cell = pointer[1:].replace("$", "").replace("'", "").partition("!")
+    assert read(book).figure().value == cases.load(EARLY / "first_release.xlsx").figure().value
+    book[sheet][cell] = edit.format(book[sheet][cell].value)
+    with pytest.raises(BgsError, match=rf"cell {cell} \(average_price\): its formula was changed"):
+        read(book)
+
+
+def test_untouched_workbooks_of_the_first_release_open_and_name_what_was_corrected_since():
+    assert not any("formula" in text for text in cases.load(EARLY / "first_release_premium.xlsx").warnings)
+    [corrected] = [text for text in cases.load(EARLY / "first_release_reco.xlsx").warnings if "formula" in text]
+    assert "annual_unit_cost[with_transmission,SC2-Dem]" in corrected

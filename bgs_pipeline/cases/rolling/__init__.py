@@ -13,6 +13,7 @@ from bgs_pipeline.cases.rolling import contracts, from_lake, outlook, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.config.validation import Key
 from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.lake import outputs
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.models.filing.case import Filing
 
@@ -20,12 +21,10 @@ _NOT_OF_A_YEAR = ("delivery_year", "method", "seasons", "contracts", "lake")
 _SAME_WEEKDAY = timedelta(weeks=52)
 
 
-def roll(last: cases.Case, out: Path, lake: Path | None) -> list[str]:
+def roll(last: cases.Case, out: Path, lake: Path | None, *, force: bool = False) -> list[str]:
     """Write the next delivery year as a case of its own, and tell what was done. `lake` is a folder to draw on."""
     if not isinstance(filing := last.model, Filing):
         raise BgsError(f"{last.draft.source}: only a case of kind bgs_filing can be rolled, not {filing.kind}.")
-    if out.suffix.lower() != ".toml":
-        raise BgsError(f"{out}: the name should end in .toml.")
     rolled = _carried_over(last, filing)
     _count_days(rolled, filing)
     _move_capacity_years(rolled)
@@ -37,7 +36,8 @@ def roll(last: cases.Case, out: Path, lake: Path | None) -> list[str]:
         rolled.report.append(f"Took from the lake: {carried.grouped(rolled.from_lake) or 'nothing'}.")
     else:
         rolled.report.append("Took nothing from a lake.")
-    _create(out, writing.as_toml(rolled, last.name, _units(last)))
+    with outputs.writing(out, ".toml", force=force) as draft:
+        draft.write_bytes(writing.as_toml(rolled, last.name, _units(last)).encode(errors="replace"))
     lines = [*rolled.report, f"Marked {counted(len(rolled.carried), 'input')} as carried over."]
     try:
         cases.load(out.absolute())
@@ -104,19 +104,3 @@ def _units(last: cases.Case) -> dict[Key, str]:
     for figure in last.sheet.inputs:
         found[figure.path[0], figure.path[: 2 if figure.path[0] == "seasons" else 3][-1]].add(figure.unit)
     return {key: min(units) for key, units in found.items() if len(units) == 1 and not units & {key[1]}}
-
-
-def _create(out: Path, text: str) -> None:
-    if out.exists() or out.is_symlink():
-        raise BgsError(f"{out} exists already. Choose another name.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        file = out.open("xb")
-        try:
-            with file:
-                file.write(text.encode(errors="replace"))
-        except BaseException:
-            out.unlink()
-            raise
-    except OSError as error:
-        raise BgsError(f"{out}: cannot be written: {error.strerror or error}.") from None

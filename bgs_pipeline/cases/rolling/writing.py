@@ -15,7 +15,8 @@ from bgs_pipeline.sheet.inputs import Written
 _TABLES_OF_TABLES = ("markets", "classes", "contracts", "outlook")
 _ABOUT_CARRIED = (
     "These inputs are only carried over, and the case is provisional while any is left. Change an input above, and "
-    "its mark lapses. To confirm one as it is, delete its line here, or name it in `confirmed` at the top."
+    "its mark lapses; in a list, only for the numbers that you change. "
+    "To confirm one as it is, delete its line here, or name it in `confirmed` at the top."
 )
 _ABOUT_DOUBTED = "What the lake doubted in the data behind these inputs. A doubt lapses when its input is replaced."
 
