@@ -82,7 +82,7 @@ def test_a_bad_file_that_cannot_be_moved_is_not_called_set_aside(lake, held):
 def test_an_output_that_is_open_stays_as_it_was(bgs, held):
     write("open.xlsx", "earlier")
     held["moving"].add("open.xlsx")
-    assert "open in another program" in bgs("export", "example-bill", "open.xlsx", code=1).err
+    assert "open in another program" in bgs("export", "example-bill", "open.xlsx", "--force", code=1).err
     assert Path("open.xlsx").read_text() == "earlier" and not list(Path().glob(".*.tmp"))
 
 
