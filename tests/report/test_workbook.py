@@ -64,7 +64,7 @@ def recalculate(tmp_path):
 def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_path, small_lake):
     expected = {}
     for number, name in enumerate([*cases_in(BUILT_IN), "premium:PSEG:2020"]):
-        Case(name).export("case.xlsx")
+        Case(name).export("case.xlsx", force=True)
         for state, changes in {"same": {}, "edited": some_edits(name)}.items():
             expected[Path(edited("case.xlsx", f"in/{number}-{state}.xlsx", changes)).name] = Case(name, changes)
     recalculate(tmp_path)
@@ -80,7 +80,7 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
 def test_libreoffice_gets_every_cell_of_the_filings_tables_before_and_after_edits(tmp_path):
     expected = {}
     for name in ["pseg-2022", "reco-2015", "example-rate-designs"]:
-        Case(name).export("case.xlsx", "filing")
+        Case(name).export("case.xlsx", "filing", force=True)
         for state, changes in {"same": {}, "edited": some_edits(name)}.items():
             expected[Path(edited("case.xlsx", f"in/{name}-{state}.xlsx", changes)).name] = name, changes
     recalculate(tmp_path)
