@@ -170,6 +170,15 @@ def covers_transmission(year: int) -> bool:
     return year < FIRST_AUCTION_WITHOUT_TRANSMISSION
 
 
+TRANSMISSION_REMOVED = Month(2021, 2)
+"""From this month the utilities pay for transmission, also in the contracts that were running."""
+
+
+def lost_transmission(year: int) -> bool:
+    """Whether transmission was taken out of that auction's contracts while they ran."""
+    return covers_transmission(year) and contract_span(year)[-1] >= TRANSMISSION_REMOVED
+
+
 def auction_tuesday(year: int) -> date:
     """The Tuesday after the first Sunday of February."""
     return _first_weekday_from(date(year, 2, 1), _SUNDAY) + 2 * DAY

@@ -43,8 +43,10 @@ class CaseData:
 
     def settings(self) -> "Settings":
         from bgs_pipeline.lake.opening import read_settings
+        from bgs_pipeline.lake.zone_load import settings_for
 
-        self.used_settings = self.used_settings or self._settings or read_settings(self.root)
+        if self.used_settings is None:
+            self.used_settings = settings_for(self.snapshot, self._settings or read_settings(self.root))
         return self.used_settings
 
     def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":

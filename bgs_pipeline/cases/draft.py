@@ -128,6 +128,12 @@ class Draft:
         if other.document.get("generated"):
             self.document["generated"] = True
 
+    def weaken(self, *warnings: str) -> None:
+        """Say what was borrowed or left out, which makes the case provisional at best."""
+        self.warnings += warnings
+        if warnings and self.status == "final":
+            self.status = "provisional"
+
     def origin(self, key: Key) -> Origin:
         if self.get(key) is not None:
             for length in range(len(key), 0, -1):

@@ -1,8 +1,9 @@
 """A lake's `bgs.toml`."""
 
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, Tag, field_validator, model_validator
@@ -28,13 +29,14 @@ Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load
 BUILT_IN_UTILITIES = ("PSEG", "JCPL", "ACE", "RECO")
 MOST_MISSING = 0.05
 """The share of a month's hours that may be left out, unless a setting says otherwise."""
-RESERVE_MARGIN = 0.16
+MEASURED_PLA_SCALE = {"PSEG": 1.27}
+"""How much more PLA the fixed-price customers have for each MWh than the whole zone, where a filing shows it."""
 
 TEMPLATE = """\
 # Settings of this lake. Every line is optional, and shows its default or an example.
 
 [premium]
-# reserve_margin = 0.16    # added to the capacity PLA; 0 leaves it out
+# reserve_margin = 0.09    # added to the capacity PLA; default: PJM's pool requirement of each year, less 1
 # ancillary = 6.0          # $/MWh
 # history = [2018, 2022]   # fixes the multipliers' years; default: the five before each auction
 # load_years = 4           # delivery years behind the daily normalized load
@@ -47,6 +49,7 @@ TEMPLATE = """\
 # [utilities.DOM]
 # zone = "DOM"
 # futures_location = "WESTERN HUB"
+# scaling_factor = 1.0     # the zone's, on the capacity PLA; or by year, as { 2025 = 1.02 }
 
 # Stand-ins for the inputs that are not public. A result that uses one is marked indicative.
 # [utilities.PSEG]
@@ -91,11 +94,21 @@ Fraction = Annotated[float, Field(strict=True), AfterValidator(_fraction)]
 Ratio = Annotated[float, Field(strict=True), AfterValidator(_ratio)]
 
 
+def _factor(factor: float) -> float:
+    if not 0.5 <= factor <= 2:
+        raise ValueError(f"{factor:g} is not a factor between 0.5 and 2; write 3% more as 1.03")
+    return factor
+
+
+Factor = Annotated[float, Field(strict=True), AfterValidator(_factor)]
+_T = TypeVar("_T")
+OneOrByYear = Annotated[
+    Annotated[_T, Tag(ONE)] | Annotated[dict[Year, _T], Field(min_length=1), Tag(SEVERAL)], ONE_OR_SEVERAL
+]
+
+
 class PremiumSettings(Strict):
-    reserve_margin: Annotated[
-        Annotated[Fraction, Tag(ONE)] | Annotated[dict[Year, Fraction], Field(min_length=1), Tag(SEVERAL)],
-        ONE_OR_SEVERAL,
-    ] = RESERVE_MARGIN
+    reserve_margin: OneOrByYear[Fraction] | None = None
     ancillary: Annotated[float, Field(strict=True)] = 6.0
     history: YearSpan | None = None
     load_years: Annotated[
@@ -105,6 +118,11 @@ class PremiumSettings(Strict):
     trade_dates: dict[Year, Day] = Field(default_factory=dict)
     incomplete: Literal["stop", "skip"] = "stop"
     most_missing: Annotated[Fraction, Field(ge=0)] = MOST_MISSING
+
+    @property
+    def own_ancillary(self) -> float | None:
+        """The allowance for ancillary services, if bgs.toml gives one."""
+        return self.ancillary if "ancillary" in self.model_fields_set else None
 
     def trade_date(self, delivery_year: int) -> date:
         return self.trade_dates.get(delivery_year) or auction_tuesday(delivery_year)
@@ -142,6 +160,10 @@ class UtilitySettings(Strict):
     load_stand_in: Annotated[str, Field(min_length=1)] | None = None
     pla_stand_in: Literal["load", "peaks"] | None = None
     lmp_stand_in: LmpStandIn | None = None
+    pla_scale: Factor | None = None
+    scaling_factor: OneOrByYear[Factor] | None = None
+    assumed_transmission: dict[Year, Annotated[float, Field(strict=True, ge=0, le=200)]] = Field(default_factory=dict)
+    """By auction: the $/MWh that came off its price when transmission was taken out of its contracts."""
 
     @property
     def load_group(self) -> str:
@@ -249,6 +271,19 @@ class Settings(Strict):
 
     def of(self, utility: str) -> UtilitySettings:
         return self.utilities.get(utility) or UtilitySettings()
+
+    def pla_scale(self, utility: str) -> float:
+        """The factor on a stand-in PLA that is used with the whole zone's load."""
+        return self.of(utility).pla_scale or MEASURED_PLA_SCALE.get(utility, 1.0)
+
+    def with_zone_load(self, utilities: Iterable[str]) -> "Settings":
+        """These settings, with the zone's load standing in for those utilities unless they name another stand-in."""
+        changed = {
+            name: self.of(name).model_copy(update={"load_stand_in": "zone"})
+            for name in utilities
+            if self.of(name).load_stand_in is None
+        }
+        return self.model_copy(update={"utilities": self.utilities | changed})
 
     def zone(self, utility: str) -> str:
         """Where the utility's own LMP is priced."""

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from bgs_pipeline import facts
 from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, covers_transmission
 from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.config.names import WESTERN_HUB
@@ -155,10 +156,17 @@ def _costs(auctions: pl.DataFrame) -> dict[str, pl.DataFrame]:
     ciep, year = auctions.filter(product="ciep"), pl.col("delivery_year")
     zone = pl.col("utility").replace_strict({name: utility.zone for name, utility in _UTILITIES.items()})
     adders = {"ancillary": pl.lit(2.1), "renewable": (10.5 + 0.6 * (year - 2020)).clip(lower_bound=1).round(2)}
+    last = ciep.filter(year == year.max())
+    years = pl.concat([ciep, *(last.with_columns(year + ahead) for ahead in (1, 2))])
+    prices = years.select(year, location=zone, usd_per_mw_day=(pl.col("price") * 0.7).round(2))
+    proxy_years = pl.DataFrame(facts.published("proxy_years")).select(year, proxy_for_auction="auction")
+    proxies = prices.join(proxy_years, on="delivery_year", maintain_order="left_right")
     return {
-        "capacity": ciep.select(year, location=zone, usd_per_mw_day=(pl.col("price") * 0.7).round(2)),
+        "capacity": pl.concat(
+            [prices, proxies.with_columns((pl.col("usd_per_mw_day") * 0.95).round(2))], how="diagonal"
+        ),
         "adders": pl.concat(
-            ciep.select("utility", year, component=pl.lit(name), usd_per_mwh=cost) for name, cost in adders.items()
+            years.select("utility", year, component=pl.lit(name), usd_per_mwh=cost) for name, cost in adders.items()
         ),
     }
 

@@ -1,5 +1,6 @@
 """The 36-month futures curves around each auction."""
 
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS, auction_tuesday,
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.config.validation import Document, dotted
 from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.market import curves
+from bgs_pipeline.market import curves, unknowns
 from bgs_pipeline.market.data import NEARBY_TRADES
 from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.findings import Part
@@ -18,6 +19,7 @@ from bgs_pipeline.market.quantities import Key
 
 class Traded(NamedTuple):
     day: date
+    market: str
     futures: Document
     """By contract year and period, the prices of January to December."""
 
@@ -27,7 +29,7 @@ def _traded(curve: curves.Curve, year: int) -> Traded:
     for index, name in enumerate(CONTRACT_YEAR_NAMES):
         months = sorted(delivery_months(year + index), key=lambda month: month.month)
         futures[name] = {period: [curve.prices[month, period] for month in months] for period in PERIODS}
-    return Traded(curve.trade_date, futures)
+    return Traded(curve.trade_date, curve.market, futures)
 
 
 class ContractCurves:
@@ -42,7 +44,8 @@ class ContractCurves:
 
     def _curve(self, location: str, year: int, day: date) -> curves.Curve:
         if (location, year, day) not in self._found:
-            curve = curves.curve(self._around(location, year), location, day, contract_months(year))
+            market = self._settings.premium.market
+            curve = curves.curve(self._around(location, year), location, day, contract_months(year), market)
             self._found[location, year, day] = curve
         return self._found[location, year, day]
 
@@ -60,12 +63,16 @@ class ContractCurves:
             part.findings.missing(str(error), remedy)
             return part
         day, auction = curve.trade_date, auction_tuesday(year)
-        part.value, part.origin = _traded(curve, year), f"futures of {location} traded on {day}"
+        part.value, part.origin = (
+            _traded(curve, year),
+            f"{curves.MARKETS[curve.market]} futures of {location} traded on {day}",
+        )
         part.findings += self._doubts.of_curve(location, day, PERIODS)
         if abs(wanted - auction) > NEARBY_TRADES:
             apart = f"{abs(day - auction).days} days {'before' if day < auction else 'after'} the auction"
             text = f"the curve of {day} stands in for that of {auction}, and was traded {apart}"
-            part.findings.stand_in(f"trade_dates = {day}, {apart}", text)
+            part.findings.stand_in("trade_dates", f"{day}, {apart}", text)
+            part.unknowns.append(unknowns.curve_of_another_day(abs(day - auction).days))
             part.origin += f" (stand-in: trade_dates, {apart})"
         if day != wanted:
             part.findings.note(f"there is no curve of {wanted}, so that of {day} is used", provisional=True)
@@ -73,12 +80,16 @@ class ContractCurves:
             part.findings.note(curve.about_strips, provisional=True)
         return part
 
+    def market(self, key: Key) -> str:
+        """The market in which the chosen curve settles. Without a curve, that of the zone's prices."""
+        chosen = self.chosen(key).value
+        return chosen.market if chosen else self._settings.premium.market
+
     def nearby(self, key: Key) -> list[Traded]:
-        """Every whole curve within two weeks of the trade date."""
-        location, year, whole = self._settings.futures_location(key[0]), key[1], []
-        for day in self._around(location, year)["trade_date"].unique().sort():
-            try:
-                whole.append(_traded(self._curve(location, year, day), year))
-            except MissingDataError:
-                continue
+        """Every whole curve of that market within two weeks of the trade date."""
+        location, year, market, whole = self._settings.futures_location(key[0]), key[1], self.market(key), []
+        around = self._around(location, year).filter(market=market)
+        for day in around["trade_date"].unique().sort():
+            with suppress(MissingDataError):
+                whole.append(_traded(curves.curve(around, location, day, contract_months(year), market), year))
         return whole

@@ -14,6 +14,8 @@ from bgs_pipeline.calendar import DAY, EASTERN, Month, consecutive, hour_range, 
 from bgs_pipeline.config.settings import MOST_MISSING
 from bgs_pipeline.errors import counted, listed
 
+TOP_HOURS = 0.02
+"""A month needs a price for this share of its hours, those with the highest load: storms drive its cost."""
 Run = tuple[int, int]
 """Hours counted from 1970: the first, and the one after the last."""
 
@@ -85,23 +87,33 @@ def shortfall(
     *,
     most: float = MOST_MISSING,
     jointly: bool = True,
+    without_peaks: Mapping[str, frozenset[Month]] | None = None,
 ) -> Shortfall:
     """What the named series lack between two days, and the months that lack over `most` of their hours.
 
     `jointly` counts an hour as missing if any series lacks it. A month is put down to the series that lack too
     much of it alone, or else to all that lack any of it. `missing` leaves the incomplete months out.
+    `without_peaks` names, by series, the months that are incomplete because they lack one of their highest hours.
     """
     start, end = _hour_number(first, zone), _hour_number(last + DAY, zone)
     lacking = {name: inside for name, runs in series.items() if (inside := _clipped(runs, start, end))}
     alone = {name: _too_short(runs, zone, most) for name, runs in lacking.items()}
-    months = set[Month]().union(*alone.values())
+    peakless = {
+        name: (_by_month(runs, zone).keys() & (without_peaks or {}).get(name, ())) - alone[name]
+        for name, runs in lacking.items()
+    }
+    months = set[Month]().union(*alone.values(), *peakless.values())
     every_run = (run for runs in lacking.values() for run in runs)
     together = _too_short(every_run, zone, most) - months if jointly and len(lacking) > 1 else set()
     missing, incomplete = [], {}
     for name, runs in lacking.items():
         touched = _by_month(runs, zone).keys()
-        if own := sorted(alone[name] | (together & touched)):
-            rule = f"over {most * 100:g}% missing" + ("" if together.isdisjoint(own) else ", with other series")
+        too_short = alone[name] | (together & touched)
+        if own := sorted(too_short | peakless[name]):
+            share = f"over {most * 100:g}% missing" + ("" if together.isdisjoint(own) else ", with other series")
+            rules = [share] if too_short else []
+            rules += [f"no price for an hour among the top {TOP_HOURS:.0%} of load"] if peakless[name] else []
+            rule = ", or ".join(rules)
             text = _text(name, _inside(runs, own, zone), zone)
             incomplete[name] = f"{text}; incomplete ({rule}): {listed(ranges(own))}"
         if rest := _inside(runs, sorted(touched - months - together), zone):

@@ -10,11 +10,13 @@ from bgs_pipeline.calendar import PERIODS, Month, Span, ranges
 from bgs_pipeline.errors import MissingDataError, listed
 
 LOOK_BACK = timedelta(days=7)
+MARKETS = {"rt": "real-time", "da": "day-ahead"}
 
 
 @dataclass(frozen=True)
 class Curve:
     location: str
+    market: str
     wanted: date
     trade_date: date
     prices: dict[tuple[Month, str], float]
@@ -24,7 +26,7 @@ class Curve:
     @property
     def origin(self) -> str:
         instead = "" if self.trade_date == self.wanted else f" (there are none of {self.wanted})"
-        return f"futures of {self.location} traded on {self.trade_date}{instead}"
+        return f"{MARKETS[self.market]} futures of {self.location} traded on {self.trade_date}{instead}"
 
     @property
     def warnings(self) -> list[str]:
@@ -50,9 +52,30 @@ def choose_date(traded: Sequence[date], location: str, wanted: date) -> date:
 
 
 def curve(
-    futures: pl.DataFrame, location: str, wanted: date, months: list[Month], periods: Sequence[str] = PERIODS
+    futures: pl.DataFrame,
+    location: str,
+    wanted: date,
+    months: list[Month],
+    preferred_market: str,
+    periods: Sequence[str] = PERIODS,
 ) -> Curve:
-    rows = futures.filter(location=location)
+    """The latest whole curve of either market. Of two of the same day, that of the preferred market."""
+    rows = futures.filter(pl.col("trade_date").is_between(wanted - LOOK_BACK, wanted), location=location)
+    markets = sorted(set(rows["market"]), key=lambda market: market != preferred_market) or [preferred_market]
+    whole, errors = [], []
+    for market in markets:
+        try:
+            whole.append(_of_market(rows.filter(market=market), location, market, wanted, months, periods))
+        except MissingDataError as error:
+            errors.append(error)
+    if not whole:
+        raise errors[0]
+    return max(whole, key=lambda each: each.trade_date)
+
+
+def _of_market(
+    rows: pl.DataFrame, location: str, market: str, wanted: date, months: list[Month], periods: Sequence[str]
+) -> Curve:
     day = choose_date(rows["trade_date"].unique().to_list(), location, wanted)
     settled = rows.filter(trade_date=day).select("contract_month", "period", "usd_per_mwh")
     prices = {(Month.of(month), period): price for month, period, price in settled.iter_rows()}
@@ -61,4 +84,4 @@ def curve(
         raise MissingDataError(f"futures of {location} traded on {day}: missing {' and '.join(lacking)}")
     used = pl.col("contract_month").is_in([month.first_day for month in months]) & pl.col("period").is_in(periods)
     strips = rows.filter(used, trade_date=day).sort("contract_month")["strip"].drop_nulls().unique(maintain_order=True)
-    return Curve(location, wanted, day, prices, strips.to_list())
+    return Curve(location, market, wanted, day, prices, strips.to_list())

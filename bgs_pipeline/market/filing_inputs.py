@@ -46,10 +46,10 @@ def obligation(pla: pl.DataFrame, utility: str, group: str, day: date, column: s
 
 
 def basis(
-    lmp: pl.DataFrame, zone: str, hub: str, market: str, first: Month, last: Month, summer: Sequence[int]
+    lmp: pl.DataFrame, zone: tuple[str, str], hub: tuple[str, str], first: Month, last: Month, summer: Sequence[int]
 ) -> dict[str, Derived]:
-    """Mean zonal LMP / mean LMP at the futures' location, by period and season."""
-    series = {"zone": monthly.lmp_of(lmp, zone, market), "hub": monthly.lmp_of(lmp, hub, market)}
+    """Mean zonal LMP / mean LMP at the futures' location, by period and season. Each is a location and a market."""
+    series = {"zone": monthly.lmp_of(lmp, *zone), "hub": monthly.lmp_of(lmp, *hub)}
     aligned = monthly.align(series, first, last)
     ratios = (
         aligned.hours.drop_nulls()
@@ -67,12 +67,9 @@ def periods_of(key: str) -> tuple[str, ...]:
     return ("peak", "off_peak") if key == "off_peak_ratio" else (key.removeprefix("forward_"),)
 
 
-def forward(
-    futures: pl.DataFrame, hub: str, day: date, months: list[Month], summer: Sequence[int], key: str
-) -> Derived:
+def forward(curve: curves.Curve, months: list[Month], summer: Sequence[int], key: str) -> Derived:
     """A delivery year's forward prices, January to December, or each season's mean off-peak / mean peak price."""
     periods = periods_of(key)
-    curve = curves.curve(futures, hub, day, months, periods)
     if key != "off_peak_ratio":
         in_order = sorted(months, key=lambda month: month.month)
         return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, curve.warnings)

@@ -25,6 +25,7 @@ class Finding(NamedTuple):
     is_gap: bool = False
     blocking: bool = False
     remedy: str = ""
+    code: str = ""
 
 
 class Findings(list[Finding]):
@@ -48,11 +49,11 @@ class Findings(list[Finding]):
     def note(self, text: str, *, provisional: bool = False) -> None:
         self.append(Finding(text, "provisional" if provisional else "final"))
 
-    def stand_in(self, setting: str, text: str) -> None:
-        self.append(Finding(text, "indicative", setting))
+    def stand_in(self, setting: str, value: str, text: str) -> None:
+        self.append(Finding(text, "indicative", f"{setting} = {value}", code=setting))
 
-    def left_out(self, text: str, *, provisional: bool = False) -> None:
-        self.append(Finding(f"left out: {text}", "provisional" if provisional else "final", is_gap=True))
+    def left_out(self, text: str) -> None:
+        self.append(Finding(f"left out: {text}", "provisional", is_gap=True))
 
     def missing(self, text: str, remedy: str) -> None:
         self.append(Finding(text, is_gap=True, blocking=True, remedy=remedy))
@@ -78,6 +79,15 @@ class Findings(list[Finding]):
         return {"status": self.status, "stand_ins": "; ".join(self.stand_ins), "note": " ".join(self.sentences)}
 
 
+class Unknown(NamedTuple):
+    """An input that had to be estimated or borrowed, and how far off it may be."""
+
+    term: str
+    basis: str
+    factors: Mapping[str, tuple[float, float]]
+    """By figure id, the lowest and the highest factor on its value."""
+
+
 @dataclass
 class Part(Generic[T]):
     """One input of a calculation. If it has no value, the findings say why."""
@@ -87,3 +97,4 @@ class Part(Generic[T]):
     findings: Findings = field(default_factory=Findings)
     sources: dict[tuple[str | int, ...], str] = field(default_factory=dict)
     """Who published each number, by its place in the value."""
+    unknowns: list[Unknown] = field(default_factory=list)

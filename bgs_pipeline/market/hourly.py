@@ -11,7 +11,7 @@ from bgs_pipeline.calendar import Month, Span
 from bgs_pipeline.calendar import frames as calendar
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.market import stand_ins
-from bgs_pipeline.market.coverage import Run, missing_runs
+from bgs_pipeline.market.coverage import TOP_HOURS, Run, missing_runs
 from bgs_pipeline.market.sums import total
 
 _LOAD, _NORMALIZED, _ZONE, _HUB = map(pl.col, ("mwh", "normalized", "zone", "hub"))
@@ -22,6 +22,8 @@ class Lacking(NamedTuple):
 
     series: str
     runs: list[Run]
+    without_peaks: frozenset[Month] = frozenset()
+    """For prices: the months in which it lacks one of the hours with the highest load."""
 
 
 class Cell(NamedTuple):
@@ -97,15 +99,31 @@ class Hours:
     def _lacking(self, series: str, values: pl.Series) -> Lacking:
         return Lacking(series, missing_runs(values, self._first))
 
-    def _prices(self, utility: str, location: str, lmp: pl.DataFrame) -> tuple[pl.Series, Lacking]:
+    def _without_peaks(self, mwh: pl.Series, prices: pl.Series) -> frozenset[Month]:
+        if not (prices.is_null() & mwh.is_not_null()).any():
+            return frozenset()
+        hours = self._hours.select("year", "month", mwh=mwh, unpriced=prices.is_null())
+        # Of hours with the same load, those that have a price rank first.
+        ranked = pl.col("unpriced").sort_by(["mwh", "unpriced"], descending=[True, False], nulls_last=True)
+        top = ranked & (pl.int_range(pl.len()) < pl.min_horizontal(pl.len() * TOP_HOURS, _LOAD.count()))
+        months = hours.group_by("year", "month").agg(lacks=top.any()).filter("lacks")
+        return frozenset(Month(year, month) for year, month, _ in months.iter_rows())
+
+    def _prices(
+        self, utility: str, location: str, market: str, lmp: pl.DataFrame, mwh: pl.Series
+    ) -> tuple[pl.Series, Lacking]:
         stand_in = self._settings.of(utility).lmp_stand_in if location == self._settings.zone(utility) else None
         location = stand_in.location if stand_in else location
-        rows = lmp.lazy().filter(location=location).select("hour_start", "usd_per_mwh").collect()
+        rows = lmp.lazy().filter(location=location, market=market).select("hour_start", "usd_per_mwh").collect()
         prices = on_every_hour(self._hours, rows, "usd_per_mwh")
-        lacking = self._lacking(f"lmp of {location} {self._settings.premium.market}", prices)
+        lacking = Lacking(
+            f"lmp of {location} {market}", missing_runs(prices, self._first), self._without_peaks(mwh, prices)
+        )
         return stand_ins.lmp(self._hours, prices, stand_in) if stand_in else prices, lacking
 
-    def _pla(self, utility: str, mwh: pl.Series, pla: pl.DataFrame, peaks: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+    def _pla(
+        self, utility: str, mwh: pl.Series, pla: pl.DataFrame, peaks: pl.DataFrame, whole_zone: set[Month]
+    ) -> tuple[pl.DataFrame, str]:
         match self._settings.of(utility).pla_stand_in:
             case "load":
                 summers = stand_ins.peaks_of_load(self._hours, mwh, self._settings.premium.most_missing)
@@ -113,7 +131,12 @@ class Hours:
                 summers = stand_ins.coincident_peaks(peaks.filter(utility=utility))
             case None:
                 return pla.filter(utility=utility, customer_group="fp").sort("date"), f"pla of {utility} fp"
-        return stand_ins.pla(self._dates["date"], summers), f"pla stand-in of {utility}"
+        is_zone_load = pl.lit(self._settings.of(utility).load_group == "zone")
+        if whole_zone:
+            is_zone_load |= pl.col("date").dt.month_start().is_in([month.first_day for month in whole_zone])
+        scale = pl.when(is_zone_load).then(self._settings.pla_scale(utility)).otherwise(1.0)
+        scaled = stand_ins.pla(self._dates["date"], summers).with_columns(pl.exclude("date") * scale)
+        return scaled, f"pla stand-in of {utility}"
 
     def _whole_zone(self, load: pl.DataFrame, sources: Collection[str]) -> set[Month]:
         if not sources:
@@ -130,12 +153,17 @@ class Hours:
         lmp: pl.DataFrame,
         peaks: pl.DataFrame,
         whole_zone_sources: Collection[str],
+        curve_market: str,
     ) -> Record:
-        """Step 1: the normalized load is the hour's load / the day's capacity PLA. `lmp` is of one market."""
+        """Step 1: the normalized load is the hour's load / the day's capacity PLA.
+
+        The zone's prices are those of `premium.market`, and the hub's those of the market in which the curve settles.
+        """
         settings, group = self._settings, self._settings.of(utility).load_group
         load = load.filter(utility=utility, customer_group=group)
         mwh = on_every_hour(self._hours, load, "mwh")
-        pla, pla_name = self._pla(utility, mwh, pla, peaks)
+        whole_zone = self._whole_zone(load, whole_zone_sources)
+        pla, pla_name = self._pla(utility, mwh, pla, peaks, whole_zone)
         daily = self._dates.join(pla, on="date", how="left", maintain_order="left")
         capacity = daily["capacity_mw"].gather(self._hours["day"])
         ratios = pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")).drop_nulls()
@@ -145,8 +173,8 @@ class Hours:
         if pla["transmission_mw"].has_nulls():
             transmission = daily["transmission_mw"].gather(self._hours["day"])
             both_lack = self._lacking(f"transmission {pla_name}", transmission + capacity)
-        zone, zone_lacks = self._prices(utility, settings.zone(utility), lmp)
-        hub, hub_lacks = self._prices(utility, settings.futures_location(utility), lmp)
+        zone, zone_lacks = self._prices(utility, settings.zone(utility), settings.premium.market, lmp, mwh)
+        hub, hub_lacks = self._prices(utility, settings.futures_location(utility), curve_market, lmp, mwh)
         hours = self._hours.select("cell", "day", mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub).lazy()
         cells, raw_cells, served, days = pl.collect_all(
             [
@@ -171,7 +199,7 @@ class Hours:
             {names[cell][0]: (count, weight, weighted) for cell, count, weight, weighted in served.iter_rows()},
             days,
             ratios,
-            self._whole_zone(load, whole_zone_sources),
+            whole_zone,
             self._lacking(f"load of {utility} {group}", mwh),
             pla_lacks,
             both_lack,

@@ -1,4 +1,4 @@
-"""The published prices that one auction needs: its own and the CIEP's, capacity, adders and the reserve margin."""
+"""The published prices that one auction needs: its own and the CIEP's, capacity and adders."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
@@ -6,18 +6,21 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, covers_transmission
-from bgs_pipeline.config.settings import RESERVE_MARGIN, Settings
-from bgs_pipeline.config.validation import Document
+from bgs_pipeline import facts
+from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS
+from bgs_pipeline.config.settings import BUILT_IN_UTILITIES, PremiumSettings, Settings
+from bgs_pipeline.config.validation import Document, dotted
+from bgs_pipeline.market import unknowns
 from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.findings import Findings, Part
 from bgs_pipeline.market.quantities import Key, Row
 
 _CAUTIONS = {
-    "second-hand": "second-hand, not taken from the publisher",
-    "borrowed": "borrowed from another utility",
+    "second-hand": ("second-hand, not taken from the publisher", False),
+    "borrowed": ("borrowed from another utility", True),
+    "not yet final": ("some are from PJM's base auction, and not yet final", True),
 }
-"""By how a figure's source starts, what the result then says."""
+"""By how a figure's source starts: what the result then says, and whether that makes it provisional."""
 _ADD_FACTS = "Ingest it; `bgs facts` adds the published ones"
 
 
@@ -25,11 +28,18 @@ def _contract_years(year: int, names: Collection[str] = CONTRACT_YEAR_NAMES) -> 
     return {name: year + index for index, name in enumerate(CONTRACT_YEAR_NAMES) if name in names}
 
 
-def _by_year(table: pl.DataFrame, *series: str) -> Mapping[tuple[Any, ...], dict[int, Row]]:
+def _by_year(rows: Iterable[Row], *series: str) -> Mapping[tuple[Any, ...], dict[int, Row]]:
+    """Of two rows for one year, the later counts."""
     found: dict[tuple[Any, ...], dict[int, Row]] = defaultdict(dict)
-    for row in table.iter_rows(named=True):
+    for row in rows:
         found[tuple(row[name] for name in series)][row["delivery_year"]] = row
     return found
+
+
+def _over_the_published(kind: str, stored: pl.DataFrame) -> list[Row]:
+    """The published figures, then the user's own. What `bgs facts` stored gives way to this release's figures."""
+    is_own = pl.col("source_file").ne_missing(facts.file_name(kind))
+    return [*stored.filter(~is_own).to_dicts(), *facts.published(kind), *stored.filter(is_own).to_dicts()]
 
 
 def _and(years: Iterable[int]) -> str:
@@ -39,9 +49,9 @@ def _and(years: Iterable[int]) -> str:
 def _cite(part: Part[Any], what: str, rows: Mapping[tuple[str | int, ...], Row]) -> None:
     """Record each number's source, by its place in the part, and note the sources that call for caution."""
     part.origin, part.sources = what, {place: row["source"] for place, row in rows.items() if row["source"]}
-    for start, caution in _CAUTIONS.items():
+    for start, (caution, provisional) in _CAUTIONS.items():
         if any(source.casefold().startswith(start) for source in part.sources.values()):
-            part.findings.note(f"{what}: {caution}")
+            part.findings.note(f"{what}: {caution}", provisional=provisional)
 
 
 def _carried(known: Mapping[int, Row], years: Collection[int], what: str, findings: Findings) -> dict[int, Row]:
@@ -53,32 +63,17 @@ def _carried(known: Mapping[int, Row], years: Collection[int], what: str, findin
     return {year: known[min(year, max(known))] for year in years if year in known or year in later}
 
 
-def reserve_margin(
-    settings: Settings, year: int, used: Collection[str] = CONTRACT_YEAR_NAMES
-) -> Part[float | list[float]]:
-    """One number, or one for each contract year. In a table by year, an entry holds until the next."""
-    given, part = settings.premium.reserve_margin, Part[float | list[float]](origin="bgs.toml")
-    if not isinstance(given, dict):
-        part.value = given
-        return part
-    part.value = []
-    for name, each in _contract_years(year).items():
-        earlier = max((listed for listed in given if listed <= each), default=None)
-        part.value.append(RESERVE_MARGIN if earlier is None else given[earlier])
-        if earlier != each and name in used:
-            instead = f"the default of {RESERVE_MARGIN}" if earlier is None else f"that of {earlier}"
-            text = f"premium.reserve_margin has no entry for {each}, so {instead} is used"
-            part.findings.note(text, provisional=each > max(given))
-    return part
-
-
 class Auctions:
     def __init__(self, auctions: pl.DataFrame, doubts: Doubts) -> None:
         self._doubts = doubts
-        self._prices = _by_year(auctions, "utility", "product")
+        self._prices = _by_year(auctions.to_dicts(), "utility", "product")
 
     def utilities(self) -> list[str]:
         return sorted({utility for utility, _ in self._prices})
+
+    def fp_source_id(self, key: Key) -> str | None:
+        source_id: str | None = self._prices[key[0], "fp"].get(key[1], {}).get("source_id")
+        return source_id
 
     def fp_price(self, key: Key) -> Part[float]:
         (utility, year), part = key, Part[float]()
@@ -116,9 +111,6 @@ class Auctions:
         if blank := [each for each in years if not known[each]["tranches"]]:
             text = f"the tranches of {_and(blank)} are not known, so the three auctions count equally"
             part.findings.note(text, provisional=True)
-        if covers_transmission(years[0]) and not covers_transmission(year):
-            earlier = _and(filter(covers_transmission, years))
-            part.findings.note(f"the price of {earlier} includes transmission, and the later ones do not")
         names = ["price"] if blank else ["price", "tranches"]
         part.value = {str(each): {name: known[each][name] for name in names} for each in years}
         _cite(part, f"the fp auctions of {utility}", {(str(each),): known[each] for each in years})
@@ -128,22 +120,46 @@ class Auctions:
 
 class Capacity:
     def __init__(self, capacity: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
-        self._doubts = doubts
-        self._prices, self._settings = _by_year(capacity, "location", "proxy_for_auction"), settings
+        self._doubts, self._settings = doubts, settings
+        self._prices = _by_year(_over_the_published("capacity", capacity), "location", "proxy_for_auction")
 
     def _zone(self, utility: str) -> str:
         own = self._settings.zone(utility)
         return own if self._prices[own, None] else self._settings.capacity_zone(utility)
 
+    def _proxy_years(self, key: Key) -> list[int]:
+        published = facts.proxy_years(key[1]) if key[0] in BUILT_IN_UTILITIES else []
+        return sorted({*published, *self._prices[self._zone(key[0]), key[1]]})
+
+    def _proxies(self, key: Key, years: Mapping[str, int], part: Part[Document]) -> dict[int, Row]:
+        """A proxy price that is not held is estimated as the zone's price in the year before the first proxy year."""
+        zone, proxy_years = self._zone(key[0]), self._proxy_years(key)
+        rows = {year: row for year, row in self._prices[zone, key[1]].items() if year in years.values()}
+        lacking = {name: year for name, year in years.items() if year in proxy_years and year not in rows}
+        if not lacking:
+            return rows
+        before, about = proxy_years[0] - 1, f"the {key[1]} auction's proxy price for {_and(lacking.values())}"
+        if (basis := self._prices[zone, None].get(before)) is None:
+            remedy = "Ingest it with proxy_for_auction"
+            part.findings.missing(f"capacity: {about} is not held, nor a price of {zone} for {before}", remedy)
+            return rows
+        part.findings.note(f"{about} is not held, and is estimated as the price of {before}", provisional=True)
+        estimates = {f"proxy_prices.{name}": basis["usd_per_mw_day"] for name in lacking}
+        part.unknowns.append(unknowns.estimated_proxies(estimates))
+        return rows | dict.fromkeys(lacking.values(), basis | {"source": f"estimated as the zone's price of {before}"})
+
     def prices(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
         """`capacity_prices` of those contract years, and the `proxy_prices` of those that have one."""
         zone, years, part = self._zone(key[0]), _contract_years(key[1], names), Part[Document]()
-        rows = _carried(self._prices[zone, None], years.values(), "capacity price", part.findings)
+        known = self._prices[zone, None]
+        rows = _carried(known, years.values(), "capacity price", part.findings)
         if absent := [year for year in years.values() if year not in rows]:
-            part.findings.missing(f"capacity: no price of {zone} for {_and(absent)}", _ADD_FACTS)
+            part.findings.missing(f"capacity: no price of {zone} for {_and(absent)}", "Ingest it")
+        tables = {"capacity_prices": rows, "proxy_prices": self._proxies(key, years, part)}
+        if part.findings.blocked:
             return part
-        proxies = {year: row for year, row in self._prices[zone, key[1]].items() if year in rows}
-        tables = {"capacity_prices": rows, "proxy_prices": proxies}
+        if carried := [f"capacity_prices.{name}" for name, year in years.items() if year not in known]:
+            part.unknowns.append(unknowns.carried_capacity(carried))
         used = {
             (table, name): found[year]
             for table, found in tables.items()
@@ -157,16 +173,20 @@ class Capacity:
         part.findings += self._doubts.of_rows("capacity", used.values())
         return part
 
-    def true_up(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
+    def true_up(self, key: Key) -> Part[Document]:
         """The same for only the years that have a proxy price, which is all that the premium needs."""
-        proxies = self._prices[self._zone(key[0]), key[1]]
-        return self.prices(key, [name for name, year in _contract_years(key[1], names).items() if year in proxies])
+        proxy_years = self._proxy_years(key)
+        return self.prices(key, [name for name, year in _contract_years(key[1]).items() if year in proxy_years])
 
 
 class Adders:
     def __init__(self, adders: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
-        self._doubts = doubts
-        self._adders, self._ancillary = _by_year(adders, "utility", "component"), settings.premium.ancillary
+        self._doubts, self._premium = doubts, settings.premium
+        rows = _over_the_published("adders", adders)
+        if settings.premium.own_ancillary is not None:
+            stored = set(adders.filter(component="ancillary")["utility"])
+            rows = [row for row in rows if row["component"] != "ancillary" or row["utility"] in stored]
+        self._adders = _by_year(rows, "utility", "component")
 
     def of(self, key: Key, names: Collection[str] = CONTRACT_YEAR_NAMES) -> Part[Document]:
         """By component and contract year. A year without one takes the nearest that has it, or of two the earlier."""
@@ -185,9 +205,22 @@ class Adders:
             used |= {(component, name): known[nearest[year]] for name, year in years.items()}
         _cite(part, f"the adders of {key[0]}", used)
         part.findings += self._doubts.of_rows("adders", used.values())
+        steps = {
+            dotted(["adders", *place]): abs(row["delivery_year"] - years[str(place[1])])
+            + (row["source"] or "").casefold().startswith("borrowed")
+            for place, row in used.items()
+        }
+        if any(steps.values()):
+            part.unknowns.append(unknowns.borrowed_adders(steps))
         if "ancillary" not in part.value:
-            part.value["ancillary"] = dict.fromkeys(years, self._ancillary)
-            part.origin += ", and premium.ancillary of bgs.toml"
+            part.value["ancillary"] = dict.fromkeys(years, self._premium.ancillary)
+            part.origin += f", and {ancillary_origin(self._premium)}"
         if "renewable" not in part.value:
-            part.findings.note("there is no renewable adder, so the total lacks the cost of the renewable standard")
+            remedy = "Ingest it with `bgs ingest adders FILE`; give 0 if the supplier has no renewable obligation"
+            part.findings.missing(f"adders: no renewable adder of {key[0]}", remedy)
         return part
+
+
+def ancillary_origin(premium: PremiumSettings) -> str:
+    is_default = premium.own_ancillary is None
+    return "Appendix F's allowance for ancillary services" if is_default else "premium.ancillary of bgs.toml"

@@ -11,8 +11,8 @@ import polars as pl
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
 from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market.findings import Findings, Part
-from bgs_pipeline.market.summary import WHOLE
 
+WHOLE = "all"
 Key = tuple[str, int]
 """A utility and a delivery year."""
 Row = dict[str, Any]

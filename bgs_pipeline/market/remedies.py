@@ -46,7 +46,10 @@ class Remedies:
     def _for_prices(self, series: str) -> str:
         key = self._key("lmp_stand_in")
         if series != self.record.zone.series:
-            return f"Ingest the prices, or change {self._key('futures_location')}"
+            return (
+                "The basis needs the prices of the curve's own location and market. "
+                f"Ingest them, or a curve of the other market, or change {self._key('futures_location')}"
+            )
         if self.settings.of(self.utility).lmp_stand_in:
             return f"Ingest the prices, or change the location in {key}"
         return f'Ingest the prices, or set {key} = {{ location = "{WESTERN_HUB}" }}, with the zone\'s basis'

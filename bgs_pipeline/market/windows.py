@@ -57,6 +57,7 @@ class Windows:
         self._rates = rates.select("effective_date", "usd_per_mw_year").sort("effective_date")
         self._whole_days: list[date] = record.days["date"].to_list()
         self._months = _whole_days(record.days)
+        self._pla_scale = settings.pla_scale(utility)
         self._skips = settings.premium.incomplete == "skip"
 
     def by_purpose(self) -> dict[str, Callable[[int], Window]]:
@@ -72,8 +73,14 @@ class Windows:
         return not covers_nothing(series.runs, first.first_day, last.last_day)
 
     def _shortfall(self, window: Window, *series: Lacking, skipping: bool) -> Shortfall:
-        most = self._premium.most_missing
-        return shortfall(dict(series), window.first_day, window.last_day, most=most, jointly=not skipping)
+        return shortfall(
+            {each.series: each.runs for each in series},
+            window.first_day,
+            window.last_day,
+            most=self._premium.most_missing,
+            jointly=not skipping,
+            without_peaks={each.series: each.without_peaks for each in series},
+        )
 
     def _complete_months(self, window: Window, setting: str, *series: Lacking) -> list[Month]:
         """The months that the window pools; none if it is blocked. `setting` would choose other years."""
@@ -91,7 +98,7 @@ class Windows:
         if lack.months:
             causes = " and ".join(lack.incomplete)
             text = f"the incomplete months {', '.join(ranges(sorted(lack.months)))} of {setting}, for lack of {causes}"
-            window.findings.left_out(text, provisional=True)
+            window.findings.left_out(text)
         for text in lack.missing:
             window.findings.left_out(text)
         return [month for month in window.months if month not in lack.months]
@@ -100,7 +107,7 @@ class Windows:
         found, is_whole_zone = Findings(), not self._record.whole_zone.isdisjoint(months)
         stand_ins.name_load(found, self._own, is_whole_zone=is_whole_zone)
         if pla:
-            stand_ins.name_pla(found, self._own, is_whole_zone=is_whole_zone)
+            stand_ins.name_pla(found, self._own, self._pla_scale, is_whole_zone=is_whole_zone)
         if lmp:
             stand_ins.name_lmp(found, self._own)
         window.findings[:0] = found
@@ -224,6 +231,8 @@ class Windows:
             window.findings.note(f"{text}, and their seasons may differ from the whole contract's", provisional=True)
         for text in lack.missing:
             window.findings.left_out(text)
+        if record.zone.without_peaks.intersection(months) and record.zone.series in lack.incomplete:
+            window.findings.left_out(lack.incomplete[record.zone.series])
         names = ("hours", "normalized_load", "weighted_lmp_sum")
         window.rows = [
             {"month": str(month), **dict(zip(names, record.served[month], strict=True))}

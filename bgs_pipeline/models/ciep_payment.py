@@ -15,11 +15,16 @@ from bgs_pipeline.sheet import Given, Input, MonthKey, Sheet, default, total
 _USUAL = {
     "share": usual.SHARE,
     "reserve_margin": usual.SHARE,
+    "months.*.reserve_margin": usual.SHARE,
     "months.*.transmission_rate": usual.DAILY_TRANSMISSION_RATE,
 }
 _PLA_TO_MEAN_LOAD = (1 / usual.LOAD_FACTOR[1], 1 / usual.LOAD_FACTOR[0])
 _USUAL_ELIGIBLE = (0.85, 100)
 """The eligible usage as a multiple of the CIEP load. It can be below 1, because only the load includes losses."""
+
+
+_Margin = Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")]
+_Scaling = Annotated[Input, Given("Zonal scaling factor", "", "capacity", 0.5, 2, exact="always")]
 
 
 class SupplyMonth(Strict):
@@ -31,11 +36,15 @@ class SupplyMonth(Strict):
     transmission_rate: Annotated[Input, Given("Transmission rate", "$/MW-day", "transmission", low=0)]
     eligible_mwh: Annotated[Input, Given("CIEP-eligible usage at the meters", "MWh", "usage", low=0)] | None = None
     """Of all customers whose default service is CIEP, by rule or by choice, whoever supplies them."""
+    reserve_margin: _Margin | None = None
+    scaling_factor: _Scaling | None = None
+    """These two replace the case's own, for months in several delivery years."""
 
 
 class CiepPayment(CaseModel):
     share: Annotated[Input, Given("Supplier's share of the load", "", "share", 0, 1, exact="always")] = default(1)
-    reserve_margin: Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")] = default(0.16)
+    reserve_margin: _Margin | None = None
+    scaling_factor: _Scaling | None = None
     ancillary: Ancillary = default(6)
     standby_fee: StandbyFee | None = None
     months: Annotated[dict[MonthKey, SupplyMonth], Field(min_length=1)]
@@ -54,7 +63,7 @@ class CiepPayment(CaseModel):
 def build(sheet: Sheet, case: CiepPayment) -> None:
     """A month's payment = the supplier's share x (capacity + transmission + energy + ancillary + standby fee).
 
-    capacity = capacity PLA in MW-days x (1 + reserve margin) x CIEP price
+    capacity = capacity PLA in MW-days x (1 + reserve margin) x scaling factor x CIEP price
     transmission = transmission PLA in MW-days x transmission rate
     energy = MWh x the load-weighted zonal LMP
     ancillary = MWh x the ancillary rate
@@ -73,7 +82,9 @@ def build(sheet: Sheet, case: CiepPayment) -> None:
     parts = (capacity, transmission, energy, ancillary, *([standby] if case.standby_fee else []))
     payment = sheet.family("ciep_payment", "Payment", "$")
     for month, given in sorted(case.months.items()):
-        capacity[month] = case.share * (with_reserves(given.capacity_mw_days, case.reserve_margin) * given.price)
+        margin, scaling = given.reserve_margin or case.reserve_margin, given.scaling_factor or case.scaling_factor
+        assert margin is not None  # a case that gives none takes PJM's
+        capacity[month] = case.share * (with_reserves(given.capacity_mw_days, margin, scaling) * given.price)
         transmission[month] = case.share * (given.transmission_mw_days * given.transmission_rate)
         energy[month] = case.share * (given.mwh * given.lmp)
         ancillary[month] = case.share * (given.mwh * case.ancillary)

@@ -1,17 +1,16 @@
 """The cost to serve one auction's contract, part by part: the break-even bid."""
 
-from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from bgs_pipeline.calendar import Month, contract_months, covers_transmission
+from bgs_pipeline.calendar import TRANSMISSION_REMOVED, Month, contract_months, covers_transmission, lost_transmission
 from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import Kind, Name
 from bgs_pipeline.models.premium import review, steps
-from bgs_pipeline.models.premium.case import LAKE_TABLES, CapacityTerms, Contract, FixedPrice, LoadYears, RealizedMonth
+from bgs_pipeline.models.premium.case import LAKE_TABLES, Contract, FixedPrice, LoadYears, Served
 from bgs_pipeline.models.units import HOURS_IN_DAY
-from bgs_pipeline.sheet import Expr, Given, Input, MonthKey, Sheet, default, total
+from bgs_pipeline.sheet import Expr, Given, Input, Sheet, default, total
 from bgs_pipeline.sheet.formula import as_expr
 
 _NAMED_ADDERS = {"ancillary": "Ancillary services", "renewable": "Renewable standard"}
@@ -19,15 +18,11 @@ _USUAL_ADDERS = {"ancillary": usual.ADDER, "renewable": usual.RENEWABLE}
 _USUAL_OTHER_ADDER = (0.01, usual.ADDER[1])
 
 
-class CostTerms(CapacityTerms):
+class CostToServe(Served, Contract):
     fp_price: FixedPrice | None = None
     adders: dict[Name, dict[str, Annotated[Input, Given("Adder", "$/MWh", "adders")]]] = default({})
-
-
-class CostToServe(Contract, CostTerms):
     view: Literal["expected", "realized"] = "expected"
     load_years: LoadYears | None = None
-    realized: dict[MonthKey, RealizedMonth] = default({})
 
     @property
     def days(self) -> dict[str, int]:
@@ -36,7 +31,11 @@ class CostToServe(Contract, CostTerms):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        self.require_tables(expected=self.view == "expected")
+        if self.assumed_transmission and not (self.view == "realized" and lost_transmission(self.delivery_year)):
+            raise ValueError("assumed_transmission: applies only to the realized view of the auctions of 2018 to 2020")
+        only_later = self.assumed_transmission and min(self.realized, default="") >= str(TRANSMISSION_REMOVED)
+        transmission = covers_transmission(self.delivery_year) and not only_later
+        self.require_tables(expected=self.view == "expected", transmission=transmission)
         needed = "load_years" if self.view == "expected" else "realized"
         if not getattr(self, needed):
             raise ValueError(f"{needed}: is missing, and the {self.view} view needs it")
@@ -51,25 +50,26 @@ class CostToServe(Contract, CostTerms):
         return self
 
 
-def cost(
-    sheet: Sheet, terms: CostTerms, days: Mapping[str, int], energy: Expr, load: Expr, daily_transmission: Expr | None
+def _cost(
+    sheet: Sheet, terms: CostToServe, energy: Expr, load: Expr, daily_transmission: Expr | None, deduction: Expr | None
 ) -> None:
     """The cost to serve, in $/MWh. No source prints it: it prices directly what Appendix F takes from the CIEP
     price.
 
-    capacity = the mean over the days of capacity price x (1 + reserve margin), / D
+    capacity = the mean over the days of capacity price x (1 + reserve margin) x scaling factor, / D
     transmission = the daily transmission cost / D
     an adder = its mean over the days
     total = energy + capacity + transmission + adders
-    break-even bid = total - true-up
-    margin = fixed price + true-up - total
+    break-even bid = total - true-up + the transmission taken off the price
+    margin = fixed price - break-even bid
 
     `load` is D. `daily_transmission` is None from the 2021 auction on, when the price no longer covers it.
     """
+    days = terms.days
     sheet.table("Daily capacity cost", "cost to serve")
     with_reserves = sheet.family("capacity_with_reserves", "Price with the reserve margin", "$/MW-day")
     for year in days:
-        with_reserves[year] = steps.with_reserves(terms.capacity_prices[year], terms.margin(year))
+        with_reserves[year] = steps.with_reserves(terms.capacity_prices[year], terms.margin(year), terms.scaling(year))
     capacity = steps.converted(steps.mean_over_days({year: with_reserves[year] for year in days}, days), load)
     transmission = as_expr(0) if daily_transmission is None else steps.converted(daily_transmission, load)
     adders = {name: steps.mean_over_days(years, days) for name, years in terms.adders.items()}
@@ -85,10 +85,14 @@ def cost(
     ]
     all_parts = sheet.figure("total", "Total cost to serve", "$/MWh", total(parts))
     true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(terms, days, load))
-    sheet.figure("break_even_bid", "Break-even bid: the total less the true-up", "$/MWh", all_parts - true_up)
+    bid, paid = all_parts - true_up, as_expr(true_up)
+    if deduction is not None:
+        deduction = sheet.figure("transmission_deduction", "Transmission taken off the price", "$/MWh", deduction)
+        bid, paid = bid + deduction, paid - deduction
+    sheet.figure("break_even_bid", "Break-even bid: the total less the true-up", "$/MWh", bid)
     if terms.fp_price is not None:
         sheet.figure("auction_price", "Fixed price", "$/MWh", terms.fp_price)
-        sheet.figure("margin", "Margin", "$/MWh", terms.fp_price + true_up - all_parts)
+        sheet.figure("margin", "Margin", "$/MWh", terms.fp_price + paid - all_parts)
 
 
 def build(sheet: Sheet, case: CostToServe) -> None:
@@ -103,13 +107,21 @@ def build(sheet: Sheet, case: CostToServe) -> None:
     else:
         load, energy = steps.realized_load_and_lmp(sheet, case.realized)
     year = case.delivery_year
-    daily = steps.daily_transmission_cost(sheet, case.transmission, year) if covers_transmission(year) else None
-    cost(sheet, case, case.days, energy, load, daily)
+    daily = deduction = None
+    if covers_transmission(year):
+        daily, deduction = steps.transmission_as_served(sheet, case.transmission, year, case)
+    _cost(sheet, case, energy, load, daily, deduction)
 
 
 def _review(_: Sheet, case: CostToServe) -> list[str]:
     """Amounts that look as if they were in another unit."""
     found = review.contract_warnings(case, case.load_years) + slips.unusual_lmps(case, "realized.*.weighted_lmp")
+    if "renewable" not in case.adders:
+        found.append("adders.renewable is not given, so the total lacks the cost of the renewable standard")
+    amended = lost_transmission(case.delivery_year) and max(case.realized, default="") >= str(TRANSMISSION_REMOVED)
+    if amended and case.view == "realized" and case.assumed_transmission is None:
+        found.append(f"assumed_transmission is not given, so transmission stays in after {TRANSMISSION_REMOVED}")
+    found += slips.unusual([case.assumed_transmission], usual.ADDER)
     for name, years in case.adders.items():
         found += slips.unusual(years.values(), _USUAL_ADDERS.get(name, _USUAL_OTHER_ADDER))
     whole_days = [(month.whole_day_load, month.days.value * HOURS_IN_DAY) for month in case.realized.values()]

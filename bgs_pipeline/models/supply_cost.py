@@ -4,17 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from bgs_pipeline.calendar import CONTRACT_YEARS
+from bgs_pipeline.calendar import CONTRACT_YEARS, TRANSMISSION_REMOVED, delivery_months
 from bgs_pipeline.config.validation import Strict, Year
 from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import CaseModel, Kind
-from bgs_pipeline.models.premium.case import FixedPrice
-from bgs_pipeline.sheet import Given, Input, Sheet, total
+from bgs_pipeline.models.premium.case import LAKE_TABLES, AssumedTransmission, FixedPrice
+from bgs_pipeline.sheet import Expr, Given, Input, Sheet, total
 
 
 class Auction(Strict):
     price: FixedPrice
     tranches: Annotated[Input, Given("Tranches", "", "tranches", positive=True, exact="always")] | None = None
+    assumed_transmission: AssumedTransmission | None = None
+    """Given if transmission was taken out of its contracts while they ran."""
 
 
 class SupplyCost(CaseModel):
@@ -32,24 +34,42 @@ class SupplyCost(CaseModel):
         return self
 
 
+def _net_price(auction: Auction, delivery_year: int) -> Expr:
+    """The price, less the transmission assumed in it for the year's days from February 2021 on."""
+    if auction.assumed_transmission is None:
+        return auction.price
+    months = delivery_months(delivery_year)
+    days = sum(month.last_day.day for month in months)
+    later = sum(month.last_day.day for month in months if month >= TRANSMISSION_REMOVED)
+    return auction.price - (
+        auction.assumed_transmission if later == days else auction.assumed_transmission * later / days
+    )
+
+
 def build(sheet: Sheet, case: SupplyCost) -> None:
-    """Supply cost = the sum of price x tranches over the last three auctions / all their tranches.
+    """Supply cost = the sum of net price x tranches over the last three auctions / all their tranches.
 
     Without tranches it is the plain mean of the three prices, as in the text of Appendix F, the premium's source.
     """
     sheet.table("Supply cost", "Appendix F", headline=True)
-    bought = [(each.price, each.tranches) for each in case.auctions.values() if each.tranches is not None]
+    bought = [
+        (_net_price(each, case.delivery_year), each.tranches)
+        for each in case.auctions.values()
+        if each.tranches is not None
+    ]
     if bought:
         tranches = sheet.figure("tranches", "Tranches", "", total(count for _, count in bought), decimals=0)
         mean = total(price * count for price, count in bought) / tranches
     else:
-        mean = total(each.price for each in case.auctions.values()) / CONTRACT_YEARS
+        mean = total(_net_price(each, case.delivery_year) for each in case.auctions.values()) / CONTRACT_YEARS
     sheet.figure("supply_cost", "Supply cost", "$/MWh", mean)
 
 
 def _review(_: Sheet, case: SupplyCost) -> list[str]:
     counts = list(slips.inputs_at(case, "auctions.*.tranches"))
-    prices = slips.unusual_at(case, {"auctions.*.price": usual.CONTRACT_PRICE})
+    prices = slips.unusual_at(
+        case, {"auctions.*.price": usual.CONTRACT_PRICE, "auctions.*.assumed_transmission": usual.ADDER}
+    )
     return prices + (slips.uneven_tranches(counts) or slips.unusual(counts, usual.TRANCHES))
 
 
@@ -59,6 +79,6 @@ KIND = Kind(
     build=build,
     main_figure=lambda sheet: "supply_cost",
     example="example-supply-cost",
-    reads=("auctions",),
+    reads=LAKE_TABLES,
     review=_review,
 )

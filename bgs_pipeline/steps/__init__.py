@@ -6,12 +6,13 @@ from functools import cache
 
 import polars as pl
 
+from bgs_pipeline.calendar import lost_transmission
 from bgs_pipeline.market.data import covering, reads
 from bgs_pipeline.market.summary import Hourly, Scope, monthly_summary
 from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
 from bgs_pipeline.steps.gaps import gaps
 from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium
-from bgs_pipeline.steps.spread import premium_range
+from bgs_pipeline.steps.spread import cost_range, premium_range
 from bgs_pipeline.tables import INPUTS, YEARLY, schemas
 
 STEPS: dict[str, Callable[..., pl.DataFrame]] = {
@@ -24,6 +25,7 @@ STEPS: dict[str, Callable[..., pl.DataFrame]] = {
         premium_range,
         realized_premium,
         cost_to_serve,
+        cost_range,
         supply_cost,
         gaps,
     )
@@ -32,6 +34,7 @@ STEPS: dict[str, Callable[..., pl.DataFrame]] = {
 _ONLY_FROM = {
     "load_shape_multipliers": {"load", "pla", "peaks", "lmp"},
     "converted_rates": {"load", "pla", "peaks", "auctions", "transmission"},
+    "supply_cost": {"auctions"},
 }
 """These use only a part of the monthly summary."""
 
@@ -54,9 +57,13 @@ def compute(name: str, scope: Scope, tables: Mapping[str, Hourly]) -> pl.DataFra
         STEPS[name](scope, *(tables[parent] for parent in parents(name))),
         scope.sources.filter("generated"),
     )
-    behind = generated.filter(pl.col("kind").is_in(inputs_behind(name)))
-    spans = {year: reads(scope.settings, year, supply_cost=name == "supply_cost") for year in scope.years}
-    marked = [year for year in scope.years if behind.height and covering(behind, spans[year]).height]
+    marked = []
+    for year in scope.years if generated.height else ():
+        estimates_transmission = name == "supply_cost" and lost_transmission(year - 2)
+        behind = inputs_behind("converted_rates" if estimates_transmission else name)
+        spans = reads(scope.settings, year, supply_cost=name == "supply_cost")
+        if covering(generated.filter(pl.col("kind").is_in(behind)), spans).height:
+            marked.append(year)
     rows = rows.with_columns(generated=pl.col("delivery_year").is_in(marked))
     return rows.select(YEARLY[name].names).cast(pl.Schema(schemas.dtypes(YEARLY[name])))
 

@@ -2,44 +2,41 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import covers_transmission
-from bgs_pipeline.market import prices, quantities
-from bgs_pipeline.market.contract_curves import ContractCurves
-from bgs_pipeline.market.findings import Findings
+from bgs_pipeline.market import quantities
+from bgs_pipeline.market.case_inputs import AuctionInputs
+from bgs_pipeline.market.findings import Finding
 from bgs_pipeline.market.summary import Scope
 from bgs_pipeline.steps import rows
-from bgs_pipeline.tables.results import PURPOSES
 
 
 def gaps(
-    scope: Scope, monthly_summary: pl.DataFrame, futures: pl.DataFrame, auctions: pl.DataFrame, capacity: pl.DataFrame
+    scope: Scope,
+    monthly_summary: pl.DataFrame,
+    futures: pl.DataFrame,
+    auctions: pl.DataFrame,
+    capacity: pl.DataFrame,
+    adders: pl.DataFrame,
+    transmission: pl.DataFrame,
 ) -> pl.DataFrame:
-    """A lake without any capacity price is not asking for the cost to serve, so it lacks nothing for it."""
-    history, load_years, transmission, realized = (quantities.windows(monthly_summary, each) for each in PURPOSES)
-    prices_of, capacity_of = (
-        prices.Auctions(auctions, scope.doubted),
-        prices.Capacity(capacity, scope.settings, scope.doubted),
-    )
-    curves, found = ContractCurves(futures, scope.settings, scope.doubted), []
-    for key, stored in history.items():
-        years, rates = quantities.load_years(load_years[key]), quantities.transmission(transmission[key]).findings
-        needs = {
-            "load_shape_multipliers": [quantities.history(stored).findings],
-            "converted_rates": [years.findings, *([prices_of.ciep_prices(key).findings, rates] if years.value else [])],
-            "premium": [
-                curves.chosen(key).findings,
-                prices_of.fp_price(key).findings,
-                capacity_of.true_up(key).findings,
-            ],
+    """Each gap is listed once, under the first result that it reaches."""
+    prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
+    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
+    for key in inputs.keys:
+        results = {
+            "load_shape_multipliers": quantities.history(inputs.windows["history"][key]).findings,
+            "converted_rates": inputs.converted_rates(key).findings,
+            "premium": inputs.premium(key).findings,
+            "cost_to_serve": [*inputs.cost(key, "realized").findings, *inputs.cost(key, "expected").findings],
+            "supply_cost": inputs.supply(key).findings if inputs.auctions.in_supply(key).value else [],
         }
-        if capacity.height:
-            needs["cost_to_serve"] = [quantities.realized(realized[key]).findings, capacity_of.prices(key).findings]
-            needs["cost_to_serve"] += [rates] if covers_transmission(key[1]) else []
-        for result, findings in needs.items():
-            about = {"utility": key[0], "delivery_year": key[1], "result": result}
-            found += [
-                about | {"blocking": each.blocking, "missing": each.text, "remedy": each.remedy}
-                for each in Findings.of(*findings)
-                if each.is_gap
-            ]
+        first_reached: dict[str, tuple[str, Finding]] = {}
+        for result, findings in results.items():
+            for each in findings:
+                if each.is_gap:
+                    first_reached.setdefault(each.text, (result, each))
+        found += [
+            {"utility": key[0], "delivery_year": key[1], "result": result}
+            | {"blocking": each.blocking, "missing": each.text, "remedy": each.remedy}
+            for result, each in first_reached.values()
+        ]
     return rows.frame("gaps", found)

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS, Month, contract_months, covers_transmission, ranges
-from bgs_pipeline.market import prices, quantities
-from bgs_pipeline.market.contract_curves import ContractCurves
-from bgs_pipeline.market.findings import Findings
+from bgs_pipeline.calendar import MONTHS, Month, covers_transmission, ranges
+from bgs_pipeline.market import quantities
+from bgs_pipeline.market.case_inputs import AuctionInputs
 from bgs_pipeline.market.summary import Scope
+from bgs_pipeline.models import premium as model
 from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import CapacityTerms, History, LoadYears, RealizedMonth
+from bgs_pipeline.models.premium.case import Conversion, History, Premium, Served
 from bgs_pipeline.sheet import Sheet
 from bgs_pipeline.steps import rows
 
@@ -31,126 +31,75 @@ def load_shape_multipliers(scope: Scope, monthly_summary: pl.DataFrame) -> pl.Da
 
 
 def converted_rates(scope: Scope, monthly_summary: pl.DataFrame, auctions: pl.DataFrame) -> pl.DataFrame:
-    found, prices_of = [], prices.Auctions(auctions, scope.doubted)
-    contracts = quantities.windows(monthly_summary, "transmission")
-    for key, stored in quantities.windows(monthly_summary, "load_years").items():
-        years = quantities.load_years(stored)
-        ciep, transmission = prices_of.ciep_prices(key), quantities.transmission(contracts[key])
-        if years.value is None or (ciep.value is None and transmission.value is None):
+    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, auctions=auctions), []
+    for key in inputs.keys:
+        gathered = inputs.converted_rates(key)
+        if "load_years" not in gathered.inputs or not gathered.inputs.keys() & {"ciep_prices", "transmission"}:
             continue
-        sheet, margins = Sheet(), prices.reserve_margin(scope.settings, key[1])
-        load = steps.daily_load(sheet, LoadYears.model_validate(years.value))
-        terms = CapacityTerms.model_validate({"reserve_margin": margins.value})
-        price, margin = steps.ciep_price_and_margin(sheet, ciep.value or [0.0] * 3, terms)
-        values: dict[str, object] = {
-            "daily_normalized_load": load,
-            "load_first_day": stored.whole["first_day"],
-            "load_last_day": stored.whole["last_day"],
-            "load_days": sum(years.value["days"]),
-            "reserve_margin": margin,
+        sheet, case = rows.built(model.build_conversion, Conversion, gathered.document("premium"))
+        window = inputs.windows["load_years"][key].whole
+        values = {
+            "load_first_day": window["first_day"],
+            "load_last_day": window["last_day"],
+            "load_days": int(sum(days.value for days in case.load_years.days)),
+            **({} if case.ciep_prices else {"ciep_price": None}),
         }
-        if ciep.value is not None:
-            values |= {"ciep_price": price, "converted_ciep": steps.converted(steps.with_reserves(price, margin), load)}
-        if transmission.value is not None:
-            daily = rows.daily_transmission_cost(transmission.value, key[1])
-            values |= {"daily_transmission_cost": daily, "converted_transmission": steps.converted(daily, load)}
-        found.append(rows.row(key, values, years.findings, ciep.findings, margins.findings, transmission.findings))
+        found.append(rows.row(key, sheet.figures | values, gathered.findings))
     return rows.frame("converted_rates", found)
 
 
 def premium(
     scope: Scope,
+    monthly_summary: pl.DataFrame,
     load_shape_multipliers: pl.DataFrame,
     converted_rates: pl.DataFrame,
     futures: pl.DataFrame,
     auctions: pl.DataFrame,
     capacity: pl.DataFrame,
 ) -> pl.DataFrame:
-    settings, found = scope.settings, []
-    multipliers, curves = (
-        quantities.rows_by_key(load_shape_multipliers),
-        ContractCurves(futures, settings, scope.doubted),
-    )
-    prices_of, capacity_of = (
-        prices.Auctions(auctions, scope.doubted),
-        prices.Capacity(capacity, settings, scope.doubted),
-    )
-    for key, (rates,) in quantities.rows_by_key(converted_rates).items():
-        year, in_price = key[1], covers_transmission(key[1])
-        if (
-            key not in multipliers
-            or rates["converted_ciep"] is None
-            or (in_price and rates["converted_transmission"] is None)
-        ):
+    """The premium of each auction that has both multipliers and converted rates."""
+    prices = {"futures": futures, "auctions": auctions, "capacity": capacity}
+    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
+    for key in sorted(set(rows.keys(load_shape_multipliers)) & set(rows.keys(converted_rates))):
+        gathered, curve = inputs.premium(key), inputs.curves.chosen(key).value
+        if gathered.findings.blocked or curve is None:
             continue
-        price, curve, proxies = prices_of.fp_price(key), curves.chosen(key), capacity_of.true_up(key)
-        if price.value is None or curve.value is None or proxies.value is None:
-            continue
-        terms = CapacityTerms.model_validate(
-            proxies.value | {"reserve_margin": prices.reserve_margin(settings, year).value}
-        )
-        true_up = steps.true_up(
-            terms, steps.days_by_contract_year(year, contract_months(year)), rates["daily_normalized_load"]
-        )
-        lmp, transmission = rows.expected_lmp(curve.value.futures, multipliers[key]), rates["converted_transmission"]
-        ancillary, ciep = settings.premium.ancillary, rates["converted_ciep"]
-        left = steps.premium(price.value, true_up, lmp, ancillary, ciep, transmission if in_price else None)
+        sheet, case = rows.built(model.build, Premium, gathered.document("premium"))
         values = {
-            "fp_price": price.value,
-            "true_up": true_up,
-            "expected_lmp": lmp,
-            "ancillary": ancillary,
-            "converted_ciep": ciep,
-            "converted_transmission": transmission,
-            "transmission_in_price": in_price,
-            "premium": left,
-            "premium_percent": steps.percent_of_price(left, price.value),
-            "trade_date": curve.value.day,
+            "fp_price": case.fp_price,
+            "true_up": 0.0,
+            "ancillary": case.ancillary,
+            "transmission_in_price": covers_transmission(key[1]),
+            "trade_date": curve.day,
         }
-        inherited = map(Findings.of_row, (multipliers[key][0], rates))
-        found.append(rows.row(key, values, *inherited, curve.findings, price.findings, proxies.findings))
+        found.append(rows.row(key, values | sheet.figures, gathered.findings))
     return rows.frame("premium", found)
 
 
 def realized_premium(
     scope: Scope,
     monthly_summary: pl.DataFrame,
-    converted_rates: pl.DataFrame,
     premium: pl.DataFrame,
+    futures: pl.DataFrame,
+    auctions: pl.DataFrame,
     capacity: pl.DataFrame,
+    transmission: pl.DataFrame,
 ) -> pl.DataFrame:
-    """Step 7 with the prices and loads of the contract's complete months."""
-    found, capacity_of = [], prices.Capacity(capacity, scope.settings, scope.doubted)
-    windows, all_rates = quantities.windows(monthly_summary, "realized"), quantities.rows_by_key(converted_rates)
+    prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "transmission": transmission}
+    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
     for key, (expected,) in quantities.rows_by_key(premium).items():
-        if key not in windows or key not in all_rates or (months := quantities.realized(windows[key])).value is None:
+        if key not in inputs.keys:
             continue
-        (rates,), covered = all_rates[key], list(map(Month.parse, months.value))
-        days = steps.days_by_contract_year(key[1], covered)
-        proxies, margins = capacity_of.true_up(key, days), prices.reserve_margin(scope.settings, key[1])
-        daily = rates["daily_transmission_cost"] if expected["transmission_in_price"] else None
-        if (
-            proxies.value is None
-            or rates["ciep_price"] is None
-            or (expected["transmission_in_price"] and daily is None)
-        ):
+        at_auction, since = inputs.premium(key), inputs.realized(key)
+        if at_auction.findings.blocked or since.findings.blocked:
             continue
-        each = {month: RealizedMonth.model_validate(sums) for month, sums in months.value.items()}
-        load, lmp = steps.realized_load_and_lmp(Sheet(), each)
-        terms = CapacityTerms.model_validate(proxies.value | {"reserve_margin": margins.value})
-        true_up = steps.true_up(terms, days, load)
-        ciep = steps.converted(steps.with_reserves(rates["ciep_price"], rates["reserve_margin"]), load)
-        transmission = None if daily is None else steps.converted(daily, load)
-        left = steps.premium(expected["fp_price"], true_up, lmp, expected["ancillary"], ciep, transmission)
+        sheet, served = Sheet(), Served.model_validate({name: each.value for name, each in since.inputs.items()})
+        model.build_realized(sheet, Premium.model_validate(at_auction.document("premium")), served)
         values = {
-            "months": len(covered),
-            "months_covered": ", ".join(ranges(covered)),
-            "realized_lmp": lmp,
-            "daily_normalized_load": load,
-            "true_up": true_up,
+            "months": len(served.realized),
+            "months_covered": ", ".join(ranges(map(Month.parse, served.realized))),
             "expected_premium": expected["premium"],
-            "realized_premium": left,
-            "insurance_payout": expected["premium"] - left,
+            "insurance_payout": expected["premium"] - sheet.figures["realized_premium"],
         }
-        found.append(rows.row(key, values, Findings.of_row(expected), months.findings))
+        found.append(rows.row(key, values | sheet.figures, at_auction.findings, since.findings))
     return rows.frame("realized_premium", found)

@@ -1,18 +1,19 @@
 """Between stored rows and a rate sheet's figures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.config.validation import Document
+from bgs_pipeline.config.validation import Document, Model, validate
 from bgs_pipeline.market.findings import Finding, Findings
 from bgs_pipeline.market.quantities import Key, Row
-from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import Curve, Transmission
 from bgs_pipeline.sheet import Expr, Sheet
 from bgs_pipeline.tables import YEARLY, schemas
+
+
+def keys(table: pl.DataFrame) -> list[Key]:
+    return list(table.select("utility", "delivery_year").unique(maintain_order=True).iter_rows())
 
 
 def row(key: Key, values: Mapping[str, Any], *findings: Iterable[Finding]) -> Row:
@@ -25,18 +26,8 @@ def frame(table: str, rows: Iterable[Row]) -> pl.DataFrame:
     return pl.DataFrame(list(rows), schema=schemas.dtypes(YEARLY[table]))
 
 
-def curves(futures: Document) -> dict[str, Curve]:
-    return {year: Curve.model_validate(prices) for year, prices in futures.items()}
-
-
-def expected_lmp(futures: Document, multipliers: Iterable[Row]) -> Expr:
-    weights = {
-        (MONTHS[cell["month"] - 1], cell["period"]): steps.Weight(cell["multiplier"], cell["load_share"])
-        for cell in multipliers
-    }
-    return steps.expected_lmp(Sheet(), curves(futures), weights)
-
-
-def daily_transmission_cost(transmission: Document, year: int) -> Expr:
-    years = {name: Transmission.model_validate(months) for name, months in transmission.items()}
-    return steps.daily_transmission_cost(Sheet(), years, year)
+def built(build: Callable[[Sheet, Model], None], schema: type[Model], document: Document) -> tuple[Sheet, Model]:
+    """A sheet from what was gathered, as `bgs calc` would compute it."""
+    sheet, case = Sheet(), validate(schema, document, f"{document['utility']} {document['delivery_year']}")
+    build(sheet, case)
+    return sheet, case

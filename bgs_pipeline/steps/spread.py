@@ -1,26 +1,39 @@
-"""The premium under other choices of history years and trade date."""
+"""How far the premium and the margin could be from their figures: under other choices of data, and for each unknown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
 from bgs_pipeline.config.validation import Document
 from bgs_pipeline.market import quantities
-from bgs_pipeline.market.contract_curves import ContractCurves
-from bgs_pipeline.market.findings import Findings
+from bgs_pipeline.market.case_inputs import AuctionInputs
+from bgs_pipeline.market.findings import Findings, Unknown
+from bgs_pipeline.market.quantities import Key
 from bgs_pipeline.market.summary import Scope
+from bgs_pipeline.models import cost_to_serve as cost_model
+from bgs_pipeline.models import premium as premium_model
+from bgs_pipeline.models.kind import AnyKind
 from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import History, PeriodHistory
+from bgs_pipeline.models.premium.case import Curve, History, PeriodHistory
 from bgs_pipeline.sheet import Figure, Sheet, compiled
+from bgs_pipeline.sheet.formula import downstream, recompute, upstream
+from bgs_pipeline.sheet.inputs import name_inputs
 from bgs_pipeline.steps import rows
 
 _MEANS = list(PeriodHistory.model_fields)
-_COSTS = ("fp_price", "true_up", "ancillary", "converted_ciep", "in_price")
 _ONES = [1.0] * 12
 
 
-def _choices(stored: quantities.Stored) -> Iterator[tuple[str, Document]]:
+class _Choice(NamedTuple):
+    history: str
+    trade_date: date
+    expected_lmp: float
+
+
+def _histories(stored: quantities.Stored) -> Iterator[tuple[str, Document]]:
     """The whole window, each year alone, and each year left out. A choice that lacks a month has no premium."""
     years, choices = quantities.history_years(stored), {"all": stored.rows}
     for year in years if len(years) > 1 else ():
@@ -32,63 +45,123 @@ def _choices(stored: quantities.Stored) -> Iterator[tuple[str, Document]]:
             yield name, history
 
 
-def _premiums(histories: pl.DataFrame, curves: pl.DataFrame, costs: pl.DataFrame) -> pl.Series:
+def _expected_lmps(histories: pl.DataFrame, curves: pl.DataFrame) -> pl.Series:
     """One sheet, compiled, for all the rows at once. Each frame has a column for each of the sheet's inputs."""
     sheet = Sheet()
     given = History.model_validate(
         {"history": dict.fromkeys(PERIODS, dict.fromkeys(_MEANS, _ONES)), "years_pooled": _ONES}
     )
-    futures = rows.curves(dict.fromkeys(CONTRACT_YEAR_NAMES, dict.fromkeys(PERIODS, _ONES)))
+    futures = {year: Curve.model_validate(dict.fromkeys(PERIODS, _ONES)) for year in CONTRACT_YEAR_NAMES}
     lmp = steps.expected_lmp(sheet, futures, steps.multipliers(sheet, given.history, given.years_pooled))
-    price, true_up, ancillary, ciep, transmission = others = [sheet.figure(name, name, "$/MWh", 0) for name in _COSTS]
     inputs: list[Figure] = [
         *(figure for period in PERIODS for name in _MEANS for figure in getattr(given.history[period], name)),
         *(given.years_pooled or ()),
         *(figure for year in CONTRACT_YEAR_NAMES for period in PERIODS for figure in futures[year][period]),
-        *others,
     ]
-    scenarios = dict(zip(inputs, [*histories, *curves, *costs], strict=True))
-    return compiled.evaluate([steps.premium(price, true_up, lmp, ancillary, ciep, transmission)], scenarios)[0]
+    return compiled.evaluate([lmp], dict(zip(inputs, [*histories, *curves], strict=True)))[0]
 
 
-def _with_doubts_of_curves(scope: Scope, found: pl.DataFrame) -> pl.DataFrame:
-    """Each row has the premium's findings, and those of its own trade date's curve."""
-    columns = []
-    for row in found.iter_rows(named=True):
-        own = scope.doubted.of_curve(scope.settings.futures_location(row["utility"]), row["trade_date"], PERIODS)
-        columns.append(Findings.of(Findings.of_row(row), own).columns())
-    return found.with_columns(*pl.DataFrame(columns))
+def _choices(inputs: AuctionInputs, keys: list[Key]) -> dict[Key, list[_Choice]]:
+    """Each auction's expected LMP for every choice of history years and every curve near its trade date."""
+    histories: list[list[float]] = []
+    curves: list[list[float]] = []
+    pairs = []
+    for key in filter(inputs.keys.__contains__, keys):
+        nearby, first_curve = inputs.curves.nearby(key), len(curves)
+        curves += [
+            [price for year in CONTRACT_YEAR_NAMES for period in PERIODS for price in each.futures[year][period]]
+            for each in nearby
+        ]
+        for name, pooled in _histories(inputs.windows["history"][key]):
+            pairs += [(key, name, each.day, len(histories), first_curve + at) for at, each in enumerate(nearby)]
+            means = [value for period in PERIODS for mean in _MEANS for value in pooled["history"][period][mean]]
+            histories.append([*means, *map(float, pooled.get("years_pooled", _ONES))])
+    found: dict[Key, list[_Choice]] = {key: [] for key in keys}
+    if pairs:
+        lmps = _expected_lmps(
+            pl.DataFrame(histories, orient="row")[[pair[3] for pair in pairs]],
+            pl.DataFrame(curves, orient="row")[[pair[4] for pair in pairs]],
+        )
+        for (key, name, day, _, _), lmp in zip(pairs, lmps, strict=True):
+            found[key].append(_Choice(name, day, lmp))
+    return found
 
 
 def premium_range(
     scope: Scope, monthly_summary: pl.DataFrame, premium: pl.DataFrame, futures: pl.DataFrame
 ) -> pl.DataFrame:
-    windows, around = (
-        quantities.windows(monthly_summary, "history"),
-        ContractCurves(futures, scope.settings, scope.doubted),
-    )
-    histories: list[list[float]] = []
-    curves: list[list[float]] = []
-    pairs = []
-    for index, key in enumerate(premium.select("utility", "delivery_year").iter_rows()):
-        nearby, first_curve = around.nearby(key), len(curves)
-        curves += [
-            [price for year in CONTRACT_YEAR_NAMES for period in PERIODS for price in each.futures[year][period]]
-            for each in nearby
-        ]
-        for name, pooled in _choices(windows[key]) if key in windows else ():
-            pairs += [(index, len(histories), first_curve + at, name, each.day) for at, each in enumerate(nearby)]
-            means = [value for period in PERIODS for mean in _MEANS for value in pooled["history"][period][mean]]
-            histories.append([*means, *map(float, pooled.get("years_pooled", _ONES))])
-    if not pairs:
-        return rows.frame("premium_range", [])
-    chosen = pl.DataFrame(pairs, ["premium", "history_at", "curve_at", "history", "trade_date"], orient="row")
-    in_price = pl.when("transmission_in_price").then("converted_transmission").otherwise(0.0)
-    about = premium.with_columns(in_price=in_price)[chosen["premium"]]
-    values = _premiums(
-        pl.DataFrame(histories, orient="row")[chosen["history_at"]],
-        pl.DataFrame(curves, orient="row")[chosen["curve_at"]],
-        about.select(_COSTS),
-    )
-    found = about.with_columns(*chosen.select("history", "trade_date"), premium=values)
-    return _with_doubts_of_curves(scope, found) if scope.doubts.height else found
+    """Each row has the premium's findings, and those of its own trade date's curve."""
+    choices = _choices(AuctionInputs(scope, monthly_summary=monthly_summary, futures=futures), rows.keys(premium))
+    found = []
+    for key, (row,) in quantities.rows_by_key(premium).items():
+        in_price = row["converted_transmission"] if row["transmission_in_price"] else None
+        location, inherited = scope.settings.futures_location(key[0]), Findings.of_row(row)
+        columns = {
+            day: Findings.of(inherited, scope.doubted.of_curve(location, day, PERIODS)).columns()
+            for day in {choice.trade_date for choice in choices[key]}
+        }
+        for history, day, lmp in choices[key]:
+            left = steps.premium(
+                row["fp_price"], row["true_up"], lmp, row["ancillary"], row["converted_ciep"], in_price
+            )
+            found.append(row | columns[day] | {"history": history, "trade_date": day, "premium": left.value})
+    return rows.frame("premium_range", found)
+
+
+class _Moved:
+    """One figure of a case, to be recomputed with some of the figures behind it scaled."""
+
+    def __init__(self, kind: AnyKind, document: Document, figure_id: str) -> None:
+        sheet, case = rows.built(kind.build, kind.schema, document)
+        name_inputs(case)
+        self._figure = sheet.figures[figure_id]
+        self._order = upstream([self._figure])
+        self._by_id = {figure.id: figure for figure in self._order}
+
+    def changes(self, factors: Mapping[str, tuple[float, float]]) -> list[float]:
+        """Its change with the low factors, with the high ones, and with none."""
+        scaled = {self._by_id[id_]: ends for id_, ends in factors.items() if id_ in self._by_id}
+        moving = downstream(self._order, scaled)
+        ends = (recompute(moving, {each: each.value * by[end] for each, by in scaled.items()}) for end in (0, 1))
+        return [0.0, *(values.get(self._figure, self._figure.value) - self._figure.value for values in ends)]
+
+
+def _choice_of_data(choices: list[_Choice], energy: float) -> Unknown:
+    lmps = [energy, *(choice.expected_lmp for choice in choices)]
+    basis = "Each history year is taken alone and left out in turn, with every whole curve within 14 days."
+    factors = dict.fromkeys(("energy", "expected_lmp"), (min(lmps) / energy, max(lmps) / energy))
+    return Unknown("the choice of history years and trade date", basis, factors)
+
+
+def cost_range(
+    scope: Scope,
+    monthly_summary: pl.DataFrame,
+    cost_to_serve: pl.DataFrame,
+    futures: pl.DataFrame,
+    auctions: pl.DataFrame,
+    capacity: pl.DataFrame,
+    adders: pl.DataFrame,
+    transmission: pl.DataFrame,
+) -> pl.DataFrame:
+    """How far each unknown alone moves the margin and the premium, from their own sheets."""
+    prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
+    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
+    choices = _choices(inputs, rows.keys(cost_to_serve.filter(view="expected")))
+    for utility, year, view, energy in cost_to_serve.select("utility", "delivery_year", "view", "energy").iter_rows():
+        key = (utility, year)
+        if key not in inputs.keys or (gathered := inputs.cost(key, view)).findings.blocked:
+            continue
+        unknowns, premium = gathered.unknowns, None
+        if view == "expected":
+            unknowns = [*unknowns, _choice_of_data(choices[key], energy)] if energy else unknowns
+            if not (its_inputs := inputs.premium(key)).findings.blocked:
+                premium = _Moved(premium_model.KIND, its_inputs.document("premium"), "premium")
+        bid = _Moved(cost_model.KIND, gathered.document("cost_to_serve"), "break_even_bid")
+        for term, basis, factors in unknowns:
+            of_bid = bid.changes(factors)
+            values = {"view": view, "term": term, "basis": basis, "low": 0 - max(of_bid), "high": 0 - min(of_bid)}
+            if premium:
+                of_premium = premium.changes(factors)
+                values |= {"premium_low": min(of_premium), "premium_high": max(of_premium)}
+            found.append(rows.row(key, values))
+    return rows.frame("cost_range", found)

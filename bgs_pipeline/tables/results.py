@@ -120,7 +120,12 @@ CONVERTED_RATES = Table(
         _figure(
             "reserve_margin", "The reserve margin on the CIEP price; if it differs by year, its price-weighted mean."
         ),
-        _figure("converted_ciep", "CIEP price x (1 + reserve margin) / D, $/MWh.", f"auctions.price {_DAYS}", True),
+        _figure(
+            "converted_ciep",
+            "CIEP price x (1 + reserve margin) x scaling factor / D, $/MWh.",
+            f"auctions.price {_DAYS}",
+            True,
+        ),
         _figure(
             "daily_transmission_cost",
             "Mean daily transmission cost over the contract, $ per MW of capacity PLA.",
@@ -219,10 +224,14 @@ COST_TO_SERVE = Table(
             "The expected LMP, or the realized load-weighted LMP.",
             f"{_SHAPED} monthly_summary.weighted_lmp_sum",
         ),
-        _figure("capacity", "Mean capacity price x (1 + reserve margin) / D.", f"capacity.usd_per_mw_day {_DAYS}"),
+        _figure(
+            "capacity",
+            "Mean capacity price x (1 + reserve margin) x scaling factor / D.",
+            f"capacity.usd_per_mw_day {_DAYS}",
+        ),
         _figure(
             "transmission",
-            "Converted transmission before the 2021 auction; 0 since.",
+            "Converted transmission before the 2021 auction; 0 since. As realized, it ends with January 2021.",
             "monthly_summary.transmission_rate",
         ),
         _figure("ancillary", "Ancillary services.", "adders.usd_per_mwh"),
@@ -235,14 +244,42 @@ COST_TO_SERVE = Table(
         ),
         _figure("fp_price", "The auction's fixed price, once it is known.", "auctions.price", True),
         _TRUE_UP,
-        _figure("margin", "Fixed price + true-up - total.", "auctions.price capacity.usd_per_mw_day", True),
+        Column(
+            "transmission_deduction",
+            "float",
+            "What came off the price from February 2021, when transmission left the contract, over all months covered.",
+            lineage=("transmission.usd_per_mw_year",),
+            before=0.0,
+        ),
+        _figure("margin", "Fixed price - break-even bid.", "auctions.price capacity.usd_per_mw_day", True),
         _figure(
-            "break_even_bid", "Total - true-up: the price at which the margin is 0.", "capacity.usd_per_mw_day", True
+            "break_even_bid",
+            "Total - true-up + transmission deduction: the price at which the margin is 0.",
+            "capacity.usd_per_mw_day",
+            True,
         ),
         _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _DAYS),
         *_DOUBTS,
     ),
     key=(*_YEAR_KEY, "view"),
+)
+
+COST_RANGE = Table(
+    "cost_range",
+    "How far each unknown alone could move a margin, in $/MWh. The whole range adds up the lows and the highs.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        COST_TO_SERVE.column("view"),
+        Column("term", "text", "What is unknown: a stand-in, a borrowed or estimated input, or the choice of data."),
+        _figure("low", "The margin's greatest fall, at most 0. The bid rises by as much.", "cost_to_serve.margin"),
+        _figure("high", "The margin's greatest rise, at least 0.", "cost_to_serve.margin"),
+        _figure("premium_low", "The premium's greatest fall; blank without a premium.", nullable=True),
+        _figure("premium_high", "The premium's greatest rise.", nullable=True),
+        Column("basis", "text", "Where the span comes from."),
+        GENERATED,
+    ),
+    key=(*_YEAR_KEY, "view", "term"),
 )
 
 SUPPLY_COST = Table(
@@ -251,7 +288,11 @@ SUPPLY_COST = Table(
     (
         UTILITY,
         DELIVERY_YEAR,
-        _figure("supply_cost", "The prices, weighted by tranches, $/MWh.", "auctions.price auctions.tranches"),
+        _figure(
+            "supply_cost",
+            "The prices, weighted by tranches, $/MWh; from February 2021, without transmission.",
+            "auctions.price auctions.tranches",
+        ),
         _figure("tranches", "The three auctions' tranches; blank if any is unknown.", "auctions.tranches", True),
         *_DOUBTS,
     ),
@@ -365,6 +406,7 @@ YEARLY = {
         PREMIUM_RANGE,
         REALIZED_PREMIUM,
         COST_TO_SERVE,
+        COST_RANGE,
         SUPPLY_COST,
         GAPS,
     )

@@ -42,8 +42,11 @@ def _digest(path: Path) -> str | None:
         return None
 
 
-def _ingredients(root: Path, files: Iterable[Path], settings: Settings | None, failed: bool) -> dict[str, object]:
+def _ingredients(
+    snapshot: Snapshot, files: Iterable[Path], settings: Settings | None, failed: bool
+) -> dict[str, object]:
     """Paths are relative to the lake where they can be, so that moving it makes nothing stale."""
+    root = snapshot.root
     own = [path for path in map(Path.resolve, files) if path.parent != BUILT_IN.resolve()]
     used: dict[str, object] = {
         _FILE + (path.relative_to(root) if path.is_relative_to(root) else path).as_posix(): _digest(path)
@@ -53,7 +56,7 @@ def _ingredients(root: Path, files: Iterable[Path], settings: Settings | None, f
         used["which cases take a built-in one's name"] = shadowing
     if failed:  # a case that it could not find may have come since
         used[_FOLDER] = sorted(cases_in(root / "cases"))
-    return used | (settings_used(settings, None, today()) if settings else {})
+    return used | (settings_used(snapshot, settings, None, today()) if settings else {})
 
 
 def stale_cases(snapshot: Snapshot, settings: Settings) -> dict[str, list[str]]:
@@ -63,7 +66,7 @@ def stale_cases(snapshot: Snapshot, settings: Settings) -> dict[str, list[str]]:
     for name, path in cases.items():
         then = json.loads(made[name]["settings"]) if name in made else {}
         files = [path, *(root / key.removeprefix(_FILE) for key in then if key.startswith(_FILE))]
-        now = _ingredients(root, files, settings if "premium.market" in then else None, _FOLDER in then)
+        now = _ingredients(snapshot, files, settings if "premium.market" in then else None, _FOLDER in then)
         if why := provenance.changes(snapshot, made.get(name), now):
             reasons[name] = why
     return reasons
@@ -110,7 +113,7 @@ def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Compute
         else:
             done.warnings += [f"{name}: {warning}" for warning in case.warnings]
             done.rows += case_tables.values(name, case)
-        used = _ingredients(root, [paths[name], *data.files], data.used_settings, bool(problem))
+        used = _ingredients(snapshot, [paths[name], *data.files], data.used_settings, bool(problem))
         done.made.append(provenance.record("case", name, snapshot, sources, data.reads, used, problem))
     return done
 

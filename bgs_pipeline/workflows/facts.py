@@ -2,11 +2,11 @@
 
 import tempfile
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 
 import polars as pl
 
+from bgs_pipeline import facts
 from bgs_pipeline.calendar import ranges
 from bgs_pipeline.errors import counted
 from bgs_pipeline.lake import frames
@@ -18,15 +18,9 @@ from bgs_pipeline.workflows.ingest import ingest
 KINDS = ("auctions", "capacity", "adders")
 
 
-def file_name(kind: str) -> str:
-    """The name under which the lake lists them, and by which they are told from the user's own rows."""
-    return f"bgs-published-{kind}.csv"
-
-
 def published(kind: str) -> pl.DataFrame:
-    content = resources.files("bgs_pipeline.facts").joinpath(f"{kind}.csv").read_bytes()
     types = {name: dtype for name, dtype in schemas.dtypes(INPUTS[kind]).items() if not name.startswith("source_")}
-    return pl.read_csv(content, schema=types)
+    return pl.DataFrame(facts.published(kind), schema=types)
 
 
 @dataclass(frozen=True)
@@ -65,7 +59,7 @@ class Added:
 
 
 def _add(root: Path, kind: str) -> Added:
-    table, rows, name = INPUTS[kind], published(kind), file_name(kind)
+    table, rows, name = INPUTS[kind], published(kind), facts.file_name(kind)
     in_lake, key = frames.read(open_lake(root), kind), list(table.key)
     own = in_lake.filter(pl.col("source_file") != name)
     left = rows.join(own, on=key, nulls_equal=True, suffix="_own", maintain_order="left")

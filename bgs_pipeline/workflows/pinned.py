@@ -10,7 +10,7 @@ import polars as pl
 from bgs_pipeline.calendar import ranges
 from bgs_pipeline.config.settings import Settings
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake import frames, ledger
+from bgs_pipeline.lake import frames, ledger, zone_load
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
@@ -32,7 +32,7 @@ class Pinned:
     @cached_property
     def scope(self) -> Scope:
         sources, doubts = ledger.active_sources(self.snapshot), review.current(self.snapshot)
-        return Scope(self.settings, self.years, self.today, sources, doubts)
+        return Scope(zone_load.settings_for(self.snapshot, self.settings), self.years, self.today, sources, doubts)
 
     @cached_property
     def _records(self) -> dict[int, provenance.Record]:
@@ -43,14 +43,14 @@ class Pinned:
                 self.snapshot,
                 self.scope.sources,
                 reads(self.settings, year, supply_cost=True),
-                settings_used(self.settings, year, self.today),
+                settings_used(self.snapshot, self.settings, year, self.today),
             )
             for year in self.years
         }
 
     def changes(self, made: provenance.Record | None, year: int) -> list[str]:
         """How this state differs from the one that a result was made from."""
-        return provenance.changes(self.snapshot, made, settings_used(self.settings, year, self.today))
+        return provenance.changes(self.snapshot, made, settings_used(self.snapshot, self.settings, year, self.today))
 
     def input(self, table: str) -> Hourly:
         """The months that the years need. The hourly tables are left for their step to read, a part at a time."""

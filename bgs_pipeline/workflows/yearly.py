@@ -2,9 +2,10 @@
 
 from datetime import date
 
+from bgs_pipeline import facts
 from bgs_pipeline.calendar import contract_span, today
 from bgs_pipeline.config.settings import Settings, UtilitySettings
-from bgs_pipeline.lake import frames
+from bgs_pipeline.lake import frames, zone_load
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import YEARLY
 from bgs_pipeline.workflows import provenance
@@ -13,9 +14,11 @@ FIRST_YEAR, LAST_YEAR = 2000, 2050
 """The delivery years that can be computed."""
 
 
-def settings_used(settings: Settings, year: int | None, on: date) -> dict[str, object]:
+def settings_used(snapshot: Snapshot, settings: Settings, year: int | None, on: date) -> dict[str, object]:
     """The settings behind a year's results, or with no year all that a case can read, by their keys in bgs.toml."""
+    settings = zone_load.settings_for(snapshot, settings)
     premium = settings.premium.model_dump(mode="json")
+    premium["ancillary"] = settings.premium.own_ancillary
     used = {f"premium.{key}": value for key, value in premium.items()}
     if year is not None:
         used["premium.trade_dates"] = premium["trade_dates"].get(str(year))
@@ -41,7 +44,8 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
         years.add(premium.history[1] + 1)
-    first_priced = min(frames.read_unchecked(snapshot, "capacity")["delivery_year"], default=LAST_YEAR + 1)
+    priced = [row["delivery_year"] for row in facts.published("capacity")]
+    first_priced = min(*priced, *frames.read_unchecked(snapshot, "capacity")["delivery_year"])
     traded = snapshot.changed.get("futures", {}) if months else {}
     for year in range(FIRST_YEAR, LAST_YEAR + 1):
         window = premium.history_years(year)
@@ -58,7 +62,7 @@ def stale_tables(snapshot: Snapshot, settings: Settings) -> dict[int, dict[str, 
     steps, whole, on = provenance.records(snapshot, "table"), provenance.records(snapshot, "year"), today()
     found = {}
     for year in known_years(snapshot, settings):
-        used, reasons = settings_used(settings, year, on), {}
+        used, reasons = settings_used(snapshot, settings, year, on), {}
         for table in YEARLY:
             # An earlier release kept one record for all of a year's tables.
             if why := provenance.changes(snapshot, steps.get(step_name(table, year)) or whole.get(str(year)), used):

@@ -1,11 +1,12 @@
 """The inputs of a filing that a case marks with "lake"."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
 from bgs_pipeline.calendar import Month, delivery_months
-from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline.cases.draft import FROM_LAKE, Draft, Origin
 from bgs_pipeline.cases.gathering.request import Data, Partial, is_built_in, pass_on
 from bgs_pipeline.config import names
 from bgs_pipeline.config.validation import Day, Strict, Year, YearSpan, dotted, validate
@@ -63,7 +64,7 @@ def gather(draft: Draft, data: Data) -> None:
         except MissingDataError as error:
             raise MissingDataError(f"{where}: {error}") from None
         draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
-        draft.warnings += derived.warnings
+        draft.weaken(*derived.warnings)
     if "lake" in draft.document:
         draft.lake_options = validate(_Request, draft.document, draft.source).lake.model_dump(exclude_defaults=True)
         del draft.document["lake"]
@@ -100,16 +101,26 @@ def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: s
     settings, utility, year = data.settings(), names.canonical("utility", request.utility), request.delivery_year
     places, summer = request.lake.markets.get(name, _Places()), request.seasons.summer_months
     hub = names.canonical("location", places.futures_location or settings.futures_location(utility))
-    if key.startswith("basis_"):
-        zone = names.canonical("location", places.zone or settings.zone(utility))
-        first, last = _history(request)
-        lmp = data.table("lmp", first, last)
-        for place in (zone, hub):
-            pass_on(draft, data.doubts().in_months("lmp", f"{place} {settings.premium.market}", first.through(last)))
-        return filing_inputs.basis(lmp, zone, hub, settings.premium.market, first, last, summer)[key]
-    day = request.lake.trade_date or settings.premium.trade_date(year)
-    futures = data.table("futures", *curves.months_to_read(day))
-    derived = filing_inputs.forward(futures, hub, day, delivery_months(year), summer, key)
-    traded = curves.choose_date(futures.filter(location=hub)["trade_date"].unique().to_list(), hub, day)
-    pass_on(draft, data.doubts().of_curve(hub, traded, filing_inputs.periods_of(key)))
-    return derived
+    day, market = request.lake.trade_date or settings.premium.trade_date(year), settings.premium.market
+
+    def curve(periods: tuple[str, ...]) -> curves.Curve:
+        futures = data.table("futures", *curves.months_to_read(day))
+        return curves.curve(futures, hub, day, delivery_months(year), market, periods)
+
+    if not key.startswith("basis_"):
+        chosen = curve(filing_inputs.periods_of(key))
+        pass_on(draft, data.doubts().of_curve(hub, chosen.trade_date, filing_inputs.periods_of(key)))
+        return filing_inputs.forward(chosen, delivery_months(year), summer, key)
+    # The basis scales the forwards, so where they are the lake's curve it is taken against that curve's market.
+    hub_market: str = market
+    with suppress(MissingDataError):
+        chosen = curve(("peak",))
+        prices = filing_inputs.forward(chosen, delivery_months(year), summer, "forward_peak").value
+        if draft.get(("markets", name, "forward_peak")) in (FROM_LAKE, prices):
+            hub_market = chosen.market
+    zone = names.canonical("location", places.zone or settings.zone(utility))
+    first, last = _history(request)
+    for series in (f"{zone} {market}", f"{hub} {hub_market}"):
+        pass_on(draft, data.doubts().in_months("lmp", series, first.through(last)))
+    lmp = data.table("lmp", first, last)
+    return filing_inputs.basis(lmp, (zone, market), (hub, hub_market), first, last, summer)[key]

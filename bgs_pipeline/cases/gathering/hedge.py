@@ -40,18 +40,24 @@ class _Lake(Strict):
 
 
 def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
-    from bgs_pipeline.market import monthly
+    from bgs_pipeline.market import monthly, stand_ins
+    from bgs_pipeline.market.findings import Findings
 
     back = 12 * load.years_back
     first, last = (month + -back for month in load.span)
     utility, group = names.canonical("utility", load.utility), names.canonical("customer_group", load.group)
+    own = data.settings().of(utility)
+    if group == "fp" and own.load_group != "fp":
+        group, findings = own.load_group, Findings()
+        stand_ins.name_load(findings, own, is_whole_zone=False)
+        pass_on(draft, findings)
     aligned = monthly.align({"mwh": monthly.load_of(data.table("load", first, last), utility, group)}, first, last)
     for year, number, period, mwh in monthly.energy(aligned.hours).iter_rows():
         then = Month(year, number)
         # The same mean MW, over the hours that the period has in the hedged month.
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
         fill_months(draft, {str(then + back): {f"{period}_mwh": scaled}}, Origin(f"the lake: {aligned.about}"))
-    draft.warnings += monthly.energy_warnings(aligned)
+    draft.weaken(*monthly.energy_warnings(aligned))
     pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
 
 
@@ -63,14 +69,17 @@ def _months(draft: Draft) -> list[Month]:
         raise BgsError(f"{draft.source}: months: {error}.") from None
 
 
-def _gather_futures(draft: Draft, data: Data, location: str, trade_date: date, months: list[Month]) -> None:
+def _gather_futures(
+    draft: Draft, data: Data, location: str, market: str, trade_date: date, months: list[Month]
+) -> None:
     from bgs_pipeline.market import curves
 
-    curve = curves.curve(data.table("futures", *curves.months_to_read(trade_date)), location, trade_date, months)
+    futures = data.table("futures", *curves.months_to_read(trade_date))
+    curve = curves.curve(futures, location, trade_date, months, market)
     for month in months:
         prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
         fill_months(draft, {str(month): prices}, Origin(f"the lake: {curve.origin}"))
-    draft.warnings += curve.warnings
+    draft.weaken(*curve.warnings)
     pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))
 
 
@@ -103,7 +112,7 @@ def gather(draft: Draft, data: Data) -> None:
         _gather_load(draft, data, lake.load)
     location, months = names.canonical("location", lake.location), _months(draft)
     if lake.trade_date and months:
-        _gather_futures(draft, data, location, lake.trade_date, months)
+        _gather_futures(draft, data, location, lake.market, lake.trade_date, months)
     if lake.settle_through and months:
         if (last := Month.parse(lake.settle_through)) < months[0]:
             raise BgsError(

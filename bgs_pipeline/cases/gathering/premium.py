@@ -1,8 +1,9 @@
 """Filling the premium, the cost to serve or the supply cost of one auction from the lake."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NoReturn
 
-from bgs_pipeline.calendar import today
+from bgs_pipeline import facts
+from bgs_pipeline.calendar import CONTRACT_YEARS, lost_transmission, today
 from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.gathering.request import Data, Partial
 from bgs_pipeline.config import names
@@ -25,6 +26,10 @@ class _Wanted(Partial):
     delivery_year: Year
     view: Literal["expected", "realized"] | None = None
 
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.utility, self.delivery_year
+
 
 def _wanted(draft: Draft) -> _Wanted | None:
     if "lake" not in draft.document:
@@ -37,19 +42,29 @@ def _wanted(draft: Draft) -> _Wanted | None:
     return wanted
 
 
-def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...]) -> "AuctionInputs":
+def _inputs(wanted: _Wanted, data: Data, needed: tuple[str, ...], *, supply_cost: bool = False) -> "AuctionInputs":
     from bgs_pipeline.market.case_inputs import AuctionInputs
     from bgs_pipeline.market.data import reads
-    from bgs_pipeline.market.summary import Scope
+    from bgs_pipeline.market.summary import Scope, monthly_summary
     from bgs_pipeline.tables import INPUTS, schemas
 
     settings, year = data.settings(), wanted.delivery_year
     if day := wanted.lake.trade_date:
         premium = settings.premium.model_copy(update={"trade_dates": {year: day}})
         settings = settings.model_copy(update={"premium": premium})
-    spans = reads(settings, year)
-    tables = {name: data.table(name, *spans[name]) if name in spans else schemas.empty(INPUTS[name]) for name in needed}
-    return AuctionInputs(Scope(settings, [year], today(), *data.records(), wanted.utility), tables)
+    spans = reads(settings, year, supply_cost=supply_cost)
+    tables = {name: schemas.empty(table) for name, table in INPUTS.items()}
+    tables |= {name: data.table(name, *spans[name]) for name in needed if name in spans}
+    scope = Scope(settings, [year], today(), *data.records(), wanted.utility)
+    summarized = (tables[name] for name in ("load", "pla", "lmp", "peaks", "transmission", "auctions", "futures"))
+    inputs = AuctionInputs(scope, monthly_summary=monthly_summary(scope, *summarized), **tables)
+    if not (inputs.keys or supply_cost):
+        raise MissingDataError(f"the lake has no load or auction of {wanted.utility} for {year}.")
+    return inputs
+
+
+def _refuse(result: str, wanted: _Wanted, reasons: str) -> NoReturn:
+    raise MissingDataError(f"there is no {result} of {wanted.utility} for {wanted.delivery_year}: {reasons}.")
 
 
 def _fill(draft: Draft, gathered: "Gathered", title: str) -> None:
@@ -65,31 +80,52 @@ def _fill(draft: Draft, gathered: "Gathered", title: str) -> None:
     draft.document.setdefault("title", title)
 
 
+def _default_reserve_margin(draft: Draft) -> None:
+    """A case that gives no reserve margin takes PJM's pool requirement of each contract year."""
+    first = draft.get(("delivery_year",))
+    if "reserve_margin" in draft.document or not isinstance(first, int):
+        return
+    for index, year in enumerate(range(first, first + CONTRACT_YEARS)):
+        margin = facts.reserve_margin(year)
+        draft.set(("reserve_margin", index), margin.value, Origin(margin.source))
+        if margin.borrowed_from:
+            draft.weaken(margin.caution(year))
+
+
 def gather_premium(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
-        title = f"Premium of {wanted.utility}, auction of February {wanted.delivery_year}"
-        _fill(draft, _inputs(wanted, data, LAKE_TABLES).premium(), title)
+        gathered = _inputs(wanted, data, LAKE_TABLES).premium(wanted.key)
+        if gathered.findings.blocked:
+            _refuse("premium", wanted, gathered.reasons)
+        _fill(draft, gathered, f"Premium of {wanted.utility}, auction of February {wanted.delivery_year}")
+    _default_reserve_margin(draft)
+
+
+def _gather_view(draft: Draft, wanted: _Wanted, inputs: "AuctionInputs") -> None:
+    """By default the expected cost, or the realized one where there is no expected."""
+    reasons: list[str] = []
+    only = "expected" if wanted.lake.trade_date else wanted.view
+    for view in [only] if only else ["expected", "realized"]:
+        gathered = inputs.cost(wanted.key, view)
+        if not gathered.findings.blocked:
+            if reasons:
+                draft.warnings.append("this is the realized cost, as the lake lacks data for the expected one")
+            title = f"{view.capitalize()} cost to serve of {wanted.utility}, auction of February {wanted.delivery_year}"
+            return _fill(draft, gathered, title)
+        reasons.append(f"for the {view} cost, {gathered.reasons}")
+    _refuse("cost to serve", wanted, "; and ".join(reasons))
 
 
 def gather_cost(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
-        asked = "expected" if wanted.lake.trade_date else wanted.view  # never the realized cost in place of a curve
-        gathered = _inputs(wanted, data, (*LAKE_TABLES, "adders")).cost(asked)
-        view = str(gathered.inputs["view"].value).capitalize()
-        _fill(draft, gathered, f"{view} cost to serve of {wanted.utility}, auction of February {wanted.delivery_year}")
+        _gather_view(draft, wanted, _inputs(wanted, data, (*LAKE_TABLES, "adders")))
+    _default_reserve_margin(draft)
 
 
 def gather_supply(draft: Draft, data: Data) -> None:
     if wanted := _wanted(draft):
-        from bgs_pipeline.market.case_inputs import Gathered
-        from bgs_pipeline.market.data import reads
-        from bgs_pipeline.market.prices import Auctions
-
-        utility, year, gathered = wanted.utility, wanted.delivery_year, Gathered()
-        auctions = Auctions(
-            data.table("auctions", *reads(data.settings(), year, supply_cost=True)["auctions"]), data.doubts()
-        )
-        gathered.take("auctions", auctions.in_supply((utility, year)))
+        needed = LAKE_TABLES if lost_transmission(wanted.delivery_year - 2) else ("auctions",)
+        gathered = _inputs(wanted, data, needed, supply_cost=True).supply(wanted.key)
         if gathered.findings.blocked:
-            raise MissingDataError(f"there is no supply cost of {utility} for {year}: {gathered.reasons}.")
-        _fill(draft, gathered, f"Supply cost of {utility}, from June {year}")
+            _refuse("supply cost", wanted, gathered.reasons)
+        _fill(draft, gathered, f"Supply cost of {wanted.utility}, from June {wanted.delivery_year}")

@@ -10,6 +10,7 @@ from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.files import BUILT_IN
 from bgs_pipeline.config.validation import Key, Model, Strict, dotted, validate
 from bgs_pipeline.sheet import MonthKey
+from bgs_pipeline.tables.results import STATUSES
 
 if TYPE_CHECKING:
     import polars as pl
@@ -74,8 +75,8 @@ def pass_on(draft: Draft, *doubts: "Findings") -> None:
     """Make a case say what is doubted in the data that it took."""
     for finding in (finding for findings in doubts for finding in findings):
         draft.warnings.append(finding.text)
-        if finding.status == "suspect":
-            draft.status = finding.status
+        draft.status = max(draft.status, finding.status, key=STATUSES.index)
+        draft.stand_ins += [finding.stand_in] if finding.stand_in else []
 
 
 class Data(Protocol):

@@ -133,5 +133,5 @@ def _derived(rolled: NextYear, data: CaseData, key: tuple[str, str, str]) -> Non
     except MissingDataError:
         data.reads = reads
         return
-    doubts.warnings += derived.warnings
+    doubts.weaken(*derived.warnings)
     _store(rolled, key, derived.value, derived.origin, doubts)

@@ -1,10 +1,10 @@
 """The premium of one utility and auction as traced figures, from its monthly inputs on."""
 
-from bgs_pipeline.calendar import contract_months, covers_transmission
+from bgs_pipeline.calendar import CONTRACT_YEARS, Month, contract_months, covers_transmission
 from bgs_pipeline.models.kind import Kind
 from bgs_pipeline.models.premium import review, steps
-from bgs_pipeline.models.premium.case import LAKE_TABLES, Premium
-from bgs_pipeline.sheet import Sheet
+from bgs_pipeline.models.premium.case import LAKE_TABLES, Conversion, Premium, Served
+from bgs_pipeline.sheet import Expr, Sheet
 
 
 def build(sheet: Sheet, case: Premium) -> None:
@@ -15,7 +15,7 @@ def build(sheet: Sheet, case: Premium) -> None:
     sheet.page("Steps")
     shaped = steps.expected_lmp(sheet, case.futures, steps.multipliers(sheet, case.history, case.years_pooled))
     load = steps.daily_load(sheet, case.load_years)
-    price, margin = steps.ciep_price_and_margin(sheet, case.ciep_prices, case)
+    obligation_price, _ = steps.ciep_obligation_price(sheet, case.ciep_prices, case)
     daily_cost = steps.daily_transmission_cost(sheet, case.transmission, year) if case.transmission else None
 
     sheet.page("Premium")
@@ -27,7 +27,7 @@ def build(sheet: Sheet, case: Premium) -> None:
         true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(case, days, load))
     lmp = sheet.figure("expected_lmp", "Expected LMP", "$/MWh", shaped)
     sheet.figure("ancillary_cost", "Ancillary services", "$/MWh", case.ancillary)
-    converted = steps.converted(steps.with_reserves(price, margin), load)
+    converted = steps.converted(obligation_price, load)
     ciep = sheet.figure("converted_ciep", "Converted CIEP price", "$/MWh", converted)
     if daily_cost is not None:
         label = "Converted transmission" + ("" if covers_transmission(year) else " (not subtracted)")
@@ -37,6 +37,35 @@ def build(sheet: Sheet, case: Premium) -> None:
     premium = sheet.figure("premium", "Premium", "$/MWh", left)
     share = steps.percent_of_price(premium, case.fp_price)
     sheet.figure("premium_percent", "Premium, of the fixed price", "%", share, decimals=1)
+
+
+def build_conversion(sheet: Sheet, case: Conversion) -> None:
+    """Steps 4 to 6 alone, as far as their inputs are given."""
+    load = steps.daily_load(sheet, case.load_years)
+    obligation_price, margin = steps.ciep_obligation_price(sheet, case.ciep_prices or [0.0] * CONTRACT_YEARS, case)
+    sheet.figure("reserve_margin", "Reserve margin", "", margin)
+    if case.ciep_prices:
+        sheet.figure("converted_ciep", "Converted CIEP price", "$/MWh", steps.converted(obligation_price, load))
+    if case.transmission:
+        daily_cost = steps.daily_transmission_cost(sheet, case.transmission, case.delivery_year)
+        sheet.figure("converted_transmission", "Converted transmission", "$/MWh", steps.converted(daily_cost, load))
+
+
+def build_realized(sheet: Sheet, case: Premium, served: Served) -> None:
+    """Step 7 with the prices and loads of the contract's complete months."""
+    year = case.delivery_year
+    load, lmp = steps.realized_load_and_lmp(sheet, served.realized)
+    obligation_price, _ = steps.ciep_obligation_price(sheet, case.ciep_prices, case)
+    days = steps.days_by_contract_year(year, map(Month.parse, served.realized))
+    true_up = sheet.figure("true_up", "Capacity true-up", "$/MWh", steps.true_up(case, days, load))
+    price: Expr = case.fp_price
+    transmission = None
+    if covers_transmission(year):
+        daily_cost, deduction = steps.transmission_as_served(sheet, case.transmission, year, served)
+        transmission = steps.converted(daily_cost, load)
+        price = price if deduction is None else price - deduction
+    left = steps.premium(price, true_up, lmp, case.ancillary, steps.converted(obligation_price, load), transmission)
+    sheet.figure("realized_premium", "Realized premium", "$/MWh", left)
 
 
 KIND = Kind(

@@ -7,11 +7,15 @@ from pydantic import Field, Tag, model_validator
 from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, PERIODS, covers_transmission
 from bgs_pipeline.config.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, Year
 from bgs_pipeline.models.kind import CaseModel
-from bgs_pipeline.sheet import Given, Input, Keyed, Monthly, default
+from bgs_pipeline.sheet import Given, Input, Keyed, MonthKey, Monthly, default
 
 LAKE_TABLES = ("load", "pla", "lmp", "peaks", "futures", "auctions", "transmission", "capacity")
 _EACH_YEAR = Field(min_length=CONTRACT_YEARS, max_length=CONTRACT_YEARS)
 _Margin = Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")]
+_Scaling = Annotated[Input, Given("Zonal scaling factor", "", "capacity", 0.5, 2, exact="always")]
+AssumedTransmission = Annotated[
+    Input, Given("Transmission taken off the price", "$/MWh", "transmission", low=0, exact="always")
+]
 FixedPrice = Annotated[Input, Given("Fixed price at the auction", "$/MWh", "auction", low=0, exact="always")]
 YearsPooled = Monthly[Annotated[Input, Given("Years pooled", "years", "history", positive=True, exact="always")]]
 
@@ -53,7 +57,11 @@ class RealizedMonth(Strict):
 class CapacityTerms(Strict):
     reserve_margin: Annotated[
         Annotated[_Margin, Tag(ONE)] | Annotated[list[_Margin], _EACH_YEAR, Tag(SEVERAL)], ONE_OR_SEVERAL
-    ] = default(0.16)
+    ]
+    scaling_factor: (
+        Annotated[Annotated[_Scaling, Tag(ONE)] | Annotated[list[_Scaling], _EACH_YEAR, Tag(SEVERAL)], ONE_OR_SEVERAL]
+        | None
+    ) = None
     capacity_prices: dict[str, Annotated[Input, Given("Capacity price", "$/MW-day", "capacity", low=0)]] = default({})
     proxy_prices: dict[str, Annotated[Input, Given("Proxy price", "$/MW-day", "proxy", low=0, exact="always")]] = (
         default({})
@@ -71,6 +79,10 @@ class CapacityTerms(Strict):
         margins = self.reserve_margin
         return margins[CONTRACT_YEAR_NAMES.index(year)] if isinstance(margins, list) else margins
 
+    def scaling(self, year: str) -> Input | None:
+        factors = self.scaling_factor
+        return factors[CONTRACT_YEAR_NAMES.index(year)] if isinstance(factors, list) else factors
+
 
 class History(Strict):
     history: dict[str, PeriodHistory] = default({})
@@ -86,24 +98,42 @@ class Contract(History, CapacityTerms, CaseModel):
     futures: dict[str, Curve] = default({})
     transmission: dict[str, Transmission] = default({})
 
-    def require_tables(self, *, expected: bool) -> None:
+    def require_tables(self, *, expected: bool, transmission: bool) -> None:
         wanted: dict[str, tuple[str, ...]] = {"history": PERIODS, "futures": CONTRACT_YEAR_NAMES} if expected else {}
-        if self.transmission or covers_transmission(self.delivery_year):
+        if self.transmission or transmission:
             wanted["transmission"] = CONTRACT_YEAR_NAMES
         for table, keys in wanted.items():
             if set(getattr(self, table)) != set(keys):
                 raise ValueError(f"{table}: give the tables {', '.join(keys)}")
 
 
+CiepPrices = Annotated[
+    list[Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")]], _EACH_YEAR
+]
+
+
+class Conversion(Contract):
+    """The inputs of steps 4 to 6, which need neither futures nor a fixed price."""
+
+    load_years: LoadYears
+    ciep_prices: CiepPrices | None = None
+
+
+class Served(Strict):
+    """The contract's complete months."""
+
+    realized: dict[MonthKey, RealizedMonth] = default({})
+    assumed_transmission: AssumedTransmission | None = None
+    """Given if transmission was taken out of the contract while it ran."""
+
+
 class Premium(Contract):
     fp_price: FixedPrice
     ancillary: Annotated[Input, Given("Ancillary services", "$/MWh", "ancillary", exact="always")] = default(6)
-    ciep_prices: Annotated[
-        list[Annotated[Input, Given("CIEP price", "$/MW-day", "capacity", low=0, exact="always")]], _EACH_YEAR
-    ]
+    ciep_prices: CiepPrices
     load_years: LoadYears
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        self.require_tables(expected=True)
+        self.require_tables(expected=True, transmission=covers_transmission(self.delivery_year))
         return self

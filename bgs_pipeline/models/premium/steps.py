@@ -13,11 +13,20 @@ from bgs_pipeline.calendar import (
     CONTRACT_YEARS,
     MONTHS,
     PERIODS,
+    TRANSMISSION_REMOVED,
     Month,
     days_in_year,
     delivery_months,
 )
-from bgs_pipeline.models.premium.case import CapacityTerms, Curve, LoadYears, PeriodHistory, RealizedMonth, Transmission
+from bgs_pipeline.models.premium.case import (
+    CapacityTerms,
+    Curve,
+    LoadYears,
+    PeriodHistory,
+    RealizedMonth,
+    Served,
+    Transmission,
+)
 from bgs_pipeline.sheet import Expr, Figure, Input, Sheet, Term, if_less, total
 from bgs_pipeline.sheet.formula import as_expr
 
@@ -113,27 +122,40 @@ def realized_load_and_lmp(sheet: Sheet, months: Mapping[str, RealizedMonth]) -> 
     )
 
 
-def ciep_price_and_margin(sheet: Sheet, prices: Sequence[Term], terms: CapacityTerms) -> tuple[Figure, Expr]:
-    """Step 5: the mean CIEP price of the three years. Margins that differ by year are weighted by those prices.
+def _weighted_by_price(factors: Input | list[Input], weights: Sequence[Term]) -> Expr:
+    if not isinstance(factors, list):
+        return factors
+    weighted = total(factor * weight for factor, weight in zip(factors, weights, strict=True)) / total(weights)
+    return if_less(0, total(weights), weighted, total(factors) / CONTRACT_YEARS)
 
-    Appendix F, "Converted BGS-CIEP price".
+
+def ciep_obligation_price(sheet: Sheet, prices: Sequence[Term], terms: CapacityTerms) -> tuple[Expr, Expr]:
+    """Step 5: the mean over the three years of CIEP price x (1 + reserve margin) x scaling factor; and the margin.
+
+    Factors that differ by year are weighted by the prices. Appendix F, "Converted BGS-CIEP price".
     """
     sheet.table("CIEP price", "premium step 5")
     price = sheet.figure("ciep_price", "Mean CIEP price", "$/MW-day", total(prices) / CONTRACT_YEARS)
-    margins = terms.reserve_margin
-    if not isinstance(margins, list):
-        return price, margins
-    weighted = total(margin * each for margin, each in zip(margins, prices, strict=True)) / total(prices)
-    mean = if_less(0, price, weighted, total(margins) / CONTRACT_YEARS)
-    return price, sheet.figure("mean_reserve_margin", "Mean reserve margin", "", mean)
+    margin = _weighted_by_price(terms.reserve_margin, prices)
+    if isinstance(terms.reserve_margin, list):
+        margin = sheet.figure("mean_reserve_margin", "Mean reserve margin", "", margin)
+    scaling = None
+    if terms.scaling_factor is not None:
+        years = zip(CONTRACT_YEAR_NAMES, prices, strict=True)
+        scaling = _weighted_by_price(
+            terms.scaling_factor, [with_reserves(each, terms.margin(year)) for year, each in years]
+        )
+    return with_reserves(price, margin, scaling), margin
 
 
-def with_reserves(amount: Term, reserve_margin: Term) -> Expr:
-    """Step 5: amount x (1 + reserve margin), as each MW of capacity PLA obliges a supplier to hold that much.
+def with_reserves(amount: Term, reserve_margin: Term, scaling_factor: Term | None = None) -> Expr:
+    """Step 5: amount x (1 + reserve margin) x scaling factor, as each MW of capacity PLA obliges a supplier to hold
+    that much. 1 + reserve margin is PJM's forecast pool requirement.
 
     Appendix F applies 116% in its text on PLA data, and leaves it out of its printed formula.
     """
-    return as_expr(amount) * (as_expr(reserve_margin) + 1)
+    pooled = as_expr(amount) * (as_expr(reserve_margin) + 1)
+    return pooled if scaling_factor is None else pooled * scaling_factor
 
 
 def converted(per_mw_day: Term, load: Term) -> Expr:
@@ -161,6 +183,32 @@ def daily_transmission_cost(sheet: Sheet, transmission: Mapping[str, Transmissio
     return sheet.figure("daily_transmission_cost", "Mean daily cost", "$/MW-day", total(cost) / days)
 
 
+def transmission_as_served(
+    sheet: Sheet, transmission: Mapping[str, Transmission], delivery_year: int, served: Served
+) -> tuple[Expr, Expr | None]:
+    """The daily transmission cost of the complete months, and the $/MWh by which their price was cut.
+
+    In a contract that lost its transmission, the supplier paid for it only until February 2021. From then on the
+    price was lower by the transmission assumed in the bid (PSE&G's Attachment 5), so
+
+    deduction = the assumed transmission x the later months' share of the normalized load
+    """
+    if served.assumed_transmission is None:
+        return daily_transmission_cost(sheet, transmission, delivery_year), None
+    months = {Month.parse(month): sums for month, sums in served.realized.items()}
+    later = total(sums.normalized_load for month, sums in months.items() if month >= TRANSMISSION_REMOVED)
+    deduction = served.assumed_transmission * later / total(sums.normalized_load for sums in months.values())
+    sheet.table("Transmission until it left the contract", "premium step 6, as realized")
+    cost = sheet.family("transmission_cost", "Cost per MW of capacity PLA", "$/MW")
+    for month in (month for month in sorted(months) if month < TRANSMISSION_REMOVED):
+        year, index = CONTRACT_YEAR_NAMES[month.delivery_year - delivery_year], month.month - 1
+        daily = transmission[year].pla_ratio[index] * transmission[year].rate[index] / days_in_year(month.year)
+        cost[year, MONTHS[index]] = daily * month.last_day.day
+    sheet.table("Daily transmission cost", "premium step 6, as realized")
+    days = sum(month.last_day.day for month in months)
+    return sheet.figure("daily_transmission_cost", "Mean daily cost", "$/MW-day", total(cost) / days), deduction
+
+
 def days_by_contract_year(delivery_year: int, months: Iterable[Month]) -> dict[str, int]:
     """How many days of these months lie in each of the contract's three years."""
     days: Counter[str] = Counter()
@@ -175,12 +223,12 @@ def mean_over_days(values: Mapping[str, Expr], days: Mapping[str, int]) -> Expr:
 
 
 def true_up(terms: CapacityTerms, days: Mapping[str, int], load: Term) -> Expr:
-    """(capacity price - proxy price) x (1 + reserve margin), as a mean over all the days, / D.
+    """(capacity price - proxy price) x (1 + reserve margin) x scaling factor, as a mean over all the days, / D.
 
     Appendix F has none. PSE&G's filing for June 2022 works one out in its Attachment 4.
     """
     differences = {
-        year: with_reserves(terms.capacity_prices[year] - proxy, terms.margin(year))
+        year: with_reserves(terms.capacity_prices[year] - proxy, terms.margin(year), terms.scaling(year))
         for year, proxy in terms.proxy_prices.items()
     }
     return converted(mean_over_days(differences, days), load) if differences else as_expr(0)
