@@ -17,7 +17,7 @@ from bgs_pipeline.workflows import cases
 from bgs_pipeline.workflows.pinned import Pinned
 
 from . import partitions, staleness
-from .graph import KINDS, YEAR_SCOPE
+from .graph import KINDS, PARENTS, YEAR_SCOPE
 from .resources import plain_errors
 
 _COMMIT, _SETTINGS, _DAY = "bgs/lake_commit", "bgs/settings", "bgs/day"
@@ -58,7 +58,8 @@ class LakeIOManager(dg.IOManager):
             if name in KINDS:
                 if step not in self._case_values:
                     latest = open_lake(self.root)
-                    self._case_values[step] = latest, cases.read_values(latest)
+                    kinds = [KINDS[parent] for parent in PARENTS[step] if parent in KINDS]
+                    self._case_values[step] = latest, cases.read_values(latest, kinds)
                 return self._case_values[step][1].filter(kind=KINDS[name])
             years = tuple(
                 partitions.years_of(

@@ -135,10 +135,16 @@ def _arranged_from(snapshot: Snapshot) -> dict[str, dict[str, object]]:
     return found
 
 
-def read_values(snapshot: Snapshot) -> pl.DataFrame:
-    """The values of every case. An earlier release's lake has none until its cases are computed again."""
+def read_values(snapshot: Snapshot, kinds: Iterable[str]) -> pl.DataFrame:
+    """The values of every case. An earlier release's lake has none until its cases are computed again.
+
+    Only the cases of `kinds` must be there, as a run may compute the others later.
+    """
     values = frames.read(snapshot, CASE_VALUES.name)
-    if lacking := sorted(provenance.records(snapshot, "case").keys() - {*problems(snapshot), *values["case_name"]}):
+    absent = by_kind(
+        snapshot, provenance.records(snapshot, "case").keys() - {*problems(snapshot), *values["case_name"]}
+    )
+    if lacking := sorted(name for kind in kinds for name in absent.get(kind, ())):
         raise BgsError(f"{listed(lacking)} must be computed first. Materialize the group `cases`, or use `bgs run`.")
     return values
 

@@ -24,6 +24,7 @@ from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
 from bgs_pipeline.lake.transaction import transaction, write_lock
 from bgs_pipeline.tables import TABLES, Column, Table, schemas
+from bgs_pipeline.workflows import cases, provenance
 from support import PROJECT, hourly, table, write
 from support.data import load_csv
 
@@ -323,3 +324,14 @@ def test_several_processes_open_an_old_lake_at_once(old_lake):
     for out, err in [process.communicate() for process in [opener() for _ in range(4)]]:
         assert out.endswith("\n23.0,13.0,6\n"), err
     assert stored_state(old_lake) == AFTER and Snapshot.stored(old_lake).generation == generation + 1
+
+
+def test_a_table_waits_only_for_the_cases_that_it_is_arranged_from(bgs, old_lake):
+    """The first release's demo had cases of kinds that a run reaches after it arranges the filings' tables."""
+    with transaction(old_lake) as change:
+        made = provenance.record("case", "reco-2015-tariff", change.base, table("sources"), {}, {})
+        provenance.write(change, [made | {"version": "0.1.0"}])
+    with pytest.raises(BgsError, match=r"reco-2015-tariff.* must be computed first"):
+        cases.read_values(open_lake(old_lake), ["tariff"])
+    bgs("backfill", 2020, 2021)
+    assert "reco-2015-tariff" in table("figures")["case_name"] and table("retail_rates").height
