@@ -8,7 +8,7 @@ import stat
 import time
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock
@@ -21,12 +21,11 @@ from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing
 from bgs_pipeline.readers import kinds_of
 from bgs_pipeline.tables import INPUTS
-from bgs_pipeline.workflows.ingest import ingest, mapping_for
+from bgs_pipeline.workflows.ingest import ingest, mapping_for, withdraw
+from bgs_pipeline.workflows.stalled import DONE, REASON, REJECTED, Grown, grown
 
 QUIET_SECONDS = 5.0
 """A file counts as fully copied once it has not changed for this long."""
-DONE, REJECTED = "done", "rejected"
-REASON = ".reason.txt"
 _UNMOVED = ".inbox-unmoved.json"
 """In the lake: the files that were stored but could not be moved, each with its size and time."""
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart")
@@ -37,8 +36,10 @@ class Taken:
     accepted: bool
     lines: list[str]
     unread: bool = False
-    """It could not be opened, so it is neither stored nor rejected."""
+    """It could not be opened, or was still being written, so it is neither stored nor rejected."""
     stays: bool = False
+    source_id: str | None = None
+    """Of the ingest, if it stored anything."""
 
     @property
     def rejected(self) -> bool:
@@ -65,7 +66,10 @@ def _state(path: Path) -> tuple[int, float] | None:
 
 
 def waiting(root: Path) -> dict[str, tuple[int, float]]:
-    """The files in the inbox, by their path within it: their size, and when they last changed."""
+    """The files in the inbox, by their path within it: their size, and when they last changed.
+
+    One that has grown since it was put away is waiting again.
+    """
     inbox, found = root / "inbox", {}
     for path in inbox.rglob("*"):
         parts = path.relative_to(inbox).parts
@@ -74,7 +78,7 @@ def waiting(root: Path) -> dict[str, tuple[int, float]]:
             continue
         if state := _state(path):
             found["/".join(parts)] = state
-    return found
+    return found | {name: state for name in grown(root) if (state := _state(inbox / name))}
 
 
 def _kind(path: Path, name: str, settings: Settings, root: Path) -> str:
@@ -150,7 +154,8 @@ def _take(root: Path, name: str, settings: Settings, kinds: Collection[str]) -> 
     try:
         if (kind := _kind(path, name, settings, root)) not in kinds:
             return None
-        return Taken(True, ingest(root, kind, path, label=name).lines())
+        done = ingest(root, kind, path, label=name)
+        return Taken(True, done.lines(), source_id=done.source_id if done.stored else None)
     except (BgsError, OSError) as error:
         if cause := _read_failure(path, error):
             said = (
@@ -184,6 +189,36 @@ def _put_away(root: Path, name: str, taken: Taken) -> Taken:
     return taken
 
 
+def _bring_back(root: Path, file: Grown) -> bool:
+    """Return it to the inbox, and withdraw its first part. It waits while it is open, or while its name is taken."""
+    target = root / "inbox" / file.name
+    if target.exists():
+        return False
+    try:
+        target.parent.mkdir(exist_ok=True)
+        file.path.rename(target)
+    except OSError:
+        return False
+    file.path.with_name(file.path.name + REASON).unlink(missing_ok=True)
+    if file.part_id:
+        withdraw(root, [file.part_id])
+    return True
+
+
+def _take_whole(root: Path, name: str, settings: Settings, kinds: Collection[str]) -> Taken | None:
+    """Take a file in and put it away, unless it changes meanwhile."""
+    path = root / "inbox" / name
+    before, taken, after = _state(path), _take(root, name, settings, kinds), _state(path)
+    if taken is None or before is None or after is None:
+        return None
+    if after == before:
+        return taken if taken.unread else _put_away(root, name, taken)
+    if taken.source_id:
+        withdraw(root, [taken.source_id])
+    said = f"warning: {name} is still being written, so it is not stored yet, and stays in the inbox for the next run."
+    return Taken(False, [said], unread=True, stays=True)
+
+
 def take_in(root: Path, only: Collection[str] | None = None, kinds: Collection[str] = INPUTS) -> Iterator[Taken]:
     """Ingest the files that have stopped changing, oldest first. A bad one is set aside with its reason.
 
@@ -197,11 +232,16 @@ def take_in(root: Path, only: Collection[str] | None = None, kinds: Collection[s
     settings, inbox = read_settings(root), root / "inbox"
     time.sleep(min(max(QUIET_SECONDS - (time.time() - max(at for _, at in seen.values())), 0), QUIET_SECONDS))
     with storing(root), FileLock(root / ".inbox.lock"):
-        still = waiting(root)
+        still, put_away = waiting(root), grown(root)
         for name in sorted((name for name in seen if still.get(name) == seen[name]), key=lambda n: (seen[n][1], n)):
-            taken = _take(root, name, settings, kinds)
-            if taken and _state(inbox / name) == seen[name]:
-                yield taken if taken.unread else _put_away(root, name, taken)
+            file = put_away.get(name)
+            if _state(inbox / name) != seen[name] or (file and not _bring_back(root, file)):
+                continue
+            if taken := _take_whole(root, file.name if file else name, settings, INPUTS if file else kinds):
+                note = (
+                    [f"  note: it had grown since it was moved to inbox/{name}, so it was read again."] if file else []
+                )
+                yield replace(taken, lines=taken.lines + note)
 
 
 def rejected(root: Path) -> dict[str, str]:
