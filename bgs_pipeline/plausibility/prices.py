@@ -16,12 +16,26 @@ _CONTRACT_ABOVE_CURVE, _CONTRACT_BELOW_CURVE = 6, 4
 """A winter month may stand far above its curve, but no month far below."""
 _A_SEASON = 3
 """Months, as one month can be a storm's."""
+_JUMP_YEAR, _JUMP = 2025, 16
+"""PJM's capacity prices leapt in that delivery year; Dominion's went from 29.50 to 446.81 $/MW-day."""
 _STORM = 100
 """How many times its usual price the mean of a few hours can be."""
 
 
 def _far_from(value: float, others: list[float], apart: float) -> bool:
     return bool(others) and all(times_apart(value, each(others)) > apart for each in (median_low, median_high))
+
+
+def _is_capacitys_jump(level: Level, others: list[Level]) -> bool:
+    """Whether the jump of 2025 explains why a capacity price is far from those of the nearest other years."""
+    if level.kind != "capacity":
+        return False
+    is_after = level.first_day.year >= _JUMP_YEAR
+    same_side = [each.level for each in others if (each.first_day.year >= _JUMP_YEAR) == is_after]
+    if same_side:
+        return not _far_from(level.level, same_side, _NEIGHBOURS_APART)
+    before, after = (others[0].level, level.level) if is_after else (level.level, others[0].level)
+    return before <= after <= before * _JUMP
 
 
 def _published(verdicts: Verdicts) -> None:
@@ -39,7 +53,7 @@ def _published(verdicts: Verdicts) -> None:
             nearest = sorted(levels, key=lambda each: abs(each.first_day - level.first_day))[1 : _NEAREST_YEARS + 1]
             year = same_year[level.kind, level.variant, level.first_day] if level.name in in_state else []
             years, neighbours = [each.level for each in nearest], [each.level for each in year if each != level]
-            if _far_from(level.level, years, bounds.apart):
+            if _far_from(level.level, years, bounds.apart) and not _is_capacitys_jump(level, nearest):
                 verdicts.doubt(level, "other years", f"{said} the {shown(median(years))} of the nearest other years")
             elif len(neighbours) > 1 and _far_from(level.level, neighbours, _NEIGHBOURS_APART):
                 reason = f"{said} the {shown(median(neighbours))} of New Jersey's other utilities"
