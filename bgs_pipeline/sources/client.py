@@ -1,5 +1,6 @@
 """HTTP for all sources: paced, retried, and wary of replies that only look like data."""
 
+import ipaddress
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -58,13 +59,36 @@ def _backoff(error: BaseException) -> bool | float:
     return isinstance(error, _Transient) and (error.wait or True)
 
 
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _check_takes_a_key(base_url: str) -> None:
+    try:
+        url = httpx.URL(base_url)
+    except httpx.InvalidURL:
+        raise FetchError(f"{base_url!r} is not a web address") from None
+    if url.scheme != "https" and not _is_loopback(url.host):
+        raise FetchError(
+            f"the key is sent over HTTPS only, and {base_url} would carry it unencrypted. "
+            "Give a --base-url, or a base_url in bgs.toml, that begins with https://."
+        )
+
+
 class Client:
     def __init__(
         self, base_url: str, pace: Pace, progress: Callable[[str], None], key: tuple[str, str] | None = None
     ) -> None:
+        if key:
+            _check_takes_a_key(base_url)
         self._base_url, self._pace, self._progress = base_url.rstrip("/"), pace, progress
         self._headers = {"User-Agent": f"bgs-pipeline/{__version__}"} | dict([key] if key else [])
         self._secret = key[1] if key else None
+        # Over plain HTTP, a proxy would see the key.
+        self._may_use_proxy = not key or httpx.URL(base_url).scheme == "https"
         self._trusted = certificates.trusted()
 
     def excerpt(self, text: str) -> str:
@@ -97,6 +121,7 @@ class Client:
                 headers=self._headers,
                 timeout=_TIMEOUT_SECONDS,
                 verify=self._trusted,
+                trust_env=self._may_use_proxy,
                 follow_redirects=self._secret is None,
             ) as reply:
                 for block in reply.iter_bytes():

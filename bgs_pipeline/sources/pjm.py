@@ -35,8 +35,9 @@ def spans(first: date, last: date, today: date) -> list[tuple[datetime, datetime
     """First and last hours, in UTC, of requests that cross neither a UTC new year nor the archive's edge."""
     start, end, edge = midnight(first), midnight(last + DAY), today - ARCHIVED_AFTER
     new_years = (datetime(year, 1, 1, tzinfo=UTC) for year in range(start.year, end.year + 1))
-    # The edge is given in days, not on which clock they turn, so cut on both.
-    cuts = {*new_years, midnight(edge), datetime.combine(edge, time(), UTC)}
+    # PJM does not say on which clock the edge's days turn, so cut on both. In the evening, UTC's date is a day ahead.
+    edges = (edge, edge + DAY)
+    cuts = {*new_years, *map(midnight, edges), *(datetime.combine(day, time(), UTC) for day in edges)}
     points = sorted({start, end, *(cut for cut in cuts if start < cut < end)})
     return [(low, high - HOUR) for low, high in itertools.pairwise(points)]
 

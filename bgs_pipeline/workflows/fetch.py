@@ -105,6 +105,16 @@ def _precedes_eia(error: BgsError, year: date, last_year: date) -> bool:
     return isinstance(error, NothingPublishedError) and year < last_year
 
 
+def _check_is_the_end(root: Path, download: Download, same_feed: pl.Expr, absent: int) -> None:
+    """A year that EIA lacks is the end of its data only if no later year has come."""
+    fetched = frames.read_unchecked(open_lake(root), "downloads").filter(same_feed)
+    if fetched.filter(pl.col("first_day").dt.year() > absent).height:
+        raise FetchError(
+            f"{download.source}: EIA has no file of {absent}, though it has later years, which are stored. "
+            "Run it again later, or give a later --start."
+        )
+
+
 def fetch(
     root: Path, download: Download, progress: Progress, *, refresh: bool = False, skip_lacking: bool = False
 ) -> list[str]:
@@ -125,6 +135,8 @@ def fetch(
         (pl.col("fetched_on") - pl.col("last_day") > revised_for) | (pl.col("fetched_on") == today())
     )
     parts, too_early = _parts(download, min(end, today() + DAY)), 0
+    may_have_ended = download.publisher == "eia" and not download.end
+    absent: list[int] = []
     for index, (first, last) in enumerate(parts):
         what = f"{download.source}, {first} to {last}"
         if first > last or (
@@ -149,6 +161,9 @@ def fetch(
                 progress(f"note: skipped {first.year} of {download.source}: EIA's files begin later.")
                 too_early += 1
                 continue
+            if may_have_ended and isinstance(error, NothingPublishedError) and (fetched.height or index > too_early):
+                absent.append(first.year)
+                continue
             cause = str(error).removesuffix(".")
             kind = NoAnswerError if isinstance(error, NoAnswerError) else FetchError
             raise kind(f"{what}: {cause}. Earlier days are stored; run it again to resume.") from None
@@ -156,7 +171,10 @@ def fetch(
         with transaction(root) as change:
             entry = schemas.from_rows(TABLES["downloads"], [row | {"fetched_on": today()}])
             change.replace("downloads", same_feed & (pl.col("first_day") == first), entry)
-    if parts and too_early == len(parts):
+    if absent:
+        _check_is_the_end(root, download, same_feed, absent[0])
+        progress(f"{download.source}: up to date. EIA has no whole set of files from {absent[0]} on.")
+    elif parts and too_early == len(parts):
         progress(f"{download.source}: nothing was stored, as EIA has none of those years.")
     elif not skipped:
         progress(f"{download.source}: up to date through {end}.")
