@@ -14,7 +14,7 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline.errors import BgsError
-from bgs_pipeline.lake import disk, frames, futures_markets
+from bgs_pipeline.lake import disk, frames, futures_markets, misfiled_load
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import SUPERSEDED, TABLES, schemas
 
@@ -39,6 +39,12 @@ class Migration:
 MIGRATIONS: list[Migration] = [
     Migration(3, "futures", futures_markets.with_markets),
     Migration(3, "levels", futures_markets.levels_with_markets),
+    Migration(3, "load", misfiled_load.regrouped, misfiled_load.is_needed),
+    Migration(3, "levels", misfiled_load.without_levels, misfiled_load.is_needed),
+    *(
+        Migration(3, table, misfiled_load.renamed, misfiled_load.is_needed)
+        for table in ("flags", "doubts", "acceptances")
+    ),
 ]
 """Applied by format, and within a format in this order."""
 

@@ -22,10 +22,12 @@ _HOUR_ABOVE, _HOUR_BELOW = 5, 8
 _PART_OF_WHOLE = 1.1
 
 
-def _in_step(verdicts: Verdicts, levels: list[Level], other: tuple[str, str]) -> Iterator[tuple[Level, Level]]:
+def _in_step(
+    verdicts: Verdicts, levels: list[Level], other: tuple[str, str], group: str = ""
+) -> Iterator[tuple[Level, Level]]:
     """Each level, with those of another kind and measure for the same customers and month."""
     by_month = defaultdict(list)
-    for each in verdicts.series.get((other[0], levels[0].name, levels[0].variant, other[1], ""), ()):
+    for each in verdicts.series.get((other[0], levels[0].name, group or levels[0].variant, other[1], ""), ()):
         by_month[each.first_day].append(each)
     return ((level, each) for level in levels for each in by_month.get(level.first_day, ()))
 
@@ -47,6 +49,8 @@ def fits(verdicts: Verdicts, load: Level, pla: Level) -> bool:
 def load_and_pla(verdicts: Verdicts) -> Iterator[tuple[Level, Level]]:
     for levels in verdicts.of_kind("load"):
         yield from _in_step(verdicts, levels, ("pla", "capacity_mw"))
+        if levels[0].variant == "zone" and ("load", levels[0].name, "fp", "mwh", "") not in verdicts.series:
+            yield from _in_step(verdicts, levels, ("pla", "capacity_mw"), "fp")  # it stands in for that load
 
 
 def _against_other_months(verdicts: Verdicts, levels: list[Level], unfit: set[Level]) -> None:

@@ -20,8 +20,8 @@ Touched = tuple[str, date, date]
 
 
 def is_reviewed(snapshot: Snapshot) -> bool:
-    """False for a lake whose data an earlier release stored."""
-    return LEVELS.name in snapshot.parts or not snapshot.rows("sources")
+    """False for a lake whose data an earlier release stored, or a migration regrouped."""
+    return snapshot.rows(LEVELS.name) > 0 or not snapshot.rows("sources")
 
 
 def _parts(kind: str, first: date, last: date) -> list[str]:

@@ -8,7 +8,7 @@ from bgs_pipeline.tables.spec import Column, Table
 
 HOUR_START = Column("hour_start", "instant", "The instant at which the hour begins.")
 UTILITY = Column("utility", "text", "The electric distribution company.")
-GROUP = Column("customer_group", "text", "`fp`, `ciep` or a rate class.")
+GROUP = Column("customer_group", "text", "`fp`, `ciep`, a rate class, or `zone` for the whole zone.")
 LOCATION = Column("location", "text", "The zone, hub or node that is priced.")
 MARKET = Column("market", "text", "`rt` (real time) or `da` (day ahead).", one_of=("rt", "da"))
 PERIOD = Column("period", "text", "`peak` or `off_peak`.", one_of=PERIODS)

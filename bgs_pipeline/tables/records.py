@@ -14,7 +14,13 @@ WHOLE_ZONE_LAYOUTS = (
     "PJM hourly load workbook",
     "gridstatus load",
 )
-"""The layouts whose load is known to be a whole zone's. Stored as `fp`, such load is a stand-in."""
+"""The layouts whose load is known to be a whole zone's. It is stored as `zone`, unless another group is asked for."""
+
+
+def is_whole_zone(layout: str) -> bool:
+    """For a file's `layout`, which names that of each of its tables."""
+    return all(any(known in each for known in WHOLE_ZONE_LAYOUTS) for each in layout.split("; "))
+
 
 SOURCES = Table(
     "sources",

@@ -27,7 +27,7 @@ from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
-from bgs_pipeline.workflows import doubts, repeats
+from bgs_pipeline.workflows import doubts, repeats, zone_load
 
 _PREVIEW_ROWS = 5
 
@@ -162,6 +162,7 @@ def ingest(
                     done.is_relabelled = generated and not stored["generated"]
                     done.seen_before = repeats.relabel(change, stored, generated) + repeats.overridden(change, stored)
                 return done
+            zone_load.check(change.base, reading, label)
             name = path.name.encode(errors="replace").decode()
             _store(change, reading, done, name, only_news)
             if done.stored:

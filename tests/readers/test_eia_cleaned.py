@@ -9,11 +9,11 @@ TEXT = "date_time,raw demand (MW),category,cleaned demand (MW)\n2024-07-01 05:00
 @pytest.mark.parametrize(
     ("flags", "group", "start", "mwh"),
     [
-        ([], "fp", "04:00", 51),
+        ([], "zone", "04:00", 51),
         (["--group", "zone"], "zone", "04:00", 51),
-        (["--column", "mwh=cleaned demand (MW)", "--hours", "ending", "--timezone", "utc"], "fp", "04:00", 51),
-        (["--column", "value=raw demand (MW)", "--column", "hour_start=date_time"], "fp", "05:00", 90),
-        (["--hours", "beginning", "--timezone", "eastern"], "fp", "09:00", 51),
+        (["--column", "mwh=cleaned demand (MW)", "--hours", "ending", "--timezone", "utc"], "zone", "04:00", 51),
+        (["--column", "value=raw demand (MW)", "--column", "hour_start=date_time"], "zone", "05:00", 90),
+        (["--hours", "beginning", "--timezone", "eastern"], "zone", "09:00", 51),
     ],
 )
 def test_stamps_are_the_hours_end_in_utc_unless_a_flag_says_otherwise(bgs, flags, group, start, mwh):

@@ -2,17 +2,19 @@ import json
 import ssl
 import subprocess
 import time
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
 from bgs_pipeline.calendar import frames, today
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
-from bgs_pipeline.sources import client
+from bgs_pipeline.sources import client, pjm
 from bgs_pipeline.workflows import fetch as fetching
+from bgs_pipeline.workflows import inbox
 from support import hourly, program, table, write
-from support.services import KEY, Service, value_at
+from support.data import load_csv
+from support.services import EASTERN, KEY, Service, hours, value_at
 
 
 @pytest.fixture
@@ -240,3 +242,65 @@ def test_a_companys_certificate_is_trusted_from_the_system_or_a_file(bgs, servic
         assert len(secure.requests) == 2
     finally:
         secure.close()
+
+
+def test_a_zones_load_never_joins_true_fixed_price_load(bgs, fetch, lake):
+    day = date(2024, 7, 1)
+    bgs("ingest", "load", write("true.csv", load_csv(day, 77, "RECO")))
+    for asked in (day, day + timedelta(days=1)):
+        assert "RECO's true fp load (true.csv)" in fetch("pjm-load", asked, asked, "--group", "RSCP", code=1).err
+    fetch("pjm-load", day, day)
+    write(lake / "bgs.toml", '[mappings.pjm]\nmatch = "pjm*"\nkind = "load"\ngroup = "fp"\n')
+    write(lake / "inbox" / "pjm.csv", "datetime_beginning_utc,zone,load_area,mw\n2024-07-01T07:00:00,RECO,RECO,207\n")
+    assert ["true fp load" in taken.summary for taken in inbox.take_in(lake)] == [True]
+    assert list(hourly(customer_group="fp").values()) == [77] * 24
+    assert hourly(utility="RECO", customer_group="zone") == expected(day, day)
+    fetch("pjm-load", day, day, "--group", "fp", "--only", "PSEG")
+    assert hourly(utility="PSEG", customer_group="fp") == expected(day, day)
+
+
+@pytest.mark.parametrize(
+    "url", ["http://mirror.invalid", "HTTP://127.0.0.1.invalid", "http://localhost@mirror.invalid"]
+)
+def test_the_key_is_not_given_to_plain_http(url):
+    """Making a client sends nothing."""
+    with pytest.raises(client.FetchError, match="HTTPS only"):
+        client.Client(url, None, print, ("Key", KEY))
+    client.Client(url, None, print)
+
+
+def test_the_key_goes_to_no_proxy_over_plain_http(fetch, monkeypatch):
+    proxy = Service()
+    monkeypatch.setenv("http_proxy", proxy.url)
+    for name in ("NO_PROXY", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+    try:
+        fetch("pjm-load", "2024-07-01", "2024-07-01")
+    finally:
+        proxy.close()
+    assert not proxy.requests and len(hourly(utility="PSEG")) == 24
+
+
+@pytest.mark.parametrize("turns_in", [UTC, EASTERN])
+@pytest.mark.parametrize("dated_in", [UTC, EASTERN])
+@pytest.mark.parametrize("hour", [9, 22])
+def test_no_request_crosses_the_archives_edge_on_either_clock(turns_in, dated_in, hour):
+    now, first, last = datetime(2026, 7, 15, hour, tzinfo=EASTERN), date(2024, 7, 1), date(2024, 7, 31)
+    edge = datetime.combine(now.astimezone(dated_in).date() - timedelta(days=731), datetime.min.time(), turns_in)
+    spans = pjm.spans(first, last, now.date())
+    assert not [span for span in spans if span[0] < edge <= span[1]]
+    assert [each for span in spans for each in hours(*span)] == list(expected(first, last))
+
+
+def test_an_open_ended_fetch_ends_where_eias_files_do(bgs, service, monkeypatch):
+    monkeypatch.setattr(fetching, "today", lambda: date(2026, 7, 15))
+    names = {year: f"pjm_load_act_hr_{year}.csv" for year in (2023, 2025)}
+    files = {year: {name: service.eia(name)[1]} for year, name in names.items()}
+    command = ["fetch", "eia-load", "--start", "2023-01-01", "--base-url", service.url, "--requests-per-minute", 60_000]
+    service.files = {}
+    assert "404" in bgs(*command, code=1).err
+    service.files = files[2023]
+    for _ in range(2):
+        assert "from 2024 on" in bgs(*command).err and len(hourly()) == 8760
+    service.files |= files[2025]
+    assert "no file of 2024, though it has later years" in bgs(*command, code=1).err

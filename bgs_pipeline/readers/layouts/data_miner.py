@@ -27,7 +27,7 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
         names = {"utility": zone, "area": area}
         clock = find_clock(table, request, "beginning")
         return HourlyPlan(
-            "PJM Data Miner metered load", clock, [Value(mw)], names, {"customer_group": "fp"}, averaged=True
+            "PJM Data Miner metered load", clock, [Value(mw)], names, {"customer_group": "zone"}, averaged=True
         )
     if area is not None and (preliminary := column_named(table, "prelimloadavghourly")) is not None:
         return _preliminary(table, request, area, preliminary)
@@ -62,7 +62,7 @@ def _preliminary(table: Table, request: Request, area: int, mw: int) -> HourlyPl
 
     clock, names = find_clock(table, request, "beginning"), {"utility": zone, "area": area}
     layout = "PJM Data Miner preliminary load"
-    return HourlyPlan(layout, clock, [Value(mw)], names, {"customer_group": "fp"}, prepare=with_zone, verified=False)
+    return HourlyPlan(layout, clock, [Value(mw)], names, {"customer_group": "zone"}, prepare=with_zone, verified=False)
 
 
 def _current_rows(table: Table, node: int | None, notes: list[str], chunk: pl.DataFrame) -> pl.DataFrame:

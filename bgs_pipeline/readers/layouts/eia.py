@@ -35,7 +35,7 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     clock = Clock(stamp, "ending", "UTC")
     if loads:
         request.expect(table, "load", "EIA's hourly load")
-        return HourlyPlan("EIA hourly load", clock, _loads(table, request, loads), defaults={"customer_group": "fp"})
+        return HourlyPlan("EIA hourly load", clock, _loads(table, request, loads), defaults={"customer_group": "zone"})
     request.expect(table, "lmp", "EIA's hourly LMP")
     said = [
         market for market, words in {"rt": "realtime", "da": "dayahead"}.items() if words in names.fold(table.titles)

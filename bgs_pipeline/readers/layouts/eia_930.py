@@ -24,7 +24,7 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     clock = find_clock(table, request) if end is None else Clock(end, "ending", "UTC")
     taken = partial(_own_utilities, request, region)
     return HourlyPlan(
-        "EIA-930 demand", clock, [Value(demand)], {"utility": region}, {"customer_group": "fp"}, prepare=taken
+        "EIA-930 demand", clock, [Value(demand)], {"utility": region}, {"customer_group": "zone"}, prepare=taken
     )
 
 

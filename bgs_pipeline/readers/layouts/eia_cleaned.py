@@ -28,4 +28,4 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     demand = column(_VALUE_FIELDS, "cleaneddemandmw")
     request.notes.append(f"Took {table.headers[demand]!r}, by the hour's {marks} in {clock.zone}.")
     values = [Value(demand, divisor(table, request, demand))]
-    return HourlyPlan("EIA-930 cleaned demand", clock, values, defaults={"customer_group": "fp"})
+    return HourlyPlan("EIA-930 cleaned demand", clock, values, defaults={"customer_group": "zone"})

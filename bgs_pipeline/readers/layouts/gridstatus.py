@@ -64,4 +64,4 @@ def _loads(table: Table, request: Request) -> HourlyPlan:
     if others and not given:
         request.notes.append(f"Took the utilities of bgs.toml; --utility takes one of {listed(others, 4)}.")
     clock = find_clock(table, request, "beginning")
-    return HourlyPlan("gridstatus load", clock, values, defaults={"customer_group": "fp"}, averaged=True)
+    return HourlyPlan("gridstatus load", clock, values, defaults={"customer_group": "zone"}, averaged=True)

@@ -17,4 +17,4 @@ def plan(table: Table, request: Request) -> HourlyPlan | None:
     clock = Clock(headers.index("date"), "ending", request.options.timezone or EASTERN)
     values = [Value(at, hour=label) for at, header in enumerate(table.headers) if (label := hour_label(header))]
     names = {"utility": headers.index("comp")}
-    return HourlyPlan("PJM hourly load workbook", clock, values, names, {"customer_group": "fp"})
+    return HourlyPlan("PJM hourly load workbook", clock, values, names, {"customer_group": "zone"})
