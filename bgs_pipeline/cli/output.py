@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -11,6 +12,9 @@ import click
 
 from bgs_pipeline import display
 
+WIDTH = 120
+_FIGURES = ["figure", "value", "unit"]
+"""The header of a case's figures. Programs rely on exactly these columns."""
 FILE = click.Path(path_type=Path)
 format_option = click.option(
     "--format",
@@ -28,6 +32,10 @@ def say(text: str) -> None:
 
 def tell(text: str) -> None:
     click.echo("\n".join(map(display.printable, text.split("\n"))), err=True)
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -54,6 +62,7 @@ def _cell(value: object) -> str:
 
 
 def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A saved file loses the notice on stderr, so csv and json of generated data gain the column `generated`."""
     if form == "table":
         cells = list(rows)
         texts = [at for at in range(len(header)) if any(isinstance(row[at], str) for row in cells)]
@@ -61,6 +70,8 @@ def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> 
     else:
         from bgs_pipeline.report.files import write_csv, write_json
 
+        if click.get_current_context().meta.get("generated") and "generated" not in header and header != _FIGURES:
+            header, rows = [*header, "generated"], ((*row, True) for row in rows)
         if isinstance(sys.stdout, io.TextIOWrapper) and not os.environ.get("PYTHONIOENCODING"):
             # Redirected on Windows, it would use a code page that lacks most letters, and alter line breaks in cells.
             sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="")

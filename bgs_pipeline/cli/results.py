@@ -1,40 +1,19 @@
-"""Printing the stored results, and what they lack."""
+"""Printing the stored results in full."""
 
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from bgs_pipeline import display
-from bgs_pipeline.cli.output import emit, format_option, mark_generated, say, tell
-from bgs_pipeline.errors import BgsError, counted, suggest
+from bgs_pipeline.cli.output import emit, format_option, mark_generated, say, tell, wrapped
+from bgs_pipeline.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
-    from bgs_pipeline.lake.snapshot import Snapshot
     from bgs_pipeline.report.components import Components
 
-_PREMIUM = {
-    "fp_price": "FP price",
-    "true_up": "true-up",
-    "expected_lmp": "exp. LMP",
-    "ancillary": "ancillary",
-    "converted_ciep": "CIEP",
-    "converted_transmission": "transm.",
-    "premium": "premium",
-}
-_COST = {
-    "energy": "energy",
-    "capacity": "capacity",
-    "transmission": "transm.",
-    "adders": "adders",
-    "total": "total",
-    "fp_price": "FP price",
-    "true_up": "true-up",
-    "margin": "margin",
-}
 _PARTING = {
     "premium": "premium",
     "ciep_over_capacity": "+ CIEP over capacity",
@@ -43,16 +22,6 @@ _PARTING = {
 }
 _COLUMNS_AT_ONCE = 7
 _CAUSES_SHOWN = 12
-
-
-def _cells(row: Mapping[str, Any], names: Iterable[str]) -> dict[str, str]:
-    """A true-up of zero means that no proxy price is known, so it is left blank."""
-    values = {name: (row[name] or None) if name == "true_up" else row[name] for name in names}
-    return {name: "" if value is None else display.number(value, 2) for name, value in values.items()}
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(text, 116, initial_indent=indent, subsequent_indent=f"{indent}  ", break_on_hyphens=False)
 
 
 def known_utility(root: Path, name: str) -> str:
@@ -69,33 +38,23 @@ def known_utility(root: Path, name: str) -> str:
     return utility
 
 
-def _show_premium(found: "Components") -> None:
-    premiums, rows = found.rows("premium").values(), []
-    columns = {name: title for name, title in _PREMIUM.items() if name != "true_up" or any(r[name] for r in premiums)}
-    for row in premiums:
-        cells = _cells(row, columns)
-        if not row["transmission_in_price"] and cells["converted_transmission"]:
-            cells["converted_transmission"] = f"({cells['converted_transmission']})"
-        rows.append([row["utility"], str(row["delivery_year"]), *cells.values(), row["status"]])
-    if rows:
-        say("Premium, $/MWh. Transmission in brackets is not in the price, and is not subtracted.")
-        say(display.table(["utility", "year", *columns.values(), "status"], rows, left=(0, len(columns) + 2)) + "\n")
+def _show_ranges(found: "Components") -> None:
+    from bgs_pipeline.report.ranges import leading
 
-
-def _show_cost(found: "Components") -> None:
     rows = []
-    for key in found.keys:
-        for row in (found.rows(view)[key] for view in ("expected", "realized") if key in found.rows(view)):
-            cells = _cells(row | {"adders": row["ancillary"] + row["renewable"] + row["other"]}, _COST)
-            rows.append([key[0], str(key[1]), row["view"], str(row["months"]), *cells.values(), row["status"]])
+    for view in ("expected", "realized"):
+        for (utility, year), row in found.rows(view).items():
+            name, span = leading(row)
+            if span:
+                rows.append([utility, str(year), f"{view} {name}", span.text, span.largest.text])
     if rows:
-        say("Cost to serve, $/MWh. A bid breaks even at total - true-up; margin = FP price + true-up - total.")
-        header = ["utility", "year", "view", "months", *_COST.values(), "status"]
-        say(display.table(header, rows, left=(0, 2, len(header) - 1)) + "\n")
+        say("The range of what is not known, $/MWh. The table `cost_range` has every term, and where it comes from.")
+        say(display.table(["utility", "year", "figure", "range", "largest term"], sorted(rows), left=(0, 2, 4)) + "\n")
 
 
 def _show_partings(found: "Components") -> None:
-    if rows := [[key[0], str(key[1]), *_cells(row, _PARTING).values()] for key, row in found.partings().items()]:
+    partings = found.partings().items()
+    if rows := [[key[0], str(key[1]), *(display.number(row[name], 2) for name in _PARTING)] for key, row in partings]:
         say(
             "From the premium to the expected margin, $/MWh. The premium prices capacity at the CIEP price, and has\n"
             "one allowance for ancillary services. The cost to serve uses the capacity price and each adder."
@@ -103,75 +62,17 @@ def _show_partings(found: "Components") -> None:
         say(display.table(["utility", "year", *_PARTING.values()], rows) + "\n")
 
 
-def _show_stand_ins(found: "Components", form: str = "table") -> None:
+def _show_stand_ins(found: "Components", form: str) -> None:
     for utility, names in found.stand_ins().items():
-        (say if form == "table" else tell)(_wrapped(f"Stand-ins of {utility}: {'; '.join(names)}."))
+        (say if form == "table" else tell)(wrapped(f"Stand-ins of {utility}: {'; '.join(names)}."))
 
 
-def _show_suspects(found: "Components", form: str = "table") -> None:
+def _show_suspects(found: "Components", form: str) -> None:
     from bgs_pipeline.market.doubts import reasons_in
 
-    rows = (row for section in found.sections for row in section.rows.values())
-    if reasons := list(dict.fromkeys(reason for row in rows for reason in reasons_in(row["note"]))):
-        lines = [*map(_wrapped, reasons[:_CAUSES_SHOWN]), "Correct, withdraw or accept it; `bgs status` lists it all."]
+    if reasons := list(dict.fromkeys(reason for row in found.all_rows() for reason in reasons_in(row["note"]))):
+        lines = [*map(wrapped, reasons[:_CAUSES_SHOWN]), "Correct, withdraw or accept it; `bgs status` lists it all."]
         (say if form == "table" else tell)("\n".join(lines))
-
-
-def _show_missing(snapshot: "Snapshot", years: Sequence[int], utility: str | None) -> bool:
-    """Returns whether nothing is missing, for that utility or for all."""
-    from bgs_pipeline.calendar import ranges
-    from bgs_pipeline.lake import frames
-    from bgs_pipeline.workflows.shortages import shortages
-
-    found = shortages(snapshot, years, utility)
-    alike = [each for each in found if each.lacks_only_the_realized_cost][1:]  # the first stands for the others
-    detailed = [each for each in found if each.utility == utility or not (utility or each in alike)][:4]
-    for shortage in found:
-        tell(_wrapped(shortage.headline))
-        for cause in shortage.causes[:_CAUSES_SHOWN] if shortage in detailed else ():
-            others = f" (likewise {', '.join(ranges(cause.years[:-1]))})" if cause.years[:-1] else ""
-            tell(f"  {cause.years[-1]}{others}: {cause.latest}.\n    -> {cause.remedy}.")
-    if len(detailed) < len(found) or any(len(shortage.causes) > _CAUSES_SHOWN for shortage in detailed):
-        tell("`bgs status` lists all that is missing, and so does the table `gaps`.")
-    summary = frames.read_unchecked(snapshot, "monthly_summary")
-    reached = set((summary.filter(utility=utility) if utility else summary)["delivery_year"])
-    if untouched := [year for year in years if year not in reached]:
-        whose = f" of {utility}" if utility else ""
-        tell(f"missing for {', '.join(ranges(untouched))}: the lake has no fp load and no auction{whose} for them.")
-    return not untouched and not any(utility in (None, shortage.utility) for shortage in found)
-
-
-def show(root: Path, years: Sequence[int], utility: str | None = None) -> bool:
-    """Print the years' results and what they lack. Returns whether they are complete."""
-    import polars as pl
-
-    from bgs_pipeline.lake import frames
-    from bgs_pipeline.lake.opening import open_lake
-    from bgs_pipeline.report import components
-
-    snapshot = open_lake(root)
-    found = components.read(snapshot, years, utility)
-    shaped = frames.read_unchecked(snapshot, "load_shape_multipliers").filter(pl.col("delivery_year").is_in(years))
-    shaped = shaped.filter(utility=utility) if utility else shaped
-    complete = _show_missing(snapshot, years, utility)  # first, so that the results are what stays on the screen
-    if found.generated or shaped["generated"].any():
-        mark_generated()
-    _show_premium(found)
-    _show_cost(found)
-    if len(found.partings()) <= _COLUMNS_AT_ONCE:
-        _show_partings(found)
-    only_multipliers = {(row["utility"], row["delivery_year"]): row for row in shaped.iter_rows(named=True)}
-    everything = components.Components([*found.sections, components.Section("multipliers", only_multipliers)])
-    _show_stand_ins(everything)
-    _show_suspects(everything)
-    costs = len(found.rows("expected")) + len(found.rows("realized"))
-    stored = f"{counted(shaped.height, 'multiplier')} and {counted(len(found.rows('premium')), 'premium')} stored"
-    say(f"{stored}, and {counted(costs, 'cost')} to serve." if costs else f"{stored}.")
-    if (shaped["note"] != "").any() or any(row["note"] for each in found.sections for row in each.rows.values()):
-        say("`bgs results --notes` and the column `note` say what was carried forward, left out or assumed.")
-    if not snapshot.rows("capacity"):
-        tell("The cost to serve needs capacity prices. `bgs facts` adds the published ones.")
-    return complete
 
 
 def warn_if_stale(root: Path, years: list[int]) -> None:
@@ -193,13 +94,23 @@ def _show_components(found: "Components") -> None:
         say(display.table(["$/MWh", *(f"{utility} {year}" for utility, year in keys)], rows))
 
 
+def _saved_rows(found: "Components") -> Iterator[tuple[object, ...]]:
+    """Each row ends with whether any of its values rests on generated data. The row `generated` says which."""
+    for section in found.sections:
+        generated = any(row["generated"] for row in section.rows.values())
+        for line in section.lines(found.keys):
+            yield (section.name, line.component, line.unit, *line.values, generated)
+        for word in ("status", "stand_ins", "generated"):
+            yield (section.name, word, "", *(section.rows.get(key, {}).get(word) for key in found.keys), generated)
+
+
 @click.command()
 @click.option("--year", "years", type=int, multiple=True, help="A delivery year; by default all.")
 @click.option("--utility", help="One utility; by default all.")
 @click.option("--notes", is_flag=True, help="Also print what was carried forward, left out or assumed.")
 @format_option
 def results(years: tuple[int, ...], utility: str | None, notes: bool, form: str) -> None:
-    """Show the stored premium and cost to serve: a column for each utility and auction, a row for each component."""
+    """Show the stored margin, cost to serve and premium, with a column for each utility and auction."""
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.report import components
 
@@ -213,19 +124,14 @@ def results(years: tuple[int, ...], utility: str | None, notes: bool, form: str)
         mark_generated(form)
     if form == "table":
         _show_components(found)
+        _show_ranges(found)
         _show_partings(found)
     else:
-        rows: list[tuple[object, ...]] = []
-        for section in found.sections:
-            rows += [(section.name, line.component, line.unit, *line.values) for line in section.lines(keys)]
-            rows += [
-                (section.name, word, "", *(section.rows.get(key, {}).get(word) for key in keys))
-                for word in ("status", "stand_ins")
-            ]
-        emit(form, ["section", "component", "unit", *(f"{utility} {year}" for utility, year in keys)], rows)
+        header = ["section", "component", "unit", *(f"{utility} {year}" for utility, year in keys), "generated"]
+        emit(form, header, _saved_rows(found))
     _show_stand_ins(found, form)
     _show_suspects(found, form)
     for section in found.sections if notes else ():
         for (name, year), row in section.rows.items():
             if row["note"]:
-                (say if form == "table" else tell)(_wrapped(f"{section.title}, {name} {year}: {row['note']}"))
+                (say if form == "table" else tell)(wrapped(f"{section.title}, {name} {year}: {row['note']}"))

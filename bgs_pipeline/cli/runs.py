@@ -16,7 +16,7 @@ _strict = click.option(
     "--strict", is_flag=True, help="Exit with 1 if any utility or year lacks data, or a file is rejected."
 )
 _force = click.option("--force", is_flag=True, help="Compute the years and cases even if they are current.")
-_utility = click.option("--utility", help="Show this utility's results, and first what it lacks. All are computed.")
+_utility = click.option("--utility", help="Show only this utility's results and gaps. All are computed.")
 
 
 def _remind_of_rejected_files() -> None:
@@ -27,9 +27,16 @@ def _remind_of_rejected_files() -> None:
 
 
 def run_and_show(
-    years: list[int] | None, *, utility: str | None = None, strict: bool = False, force: bool = False
+    years: list[int] | None,
+    *,
+    utility: str | None = None,
+    strict: bool = False,
+    force: bool = False,
+    asked: bool = True,
 ) -> None:
+    """`asked` is whether the user chose the years, and so wants to hear of all that they lack."""
     from bgs_pipeline.calendar import ranges
+    from bgs_pipeline.cli import screen
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows import cases, inbox, yearly
 
@@ -40,27 +47,30 @@ def run_and_show(
         tell(taken.summary)
         rejected |= not taken.accepted
     utility = utility and results.known_utility(root, utility)
+    asked = asked and years is not None
+    tell(f"Running {', '.join(ranges(years or [])) or 'what is stale'} through Dagster ...")
     years = yearly.known_years(open_lake(root), settings) if years is None else years
-    tell(f"Running {', '.join(ranges(years)) or 'the cases'} through Dagster ...")
     from bgs_pipeline.orchestrator import launch
 
     if not launch.run(root, years, force):
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
-        complete = results.show(root, years, utility)
+        complete = screen.show(root, years, utility, asked=asked, strict=strict)
         results.warn_if_stale(root, years)
     else:
         complete = False
         tell("No delivery year has an auction or five years of load and LMPs yet; see `bgs status`, or give --year.")
     _remind_of_rejected_files()
     problems = cases.problems(open_lake(root))
-    for problem in problems.values():
-        tell(problem if problem.startswith(cases.WAITING) else f"error: {problem}")
+    waiting = [problem for problem in problems.values() if problem.startswith(cases.WAITING)]
+    if waiting:
+        tell(waiting[0] + (f" `bgs status` lists all {len(waiting)} cases that wait." if waiting[1:] else ""))
+    failed = [problem for problem in problems.values() if problem not in waiting]
+    for problem in failed:
+        tell(f"error: {problem}")
     computed = counted(len(cases.all_cases(root)) - len(problems), "case")
     say(f"{computed} in the table `figures`. Done in {time.monotonic() - started:.1f} s.")
-    if any(not problem.startswith(cases.WAITING) for problem in problems.values()) or (
-        strict and (problems or rejected or not complete)
-    ):
+    if failed or (strict and (problems or rejected or not complete)):
         sys.exit(1)
 
 
@@ -98,8 +108,8 @@ def demo(remove: bool) -> None:
         run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    run_and_show(list(demonstration.YEARS))
-    say("\nNext: bgs report | bgs explain premium:PSEG:2026 premium | bgs calc generated-demo-filing | bgs ui")
+    run_and_show(list(demonstration.YEARS), asked=False)
+    say("Next: bgs report | bgs explain cost:PSEG:2026 margin | bgs calc generated-demo-filing | bgs ui")
 
 
 @click.command()

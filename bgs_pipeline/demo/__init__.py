@@ -42,7 +42,6 @@ def fill(root: Path, progress: Callable[[str], None]) -> None:
             path = Path(folder) / f"{PREFIX}{kind}.parquet"
             rows.write_parquet(path)
             ingest(root, kind, path, label=path.name, generated=True)
-            progress(f"  {kind}: {rows.height:,} generated rows")
         if not (root / "cases" / CASE.name).exists():
             disk.write_whole(root / "cases" / CASE.name, CASE.read_bytes())
 

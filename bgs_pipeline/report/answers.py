@@ -1,4 +1,4 @@
-"""What the report opens with: each utility's premium and cost to serve, and how they compare with the year before."""
+"""What the report opens with: each utility's margin, break-even bid and premium, and how each has moved."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -10,18 +10,13 @@ from bgs_pipeline.calendar import CONTRACT_YEARS
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.quantities import Key, Row
-from bgs_pipeline.report import causes
+from bgs_pipeline.report import causes, wording
 from bgs_pipeline.report.components import Components
+from bgs_pipeline.report.ranges import Range
 from bgs_pipeline.tables import INPUTS
 
 CONTRACT_MONTHS = 12 * CONTRACT_YEARS
 _BEHIND_THE_PREMIUM = ("premium", "converted_rates", "load_shape_multipliers")
-_STAND_INS = {
-    "load_stand_in": "other load ({}), for the fixed-price load",
-    "pla_stand_in": "summer peaks, for the peak load allocations",
-    "lmp_stand_in": "the prices of {}, for the zone's own",
-    "trade_dates": "the futures curve of {}",
-}
 
 
 @dataclass(frozen=True)
@@ -38,6 +33,11 @@ class Answer:
         return float(self.row[self.column])
 
     @property
+    def range(self) -> Range | None:
+        found: Range | None = self.row[f"{self.column}_range"]
+        return found
+
+    @property
     def year(self) -> int:
         return int(self.row["delivery_year"])
 
@@ -52,11 +52,15 @@ class Utility:
     name: str
     year: int
     """The year asked for, or else the latest with a premium or a cost to serve."""
+    margin: Answer | None
+    """As expected; as realized where the lake has no expected margin."""
+    bid: Answer | None
+    """The break-even bid: as expected, or as realized where the lake has no expected cost."""
     premium: Answer | None
-    cost: Answer | None
-    """As expected; as realized where the lake has no expected cost."""
+    bridge: causes.Split | None
+    """From `premium` to the expected margin of its year."""
     realized: Row | None
-    """The latest of the most complete outcomes, if `cost` is an expected one."""
+    """The latest of the most complete outcomes, unless it is shown as `margin` or `bid`."""
     awaits_auction: bool
     """Whether `year` has a cost to serve, but no auction price."""
     premium_lacks: list[str]
@@ -64,7 +68,17 @@ class Utility:
 
     @property
     def answers(self) -> list[Answer]:
-        return [answer for answer in (self.premium, self.cost) if answer]
+        return [answer for answer in (self.margin, self.bid, self.premium) if answer]
+
+    @property
+    def has_one_contract(self) -> bool:
+        """Whether the margin and the bid are of the same result, so that the margin's causes hold the bid's."""
+        return bool(self.margin and self.bid and self.margin.row == self.bid.row)
+
+    @property
+    def explained(self) -> list[Answer]:
+        repeated = self.bid if self.has_one_contract and self.margin and self.margin.split else None
+        return [answer for answer in self.answers if answer.split and answer is not repeated]
 
     @property
     def stand_ins(self) -> list[str]:
@@ -72,33 +86,28 @@ class Utility:
         rows = [*(row for answer in self.answers for row in (answer.row, answer.earlier)), self.realized]
         years: dict[str, set[int]] = {}
         for row in filter(None, rows):
-            for name in filter(None, row["stand_ins"].split("; ")):
+            for name in wording.stand_ins(row["stand_ins"]):
                 years.setdefault(name, set()).add(row["delivery_year"])
         every = {row["delivery_year"] for row in rows if row}
         return [
-            _in_words(name) + ("" if its == every else f" (in {', '.join(map(str, sorted(its)))})")
-            for name, its in years.items()
+            name + ("" if its == every else f" (in {', '.join(map(str, sorted(its)))})") for name, its in years.items()
         ]
 
 
-def _in_words(stand_in: str) -> str:
-    setting, _, value = stand_in.partition(" = ")
-    return _STAND_INS[setting].format(value) if setting in _STAND_INS else stand_in
+def rank(row: Row) -> tuple[bool, int, int]:
+    """Highest for the latest of the results that cover the most months. An outcome with a margin goes first."""
+    is_outcome = row.get("view") == "realized"
+    return (is_outcome and row["margin"] is not None, row.get("months", CONTRACT_MONTHS), row["delivery_year"])
 
 
 def _chosen(rows: Mapping[int, Row], year: int | None) -> Row | None:
-    """That year; or else the latest of those that cover the most months, with a margin if any has one."""
-
-    def rank(row: Row) -> tuple[object, ...]:
-        is_outcome = row.get("view") == "realized"
-        return (is_outcome and row["margin"] is not None, row.get("months", 0), row["delivery_year"])
-
     return max(rows.values(), key=rank, default=None) if year is None else rows.get(year)
 
 
 def _answer(
     name: str, column: str, rows: Mapping[int, Row], year: int | None, split: Callable[[Row, Row], causes.Split | None]
 ) -> Answer | None:
+    rows = {each: row for each, row in rows.items() if row[column] is not None}
     if (row := _chosen(rows, year)) is None:
         return None
     earlier = rows.get(max((each for each in rows if each < row["delivery_year"]), default=0))
@@ -120,13 +129,21 @@ def read(snapshot: Snapshot, found: Components, year: int | None) -> list[Utilit
         premiums, expected, realized = (
             {key[1]: row for key, row in rows.items() if key[0] == name} for rows in results
         )
-        premium = _answer("Premium", "premium", premiums, year, causes.of_premium)
-        cost = _answer("Expected cost to serve", "total", expected, year, causes.of_cost)
-        outcome = _chosen(realized, year) if cost else None
-        cost = cost or _answer("Realized cost to serve", "total", realized, year, causes.of_cost)
-        shown = year or max(answer.year for answer in (premium, cost) if answer)
-        awaits_auction = cost is not None and cost.year == shown and cost.row["fp_price"] is None
+        premium = _answer("Appendix F's premium", "premium", premiums, year, causes.of_premium)
+        margin = _answer("Expected margin", "margin", expected, year, causes.of_margin)
+        margin = margin or _answer("Realized margin", "margin", realized, year, causes.of_margin)
+        bid = _answer("Break-even bid", "break_even_bid", expected, year, causes.of_bid)
+        bid = bid or _answer("Realized break-even bid", "break_even_bid", realized, year, causes.of_bid)
+        outcome = _chosen(realized, year)
+        if outcome in [answer.row for answer in (margin, bid) if answer]:
+            outcome = None
+        if not (premium or bid):
+            continue
+        parting = found.partings().get((name, premium.year)) if premium else None
+        bridge = causes.bridge(parting) if parting else None
+        shown = year or max(answer.year for answer in (premium, bid) if answer)
+        awaits_auction = bid is not None and bid.year == shown and bid.row["fp_price"] is None
         missing = [] if shown in premiums else gaps.filter(utility=name, delivery_year=shown)["missing"].to_list()
         lacks = sorted({re.split(r"[ :]", text)[0] for text in missing} & INPUTS.keys())
-        utilities.append(Utility(name, shown, premium, cost, outcome, awaits_auction, lacks))
+        utilities.append(Utility(name, shown, margin, bid, premium, bridge, outcome, awaits_auction, lacks))
     return utilities

@@ -145,15 +145,33 @@ def of_premium(before: Row, after: Row) -> Split | None:
 _PER_MWH, _PER_MW_DAY = ("energy", "ancillary", "renewable", "other"), ("capacity", "transmission")
 
 
-def _cost_drivers(row: Row) -> dict[str, float]:
-    return {name: row[name] for name in (*_PER_MWH, LOAD)} | {name: row[name] * row[LOAD] for name in _PER_MW_DAY}
+def _bid_drivers(row: Row) -> dict[str, float]:
+    per_mw_day = {name: row[name] * row[LOAD] for name in (*_PER_MW_DAY, "true_up")}
+    return {name: row[name] for name in (*_PER_MWH, LOAD)} | per_mw_day
 
 
-def _cost(given: Mapping[str, Input]) -> Expr:
+def _bid(given: Mapping[str, Input]) -> Expr:
     converted = [steps.converted(given[name], given[LOAD]) for name in _PER_MW_DAY]
-    return total([*(given[name] for name in _PER_MWH), *converted])
+    return total([*(given[name] for name in _PER_MWH), *converted]) - steps.converted(given["true_up"], given[LOAD])
 
 
-def of_cost(before: Row, after: Row) -> Split | None:
-    """Between two stored costs to serve, in the same way."""
-    return _whole(Split(before["total"], after["total"], _causes(_cost_drivers(before), _cost_drivers(after), _cost)))
+def of_bid(before: Row, after: Row) -> Split | None:
+    """Between two stored break-even bids, in the same way."""
+    causes = _causes(_bid_drivers(before), _bid_drivers(after), _bid)
+    return _whole(Split(before["break_even_bid"], after["break_even_bid"], causes))
+
+
+def of_margin(before: Row, after: Row) -> Split | None:
+    """Between two stored margins, in the same way."""
+    was, now = (_bid_drivers(row) | {"fp_price": row["fp_price"]} for row in (before, after))
+    causes = _causes(was, now, lambda given: given["fp_price"] - _bid(given))
+    return _whole(Split(before["margin"], after["margin"], causes))
+
+
+def bridge(parting: Row) -> Split | None:
+    """From an auction's premium to its expected margin."""
+    causes = [
+        Cause("capacity at its own price, not the CIEP price", parting["ciep_over_capacity"]),
+        Cause("every adder, not one allowance", -parting["adders_over_allowance"]),
+    ]
+    return _whole(Split(parting["premium"], parting["margin"], causes))

@@ -10,6 +10,7 @@ from bgs_pipeline import display
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.quantities import Key, Row
+from bgs_pipeline.report import ranges
 
 _COST_LINES = {
     "energy": "Energy",
@@ -21,8 +22,12 @@ _COST_LINES = {
     "total": "Total cost to serve",
     "true_up": "Capacity true-up",
     "break_even_bid": "Break-even bid: total less true-up",
+    "break_even_bid_low": "  low end of its range",
+    "break_even_bid_high": "  high end of its range",
     "fp_price": "Fixed price",
     "margin": "Margin",
+    "margin_low": "  low end of its range",
+    "margin_high": "  high end of its range",
     "months": "Months covered",
 }
 _LINES = {
@@ -34,6 +39,8 @@ _LINES = {
         "transmission": "less converted transmission",
         "converted_ciep": "less converted CIEP price",
         "premium": "Premium",
+        "premium_low": "  low end of its range",
+        "premium_high": "  high end of its range",
         "premium_percent": "Premium, % of the fixed price",
     },
     "expected": _COST_LINES,
@@ -72,12 +79,13 @@ class Section:
         return TITLES[self.name]
 
     def lines(self, keys: Sequence[Key]) -> list[Line]:
-        """A line for each component, with a value for each utility and auction."""
+        """A line for each component, with a value for each utility and auction. An empty range has no lines."""
         found = []
         for component, label in _LINES[self.name].items():
             unit, decimals = _UNITS.get(component, ("$/MWh", 2))
             values = [self.rows[key][component] if key in self.rows else None for key in keys]
-            found.append(Line(component, label, unit, values, decimals))
+            if any(value is not None for value in values) or not component.endswith(("_low", "_high")):
+                found.append(Line(component, label, unit, values, decimals))
         return found
 
     def statuses(self, keys: Sequence[Key]) -> list[str]:
@@ -96,17 +104,17 @@ class Components:
     def rows(self, name: str) -> dict[Key, Row]:
         return next((section.rows for section in self.sections if section.name == name), {})
 
-    def _all_rows(self) -> list[Row]:
+    def all_rows(self) -> list[Row]:
         return [row for section in self.sections for row in section.rows.values()]
 
     @property
     def generated(self) -> bool:
-        return any(row["generated"] for row in self._all_rows())
+        return any(row["generated"] for row in self.all_rows())
 
     def stand_ins(self) -> dict[str, list[str]]:
         """By utility, every stand-in that any of its results uses."""
         found: dict[str, dict[str, None]] = {}
-        for row in self._all_rows():
+        for row in self.all_rows():
             for name in filter(None, row["stand_ins"].split("; ")):
                 once = f"{name} of {row['delivery_year']}" if name.startswith("trade_dates") else name
                 found.setdefault(row["utility"], {})[once] = None
@@ -138,18 +146,18 @@ def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | 
         return rows if utility is None else rows.filter(utility=utility)
 
     costs = wanted("cost_to_serve")
+    cost_range = wanted("cost_range")
     tables = {
+        "expected": costs.filter(view="expected"),
+        "realized": costs.filter(view="realized"),
         "premium": wanted("premium").with_columns(
             transmission=pl.when("transmission_in_price").then("converted_transmission")
         ),
-        "expected": costs.filter(view="expected"),
-        "realized": costs.filter(view="realized"),
         "supply": wanted("supply_cost"),
     }
-    return Components(
-        [
-            Section(name, {(row["utility"], row["delivery_year"]): row for row in rows.iter_rows(named=True)})
-            for name, rows in tables.items()
-            if rows.height
-        ]
-    )
+    sections = []
+    for name, stored in tables.items():
+        rows = {(row["utility"], row["delivery_year"]): ranges.beside(row, cost_range) for row in stored.to_dicts()}
+        if rows:
+            sections.append(Section(name, rows))
+    return Components(sections)

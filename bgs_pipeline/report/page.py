@@ -15,12 +15,12 @@ from bgs_pipeline.errors import BgsError
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Key, Row
-from bgs_pipeline.report import answers, charts, components, households
+from bgs_pipeline.market.quantities import Key
+from bgs_pipeline.report import answers, charts, components, households, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example
 from bgs_pipeline.tables.results import STATUSES
-from bgs_pipeline.workflows import cases, provenance, status, yearly
+from bgs_pipeline.workflows import cases, provenance, shortages, status, yearly
 
 _KEY = ["utility", "delivery_year"]
 _COLUMNS_AT_ONCE = 7
@@ -58,15 +58,11 @@ def _signed(value: float, decimals: int = 2) -> str:
     return text if value < 0 or not text.strip("0.") else f"+{text}"
 
 
-def _stand_ins(row: Row) -> list[str]:
-    return [name for name in row["stand_ins"].split("; ") if name]
-
-
 def _component_table(found: components.Components, keys: list[Key]) -> dict[str, Any]:
     """Its stand-ins are listed once, and each result cites them by number."""
     sections = [section for section in found.sections if any(key in section.rows for key in keys)]
     rows = [section.rows[key] for section in sections for key in keys if key in section.rows]
-    names = dict.fromkeys(name for row in rows for name in _stand_ins(row))
+    names = dict.fromkeys(name for row in rows for name in wording.stand_ins(row["stand_ins"]))
     return {"columns": keys, "sections": sections, "stand_ins": list(names)}
 
 
@@ -113,15 +109,11 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
     found = components.read(snapshot)
     if year is not None and year not in {*multipliers["delivery_year"], *(key[1] for key in found.keys)}:
         raise BgsError(f"the lake has no results for {year}. Run `bgs run --year {year}`, and see `bgs status`.")
-    spread = (
-        frames.read(snapshot, "premium_range")
-        .group_by(_KEY)
-        .agg(low=pl.col("premium").min(), high=pl.col("premium").max())
-    )
     realized = frames.read(snapshot, "realized_premium").select(*_KEY, "realized_premium", "months")
-    rows = premium.join(spread, on=_KEY, how="left").join(realized, on=_KEY, how="left")
+    rows = premium.join(realized, on=_KEY, how="left")
     covered, sources = status.coverage(snapshot), ledger.active_sources(snapshot)
-    notices = status.notices(snapshot, covered)
+    notices = status.notices(snapshot, covered, shortages.of_interest(snapshot).with_columns(remedy=None))
+    utilities = answers.read(snapshot, found, year)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
@@ -129,7 +121,7 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["number"] = lambda value, decimals=2: "" if value is None else display.number(value, decimals)
-    environment.filters["stand_ins"] = _stand_ins
+    environment.filters["stand_ins"], environment.filters["plain"] = wording.stand_ins, wording.plain
     environment.filters["signed"], environment.filters["shade"] = _signed, _shade
     environment.globals["difference"] = display.change
     settings = read_settings(snapshot.root)
@@ -149,7 +141,8 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
         failed=list(cases.problems(snapshot)),
         year=year,
-        utilities=answers.read(snapshot, found, year),
+        utilities=utilities,
+        ranged=[(utility.name, answer) for utility in utilities for answer in utility.answers if answer.range],
         contract_months=answers.CONTRACT_MONTHS,
         households=households.read(snapshot, year),
         premium=rows.sort("delivery_year", "utility", descending=[True, False]).to_dicts(),

@@ -13,11 +13,12 @@ from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.quantities import Row
+from bgs_pipeline.workflows.cases import EXAMPLE
 
 
 def is_example(built_in: str) -> bool:
     """Whether a built-in case is invented, or a variant that keeps a print's slips."""
-    return built_in.startswith("example-") or built_in.endswith("-as-filed")
+    return built_in.startswith(EXAMPLE) or built_in.endswith("-as-filed")
 
 
 class StoredCases:

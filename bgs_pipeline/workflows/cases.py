@@ -26,12 +26,16 @@ from bgs_pipeline.workflows.yearly import settings_used
 
 WAITING = "waiting for data: "
 """How the problem of a sound case starts."""
+EXAMPLE = "example-"
+"""How the name of an invented built-in case starts."""
 _FILE, _FOLDER = "file ", "the list of cases"
 Row = dict[str, object]
 
 
 def all_cases(root: Path) -> dict[str, Path]:
-    return cases_in(BUILT_IN) | cases_in(root / "cases")
+    """Those that the lake stores. The invented examples are no part of a user's tables."""
+    published = {name: path for name, path in cases_in(BUILT_IN).items() if not name.startswith(EXAMPLE)}
+    return published | cases_in(root / "cases")
 
 
 def _digest(path: Path) -> str | None:
@@ -63,6 +67,7 @@ def stale_cases(snapshot: Snapshot, settings: Settings) -> dict[str, list[str]]:
     root, made = snapshot.root, provenance.records(snapshot, "case")
     cases = all_cases(root)
     reasons = {name: ["its file is gone"] for name in made.keys() - cases.keys()}
+    reasons |= {name: ["an example is no longer stored"] for name in reasons.keys() & cases_in(BUILT_IN).keys()}
     for name, path in cases.items():
         then = json.loads(made[name]["settings"]) if name in made else {}
         files = [path, *(root / key.removeprefix(_FILE) for key in then if key.startswith(_FILE))]

@@ -1,75 +1,77 @@
-"""What a run could not compute, summed up for each utility."""
+"""What a run could not compute, summed up for each kind of gap."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import FIRST_AUCTION_WITHOUT_TRANSMISSION, ranges
+from bgs_pipeline.calendar import EASTERN, FIRST_AUCTION_WITHOUT_TRANSMISSION, ranges
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import YEARLY
 
-
-@dataclass(frozen=True)
-class Cause:
-    years: list[int]
-    latest: str
-    """What the latest of those years lacks."""
-    remedy: str
+_KINDS = {
+    "load": "load",
+    "pla": "PLAs",
+    "lmp": "LMPs",
+    "futures": "futures",
+    "auctions: no fp": "auction price",
+    "auctions: no ciep": "CIEP price",
+    "capacity": "capacity price",
+    "adders": "adders",
+    "transmission": "transmission rate",
+}
+"""By the start of a gap's text. Any other gap is one of complete months."""
+_OTHER = "complete months"
+_YEAR = pl.col("delivery_year")
 
 
 @dataclass(frozen=True)
 class Shortage:
-    utility: str
-    without: dict[str, list[int]]
-    """By result, the years that have none."""
-    causes: list[Cause]
-
-    @property
-    def lacks_only_the_realized_cost(self) -> bool:
-        return [result for result, years in self.without.items() if years] == ["realized cost"]
+    kind: str
+    utilities: list[str]
+    years: list[int]
+    """Those in which any of the utilities has this gap."""
+    remedy: str
+    """That of the latest year."""
 
     @property
     def headline(self) -> str:
-        lacking = [f"no {result} for {', '.join(ranges(years))}" for result, years in self.without.items() if years]
-        otherwise = "only the converted transmission rate, which is not in the price since 2021"
-        return f"missing for {self.utility}: {'; '.join(lacking) or otherwise}."
+        return f"missing {self.kind} for {', '.join(self.utilities)} in {', '.join(ranges(self.years))}"
 
 
-def _causes(gaps: pl.DataFrame) -> list[Cause]:
-    """One for each series and remedy, whichever years and results it blocks, in the order of the method's steps."""
-    is_transmission = pl.col("missing").str.starts_with("transmission:")
-    gaps = gaps.filter(~is_transmission | (pl.col("delivery_year") < FIRST_AUCTION_WITHOUT_TRANSMISSION))
-    step = pl.col("result").replace_strict({name: at for at, name in enumerate(YEARLY)}, return_dtype=pl.Int64)
-    kind = pl.col("missing").str.extract(r"^((?:auctions: no \w+)|[^:]+)")
-    grouped = (
-        gaps.sort("delivery_year", step, descending=[True, False], maintain_order=True)
-        .group_by(kind.alias("kind"), pl.col("remedy").str.replace_all(r"\d{4}", "").alias("way"), maintain_order=True)
-        .agg(pl.col("delivery_year").unique().sort(), pl.col("missing", "remedy").first(), step=step.min())
-        .sort("step", maintain_order=True)
-    )
-    return [Cause(*row) for row in grouped.drop("kind", "way", "step").iter_rows()]
+def _load_held(snapshot: Snapshot) -> pl.DataFrame:
+    """For each utility, the first and the last delivery year in which the lake has its load."""
+    load, hour = frames.scan("load", snapshot.paths("load")), pl.col("hour_start")
+    ends = frames.collect(load.group_by("utility").agg(first=hour.min(), last=hour.max()))
+    return ends.with_columns(pl.col("first", "last").dt.convert_time_zone(str(EASTERN)).dt.offset_by("-5mo").dt.year())
 
 
-def shortages(snapshot: Snapshot, years: Sequence[int], first: str | None = None) -> list[Shortage]:
-    """Those of the utility `first` come first."""
-    gaps = frames.read_unchecked(snapshot, "gaps").filter("blocking", pl.col("delivery_year").is_in(years))
-    results = {
-        "multipliers": frames.read_unchecked(snapshot, "load_shape_multipliers"),
-        "premium": frames.read_unchecked(snapshot, "premium"),
-    }
-    if snapshot.rows("capacity"):
-        results["expected cost"] = frames.read_unchecked(snapshot, "cost_to_serve").filter(view="expected")
+def of_interest(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> pl.DataFrame:
+    """The gaps of the utility and the years asked for. Where none is, those that the lake has load for.
+
+    Load serves its own years, the next auction, and any auction that takes its multipliers from it.
+    """
+    gaps = frames.read_unchecked(snapshot, "gaps")
+    held = gaps.join(_load_held(snapshot), on="utility", how="left", maintain_order="left")
+    held = held.filter(utility=utility) if utility else held.filter(pl.col("first").is_not_null())
+    if years is not None:
+        return held.filter(_YEAR.is_in(years)).select(gaps.columns)
+    shaped = frames.read_unchecked(snapshot, "load_shape_multipliers").select("utility", "delivery_year").unique()
+    held = held.join(shaped.with_columns(shaped=True), ["utility", "delivery_year"], "left", maintain_order="left")
+    is_served = _YEAR.is_between("first", pl.col("last") + 1) | pl.col("shaped")
+    is_yet_to_come = (_YEAR > pl.col("last")) & pl.col("missing").str.contains("no month from", literal=True)
+    return held.filter(pl.col("first").is_null() | (is_served & ~is_yet_to_come)).select(gaps.columns)
+
+
+def shortages(gaps: pl.DataFrame) -> list[Shortage]:
+    """The gaps that block a result, in the order of the method's inputs."""
+    start = pl.col("missing").str.extract(f"^({'|'.join(_KINDS)})\\b")
+    blocking = gaps.filter("blocking").with_columns(kind=start.replace_strict(_KINDS, default=_OTHER))
+    is_needed = (pl.col("kind") != _KINDS["transmission"]) | (_YEAR < FIRST_AUCTION_WITHOUT_TRANSMISSION)
+    needed = blocking.filter(is_needed).sort("delivery_year", descending=True, maintain_order=True)
     found = []
-    for (utility,), own in gaps.partition_by("utility", as_dict=True).items():
-        blocked = set(own["delivery_year"])
-        without = {
-            name: sorted(blocked - set(rows.filter(utility=utility)["delivery_year"])) for name, rows in results.items()
-        }
-        realized = frames.read_unchecked(snapshot, "cost_to_serve").filter(view="realized", utility=utility)[
-            "delivery_year"
-        ]
-        without["realized cost"] = sorted(set(own.filter(result="cost_to_serve")["delivery_year"]) - set(realized))
-        found.append(Shortage(utility, without, _causes(own)))
-    return sorted(found, key=lambda shortage: (shortage.utility != first, shortage.utility))
+    for kind in (*_KINDS.values(), _OTHER):
+        if (its := needed.filter(kind=kind)).height:
+            utilities, years = sorted(set(its["utility"])), sorted(set(its["delivery_year"]))
+            found.append(Shortage(kind, utilities, years, its["remedy"][0]))
+    return found

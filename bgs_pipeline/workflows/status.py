@@ -65,6 +65,10 @@ def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Noti
     gaps = frames.read_unchecked(snapshot, "gaps")
     if years is not None:
         gaps = gaps.filter(pl.col("delivery_year").is_in(years))
+    return _of_gaps(gaps)
+
+
+def _of_gaps(gaps: pl.DataFrame) -> list[Notice]:
     return [
         Notice(
             "missing" if blocking else "left out",
@@ -82,14 +86,15 @@ def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
     return grouped
 
 
-def notices(snapshot: Snapshot, covered: list[Coverage]) -> list[Notice]:
+def notices(snapshot: Snapshot, covered: list[Coverage], gaps: pl.DataFrame | None = None) -> list[Notice]:
+    """`gaps` are the rows of that table to list; by default all."""
     settings, root = read_settings(snapshot.root), snapshot.root
     found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
     found += [
         Notice("accepted" if doubt["accepted_at"] else "suspect", doubt["source_file"], text)
         for doubt, text in described(review.current(snapshot).to_dicts())
     ]
-    found += gap_notices(snapshot)
+    found += gap_notices(snapshot) if gaps is None else _of_gaps(gaps)
     found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
     found += [Notice("inbox", name, inbox.why_waiting(root, name)) for name in sorted(inbox.waiting(root))]
     found += [

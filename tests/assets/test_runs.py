@@ -25,7 +25,9 @@ def test_a_backfill_is_one_run_with_checks_and_metadata_for_each_year(bgs, small
     write("ace.csv", load_csv(date(2019, 7, 1), 5, "ACE"))
     bgs("ingest", "load", "ace.csv")
     outcome = bgs("backfill", 2020, 2022)
-    assert "missing for ACE: no multipliers for 2020" in outcome.err and "2020 to 2021): load of ACE fp" in outcome.err
+    assert (
+        "missing load for ACE" in outcome.err and "ACE 2020 load_shape_multipliers: load of ACE fp" in bgs("status").out
+    )
     assert "PSEG 2022 premium: auctions: no fp price of PSEG for 2022" in bgs("status").out
     premiums = dict(table("premium").select("delivery_year", "premium").iter_rows())
     assert list(premiums) == [2020, 2021]
@@ -156,7 +158,13 @@ def test_the_demo_is_labelled_and_keeps_out_of_a_users_lake(bgs, demo_lake):
 
 
 def test_the_demo_from_nothing(bgs, lake):
-    out = bgs("demo").out
+    shown = bgs("demo")
+    out, screen = shown.out, (shown.err + shown.out).splitlines()
+    assert len(screen) <= 24 and max(map(len, screen)) <= 120 and "missing" not in shown.err
+    newest = table("cost_to_serve").filter(delivery_year=2026, view="expected")
+    assert [line.split()[4] for line in screen if "2026  expected" in line] == [
+        f"{m:.2f}" for m in newest.sort("utility")["margin"]
+    ]
     assert out.startswith("GENERATED DATA") and "672 multipliers and 28 premiums" in out
     hours = (
         table("load")

@@ -39,23 +39,26 @@ def test_a_change_of_price_is_set_apart_from_a_change_of_load():
     assert ([cause.amount for cause in split.largest], split.rest) == ([15, -7, -5.68], -13.32)
 
 
-def test_the_causes_of_a_cost():
-    names = ("energy", "capacity", "transmission", "ancillary", "renewable", "other", "daily_normalized_load", "total")
+def test_the_causes_of_a_bid_and_of_a_margin():
+    names = ("energy", "capacity", "transmission", "ancillary", "renewable", "other", "daily_normalized_load")
+    names += ("true_up", "break_even_bid", "fp_price", "margin")
     before, after = (
         dict(zip(names, values, strict=True))
-        for values in ((40, 20, 7, 2, 11, 0.5, 10, 80.5), (37, 30, 10, 2.4, 13, 0.2, 8, 92.6))
+        for values in ((40, 20, 7, 2, 11, 0.5, 10, 1, 79.5, 90, 10.5), (37, 30, 10, 2.4, 13, 0.2, 8, -3, 95.6, 99, 3.4))
     )
-    assert amounts(causes.of_cost(before, after)) == approx(
-        {
-            "Lower energy prices": -3,
-            "Higher capacity prices": 40 * 0.1125,
-            "Higher transmission costs": 10 * 0.1125,
-            "Higher ancillary costs": 0.4,
-            "Higher renewable costs": 2,
-            "Lower other adders": -0.3,
-            "A lower load factor": (270 + 320) / 2 * 0.025,
-        }
-    )
+    of_bid = {
+        "Lower energy prices": -3,
+        "Higher capacity prices": 40 * 0.1125,
+        "Higher transmission costs": 10 * 0.1125,
+        "Higher ancillary costs": 0.4,
+        "Higher renewable costs": 2,
+        "Lower other adders": -0.3,
+        "A lower capacity true-up": 34 * 0.1125,
+        "A lower load factor": (260 + 344) / 2 * 0.025,
+    }
+    assert amounts(causes.of_bid(before, after)) == approx(of_bid)
+    opposite = {words: -amount for words, amount in of_bid.items()}
+    assert amounts(causes.of_margin(before, after)) == approx(opposite | {"A higher auction price": 9})
 
 
 def test_causes_that_do_not_account_for_the_change_are_not_shown():
@@ -79,8 +82,10 @@ def test_each_utility_is_compared_with_the_year_before(demo_lake, year):
     found = answers.read(snapshot, components.read(snapshot), year)
     assert [utility.name for utility in found] == ["ACE", "JCPL", "PSEG", "RECO"]
     for utility in found:
-        stored = {"premium": table("premium"), "total": table("cost_to_serve").filter(view="expected")}
-        for answer in (utility.premium, utility.cost):
+        costs = table("cost_to_serve").filter(view="expected")
+        stored = {"premium": table("premium"), "margin": costs, "break_even_bid": costs}
+        assert utility.premium.value + sum(amounts(utility.bridge).values()) == approx(utility.margin.value)
+        for answer in (utility.margin, utility.bid, utility.premium):
             by_year = dict(stored[answer.column].filter(utility=utility.name)["delivery_year", answer.column].rows())
             now = year or 2026
             assert answer.value == by_year[now]

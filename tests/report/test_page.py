@@ -29,7 +29,7 @@ def test_the_report_shows_the_results_and_marks_them(bgs, demo_lake):
     assert "Out of date" not in page
     write(demo_lake / "bgs.toml", "[premium]\nancillary = 7")
     bgs("report", "--out", "report.html", "--year", 2020)
-    assert "premium.ancillary changed" in Path("report.html").read_text()
+    assert "the allowance for ancillary services changed" in Path("report.html").read_text()
 
 
 def test_the_report_shows_every_cost_and_the_supply_cost(bgs, demo_lake):
@@ -49,7 +49,9 @@ def test_the_waterfall_adds_the_true_up():
 
 def test_an_empty_lake_and_a_bad_request(bgs):
     bgs("report")
-    assert "There is no premium yet" in Path("bgs-report.html").read_text()
+    page = Path("bgs-report.html").read_text()
+    assert "There is no premium yet" in page
+    assert not any(title in page for title in ("Residential rate", "Data coverage", "Sources", "Margin over the"))
     assert "no results for 2031" in bgs("report", "--year", 2031, code=1).err
     assert "should end in .html" in bgs("report", "--out", "report.pdf", code=1).err
 
