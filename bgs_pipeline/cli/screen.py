@@ -70,15 +70,16 @@ def _cells(row: Row, premium: Row) -> dict[str, str]:
     def number(value: float | None) -> str:
         return "" if value is None else display.number(value, 2)
 
-    _, span = leading(row)
+    name, span = leading(row)
+    whose = {"margin": "", "break-even bid": "bid ", "premium": "premium "}[name]
     return {
         "utility": row["utility"],
         "year": str(row["delivery_year"]),
         "view": row.get("view", "expected"),
         "months": str(row.get("months", "")),
         "margin": number(row.get("margin")),
+        "range": whose + span.text if span else "",
         "break-even bid": number(row.get("break_even_bid")),
-        "range": span.text if span else "",
         "FP price": number(row["fp_price"]),
         "cost": number(row.get("total")),
         "premium": number(premium.get("premium")),
@@ -102,8 +103,6 @@ def _show_results(found: components.Components, newest: list[Row]) -> None:
         row, name, span = max(spans, key=lambda each: each[2].largest.high - each[2].largest.low)
         whose = f"{row['utility']}'s {row.get('view', 'expected')} {name} of {row['delivery_year']}"
         say(wrapped(f"Largest unknown: {span.largest.text}, in {whose}."))
-        if "margin" in header and any(name != "margin" for _, name, _ in spans):
-            say("A range is the margin's. Without a margin it is the break-even bid's, or else the premium's.")
 
 
 def _show_doubts(shown: list[Row], every: list[Row]) -> None:

@@ -43,13 +43,13 @@ def _load_held(snapshot: Snapshot) -> pl.DataFrame:
     """For each utility, the first and the last delivery year in which the lake has its load."""
     load, hour = frames.scan("load", snapshot.paths("load")), pl.col("hour_start")
     ends = frames.collect(load.group_by("utility").agg(first=hour.min(), last=hour.max()))
-    return ends.with_columns(pl.col("first", "last").dt.convert_time_zone(str(EASTERN)).dt.offset_by("-5mo").dt.year())
+    return ends.with_columns(pl.col("first", "last").dt.convert_time_zone(EASTERN).dt.offset_by("-5mo").dt.year())
 
 
 def of_interest(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> pl.DataFrame:
     """The gaps of the utility and the years asked for. Where none is, those that the lake has load for.
 
-    Load serves its own years, the next auction, and any auction that takes its multipliers from it.
+    Load serves its own years, the next auction, and any later one that takes its multipliers from it.
     """
     gaps = frames.read_unchecked(snapshot, "gaps")
     held = gaps.join(_load_held(snapshot), on="utility", how="left", maintain_order="left")
@@ -58,7 +58,7 @@ def of_interest(snapshot: Snapshot, years: Sequence[int] | None = None, utility:
         return held.filter(_YEAR.is_in(years)).select(gaps.columns)
     shaped = frames.read_unchecked(snapshot, "load_shape_multipliers").select("utility", "delivery_year").unique()
     held = held.join(shaped.with_columns(shaped=True), ["utility", "delivery_year"], "left", maintain_order="left")
-    is_served = _YEAR.is_between("first", pl.col("last") + 1) | pl.col("shaped")
+    is_served = _YEAR.is_between("first", pl.col("last") + 1) | (pl.col("shaped") & (pl.col("last") < _YEAR))
     is_yet_to_come = (_YEAR > pl.col("last")) & pl.col("missing").str.contains("no month from", literal=True)
     return held.filter(pl.col("first").is_null() | (is_served & ~is_yet_to_come)).select(gaps.columns)
 

@@ -82,7 +82,8 @@ def test_a_run_speaks_only_of_what_has_load_and_the_page_has_no_settings(bgs, sm
     assert "ACE 2009" in bgs("status").out
     assert "missing load for ACE in 2009" in bgs("run", "--utility", "ACE", "--year", 2009).err
     assert "missing load for ACE, JCPL" in bgs("run", "--strict", code=1).err
-    assert not any(row["generated"] for row in json.loads(bgs("results", "--format", "json").out))
+    published = json.loads(bgs("results", "--utility", "ACE", "--format", "json").out)
+    assert {row["generated"] for row in published} == {False}
     bgs("report")
     page = Path("bgs-report.html").read_text()
     assert "the prices of WESTERN HUB" in page and "Residential rate" not in page and "ACE 2009" not in page
