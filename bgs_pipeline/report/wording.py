@@ -9,6 +9,7 @@ _STAND_INS = {
     "load_stand_in = the zone's load, stored as fp": "the whole zone's load, for the fixed-price load",
     "load_stand_in": "other load ({}), for the fixed-price load",
     "pla_stand_in": "summer peaks, for the peak load allocations",
+    "pla_scale": "those peaks times {}, as the zone's load is too flat",
     "lmp_stand_in": "the prices of {}, for the zone's own",
     "trade_dates": "the futures curve of {}",
 }

@@ -19,6 +19,7 @@ _KINDS = {
     "capacity": "capacity price",
     "adders": "adders",
     "transmission": "transmission rate",
+    "assumed transmission": "assumed transmission price",
 }
 """By the start of a gap's text. Any other gap is one of complete months."""
 _OTHER = "complete months"
