@@ -43,7 +43,8 @@ def _show_missing(snapshot: Snapshot, years: Sequence[int], utility: str | None,
         return rows.filter(utility=utility) if utility else rows
 
     gaps = wanted("gaps").filter("blocking")
-    found = shortages.shortages(gaps if strict else shortages.of_interest(snapshot, years if asked else None, utility))
+    of_interest = shortages.of_interest(snapshot, years if asked else None, utility)
+    found = shortages.shortages(gaps if strict else of_interest.filter(pl.col("delivery_year").is_in(years)))
     for shortage in found:
         tell(_gap_line(shortage))
     untouched = sorted(set(years) - set(wanted("monthly_summary")["delivery_year"]))
