@@ -27,5 +27,5 @@ def report(lake: Lake) -> dg.MaterializeResult[None]:
 
     path = lake.root / "reports" / "bgs-report.html"
     with plain_errors():
-        page.write(open_lake(lake.root), path)
+        page.write(open_lake(lake.root), path, force=True)
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size})

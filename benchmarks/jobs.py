@@ -123,8 +123,8 @@ def sweep(bench: Bench) -> Iterator[Comparison]:
     once(bgs("export", "pseg-2022", book))
     script = Path(__file__).parent / "peers" / "sweep_libreoffice.py"
     start_up, ours, theirs = bench.in_turns(
-        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", 1, "--out", table)),
-        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", SCENARIOS, "--out", table)),
+        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", 1, "--out", table, "--force")),
+        partial(once, bgs("sweep", "pseg-2022", *options, "--draws", SCENARIOS, "--out", table, "--force")),
         partial(
             _timed_inside, [UNO_PYTHON, *map(str, (script, book, table, len(draws), SPREADSHEET_SCENARIOS, answers))]
         ),

@@ -31,7 +31,7 @@ def test_a_month_without_load_has_no_peak_share():
 def test_the_basis_is_the_zone_over_the_hub_in_each_season():
     dearer = (pl.col("location") == "PSEG") & EASTERN_DAY.dt.month().is_in(SUMMER)
     lmp = MARKET["lmp"].with_columns(pl.col("usd_per_mwh") * pl.when(dearer).then(1.2).otherwise(1.0))
-    found = filing_inputs.basis(lmp, "PSEG", "WESTERN HUB", "rt", Month(2019, 1), Month(2019, 12), SUMMER)
+    found = filing_inputs.basis(lmp, ("PSEG", "rt"), ("WESTERN HUB", "rt"), Month(2019, 1), Month(2019, 12), SUMMER)
     assert found["basis_peak"].value == approx({"summer": 1.5, "winter": 1.25})
 
 
@@ -43,7 +43,8 @@ def forward(key, peak):
         for period, price in (("peak", peak(month.month)), ("off_peak", 20 + month.month))
     ]
     columns = ["trade_date", "location", "contract_month", "period", "usd_per_mwh", "strip"]
-    return filing_inputs.forward(pl.DataFrame(rows, columns, orient="row"), "HUB", day, months, SUMMER, key).value
+    futures = pl.DataFrame(rows, columns, orient="row").with_columns(market=pl.lit("rt"))
+    return filing_inputs.forward(curves.curve(futures, "HUB", day, months, "rt"), months, SUMMER, key).value
 
 
 def test_forwards_run_from_january_and_their_ratio_is_of_the_seasons_means():

@@ -34,12 +34,17 @@ MARKET = small_market() | {
         [("PSEG", *row) for row in ADDERS], ["utility", "delivery_year", "component", "usd_per_mwh"], orient="row"
     ),
 }
+AT_THE_PROXY = capacity((2022, 162.13, None))
 D = (4064 * 200 + 4720 * 100) / 400 / 366
 MARGINS = {2020: 0.1, 2021: 0.2, 2022: -0.05}
 
 
 def compute(year=2020, premium=None, **tables):
-    return results(MARKET | tables, [year], {"premium": {"history": [2019, 2019], "load_years": 1} | (premium or {})})
+    return results(
+        MARKET | tables,
+        [year],
+        {"premium": {"history": [2019, 2019], "load_years": 1, "reserve_margin": 0.16} | (premium or {})},
+    )
 
 
 def view(tables, name="expected"):
@@ -50,7 +55,7 @@ def view(tables, name="expected"):
 def test_the_expected_cost_and_the_true_up():
     tables = compute()
     row, (premium,) = view(tables), tables["premium"].to_dicts()
-    (without,) = compute(capacity=capacity())["premium"].to_dicts()
+    (without,) = compute(capacity=AT_THE_PROXY)["premium"].to_dicts()
     expected = {
         "energy": without["expected_lmp"],
         "capacity": 160 * 1.16 / D,
@@ -84,8 +89,8 @@ def test_the_reserve_margin_may_differ_by_year():
     assert view(tables)["true_up"] == tables["premium"]["true_up"][0] == approx(-70 * 0.95 / 3 / D)
     assert tables["premium"]["converted_ciep"][0] == approx((200 * 1.1 + 260 * 1.2 + 290 * 0.95) / 3 / D)
     row = view(compute(premium={"reserve_margin": {2021: 0.2}}))
-    assert row["capacity"] == approx((180 * 1.16 + 210 * 1.2 + 90 * 1.2) / 3 / D)
-    assert row["status"] == "provisional" and "no entry for 2020, so the default" in row["note"]
+    assert row["capacity"] == approx((180 * 1.0898 + 210 * 1.2 + 90 * 1.2) / 3 / D)
+    assert row["status"] == "provisional" and "pool requirement of 2021 is used for 2020" in row["note"]
 
 
 def test_it_needs_no_auction():
@@ -105,11 +110,11 @@ def test_the_realized_cost_is_over_the_complete_months_and_needs_no_futures():
     assert row["capacity"] == approx((210 * 31 + 90 * 30) / 61 * 1.16 / load)
     assert row["true_up"] == approx(-70 * 30 / 61 * 1.16 / load)
     assert row["renewable"] == approx((13 * 31 + 18 * 30) / 61)
-    assert row["transmission"] == approx(view(compute())["transmission"] * D / load)
+    assert (row["transmission"], row["transmission_deduction"]) == approx((0, 37.77))
 
 
 def test_the_realized_premium_has_the_realized_true_up():
-    tables, without = compute(), compute(capacity=capacity())
+    tables, without = compute(), compute(capacity=AT_THE_PROXY)
     true_up = view(tables, "realized")["true_up"]
     assert true_up < -1 and tables["realized_premium"]["true_up"][0] == true_up
     assert tables["realized_premium"]["realized_premium"][0] == approx(
@@ -118,24 +123,28 @@ def test_the_realized_premium_has_the_realized_true_up():
 
 
 def test_a_capacity_price_is_carried_forward_but_a_hole_is_not_filled():
-    row = view(compute(capacity=capacity((2019, 50.0, None), (2020, 180.0, None), (2021, 210.0, None))))
+    def elsewhere(*rows):
+        """A zone for which no price is published."""
+        tables = {"capacity": capacity(*rows), "lmp": MARKET["lmp"]}
+        moved = {name: each.with_columns(pl.col("location").replace("PSEG", "X")) for name, each in tables.items()}
+        settings = {"premium": {"history": [2019, 2019], "load_years": 1, "reserve_margin": 0.16}}
+        return results(MARKET | moved, [2020], settings | {"utilities": {"PSEG": {"zone": "X"}}})
+
+    row = view(elsewhere((2019, 50.0, None), (2020, 180.0, None), (2021, 210.0, None)))
     assert (row["capacity"], row["status"]) == (approx(200 * 1.16 / D), "provisional")
-    holed = compute(capacity=capacity((2020, 180.0, None), (2022, 90.0, None)))
+    holed = elsewhere((2020, 180.0, None), (2022, 90.0, None), (2022, 160.0, 2020))
     assert holed["cost_to_serve"].is_empty() and holed["premium"].height == 1
-    assert holed["gaps"].select("result", "missing").rows() == [
-        ("cost_to_serve", "capacity: no price of PSEG for 2021")
-    ]
-    only_a_proxy = compute(capacity=capacity((2022, 160.0, 2020)))
+    assert holed["gaps"].select("result", "missing").rows() == [("cost_to_serve", "capacity: no price of X for 2021")]
+    only_a_proxy = elsewhere((2022, 160.0, 2020))
     assert only_a_proxy["premium"].is_empty() and "premium" in only_a_proxy["gaps"]["result"]
 
 
-def test_an_adder_takes_the_nearest_year_and_a_missing_one_is_named():
+def test_an_adder_takes_the_nearest_year_of_the_users_and_the_published():
     far = MARKET["adders"].filter(component="renewable", delivery_year=2020).with_columns(delivery_year=2019)
-    adders = pl.concat([far, far.with_columns(delivery_year=2023, usd_per_mwh=20.0)], how="vertical_relaxed")
-    row = view(compute(adders=adders))
-    assert (row["renewable"], row["ancillary"], row["status"]) == (approx((11 + 11 + 20) / 3), 6, "provisional")
-    row = view(compute(adders=adders.clear(), premium={"ancillary": 4.5}))
-    assert (row["renewable"], row["ancillary"]) == (0, 4.5) and "the total lacks" in row["note"]
+    row = view(compute(adders=far))
+    assert (row["renewable"], row["ancillary"], row["status"]) == (approx((11 + 2 * 15.26) / 3), 2, "provisional")
+    row = view(compute(adders=far.clear(), premium={"ancillary": 4.5}))
+    assert (row["renewable"], row["ancillary"]) == approx((15.26, 4.5))
 
 
 def test_the_supply_cost_is_weighted_by_tranches():
@@ -143,28 +152,29 @@ def test_the_supply_cost_is_weighted_by_tranches():
     auctions = pl.concat([MARKET["auctions"], third], how="vertical_relaxed")
     (row,) = compute(2022, auctions=auctions)["supply_cost"].to_dicts()
     assert (row["supply_cost"], row["tranches"], row["status"]) == (
-        approx((110 * 28 + 90 * 29 + 210) / 60),
+        approx(((110 - 37.77) * 28 + 90 * 29 + 210) / 60),
         60,
         "final",
     )
-    assert "2020 includes transmission" in row["note"]
     blank = auctions.with_columns(
         tranches=pl.when(pl.col("delivery_year") < 2022).then("tranches"), source=pl.lit("Second-hand: a letter")
     )
     (row,) = compute(2022, auctions=blank)["supply_cost"].to_dicts()
-    assert (row["supply_cost"], row["status"]) == (approx(90), "provisional") and "second-hand" in row["note"]
+    assert (row["supply_cost"], row["status"]) == (approx(90 - 37.77 / 3), "provisional") and "second-hand" in row[
+        "note"
+    ]
     assert compute(2021, auctions=auctions)["supply_cost"].is_empty()
 
 
 @pytest.mark.filterwarnings("ignore:provisional")
 def test_the_traced_case_gives_the_stored_rows_and_answers_questions(bgs, lake):
-    fill(lake, MARKET, SMALL_SETTINGS + "reserve_margin = { 2020 = 0.1, 2021 = 0.2, 2022 = -0.05 }\n")
+    fill(lake, MARKET, SMALL_SETTINGS.replace("0.16", "{ 2020 = 0.1, 2021 = 0.2, 2022 = -0.05 }"))
     assert "Cost to serve" in bgs("run", "--year", 2020).out
     stored, (premium,) = {row["view"]: row for row in table("cost_to_serve").to_dicts()}, table("premium").to_dicts()
     names = ("energy", "capacity", "transmission", "ancillary", "renewable", "other", "total", "true_up", "margin")
     for name, reference in {"expected": "cost:PSEG:2020", "realized": "cost:PSEG:2020:realized"}.items():
         case = Case(reference)
-        case.export("cost.xlsx")
+        case.export("cost.xlsx", force=True)
         for each in (case, Case("cost.xlsx")):
             assert [each[figure] for figure in names] == [stored[name][figure] for figure in names]
     assert Case("premium:PSEG:2020")["premium"] == approx(premium["premium"], rel=1e-14)

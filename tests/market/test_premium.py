@@ -25,7 +25,12 @@ def compute(year=2020, today=date(2026, 1, 1), premium=None, **changed):
         name: rows.filter(changed[name]) if isinstance(changed.get(name), pl.Expr) else changed.get(name, rows)
         for name, rows in MARKET.items()
     }
-    return results(tables, [year], {"premium": {"history": [2019, 2019], "load_years": 1} | (premium or {})}, today)
+    return results(
+        tables,
+        [year],
+        {"premium": {"history": [2019, 2019], "load_years": 1, "reserve_margin": 0.16} | (premium or {})},
+        today,
+    )
 
 
 def only(frame):
@@ -157,7 +162,7 @@ def test_five_percent_of_a_month_may_be_missing_and_is_listed():
     rates = only(tables["converted_rates"])
     assert (rates["load_days"], rates["daily_normalized_load"]) == (364, approx((D * 366 - 2 * 6) / 364))
     assert "36 hours missing, 2019-09-07 00:00 EDT to 2019-09-08 11:00 EDT" in only(tables["premium"])["note"]
-    assert not tables["gaps"]["blocking"].any()
+    assert not tables["gaps"]["blocking"].any() and only(tables["premium"])["status"] == "provisional"
 
 
 @pytest.mark.parametrize("name", ["load", "lmp"])

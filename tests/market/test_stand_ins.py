@@ -20,7 +20,7 @@ HUB = {
 
 
 def compute(own=None, premium=None, years=(2021,), **tables):
-    settings = {"premium": {"history": [2020, 2020], "load_years": 1} | (premium or {})}
+    settings = {"premium": {"history": [2020, 2020], "load_years": 1, "reserve_margin": 0.16} | (premium or {})}
     return results(MARKET | tables, list(years), settings | {"utilities": {"PSEG": own or {}}})
 
 
@@ -127,7 +127,7 @@ def test_skipping_judges_each_series_alone():
     load = MARKET["load"].filter(EASTERN_DAY != date(2020, 3, 3))
     lmp = MARKET["lmp"].filter(EASTERN_DAY != date(2020, 3, 20))
     assert compute(load=load, lmp=lmp)["premium"].is_empty()
-    assert one(compute(premium={"incomplete": "skip"}, load=load, lmp=lmp)["premium"])["status"] == "final"
+    assert one(compute(premium={"incomplete": "skip"}, load=load, lmp=lmp)["premium"])["status"] == "provisional"
 
 
 def test_a_skipped_july_keeps_its_weight_in_the_daily_load():

@@ -1,7 +1,7 @@
 """A generated market that is small enough to work out by hand.
 
 Off-peak, PSEG's load is 100 MW at $20. A peak day has eight hours of 100 MW at $30, then eight of 300 MW at $50.
-Western Hub's price is 0.8 of the zone's.
+Western Hub's price is 0.8 of the zone's. Capacity costs what the published proxies say, so there is no true-up.
 """
 
 import tempfile
@@ -20,7 +20,7 @@ from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 from bgs_pipeline.workflows.pinned import Pinned
 
-SMALL_SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = 1\n"
+SMALL_SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = 1\nreserve_margin = 0.16\n"
 EASTERN_DAY = calendar.wall_clock(pl.col("hour_start")).dt.date()
 
 
@@ -53,6 +53,9 @@ def small_market(first=date(2019, 1, 1), last=date(2024, 5, 31)):
             futures, ["trade_date", "location", "contract_month", "period", "usd_per_mwh"], orient="row"
         ).with_columns(market=pl.lit("rt")),
         "auctions": pl.DataFrame(auctions, ["utility", "delivery_year", "product", "price", "tranches"], orient="row"),
+        "capacity": pl.DataFrame(
+            {"location": "PSEG", "delivery_year": [2022, 2023], "usd_per_mw_day": [162.13, 166.64]}
+        ),
         "transmission": pl.DataFrame(
             {
                 "utility": "PSEG",
