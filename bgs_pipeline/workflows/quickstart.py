@@ -56,7 +56,7 @@ def _refuse_other_data(root: Path) -> None:
         source["source_file"]
         for source in sources.filter(pl.col("kind").is_in(["load", "pla", "lmp"])).iter_rows(named=True)
         if not source["layout"].startswith("EIA hourly")
-        or (source["kind"] == "load" and json.loads(source["options"]).get("group") != GROUP)
+        or (source["kind"] == "load" and json.loads(source["options"]).get("group", GROUP) != GROUP)
     ]
     if own:
         raise BgsError(
