@@ -70,7 +70,8 @@ def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> 
     else:
         from bgs_pipeline.report.files import write_csv, write_json
 
-        if click.get_current_context().meta.get("generated") and "generated" not in header and header != _FIGURES:
+        command = click.get_current_context(silent=True)
+        if command and command.meta.get("generated") and "generated" not in header and header != _FIGURES:
             header, rows = [*header, "generated"], ((*row, True) for row in rows)
         if isinstance(sys.stdout, io.TextIOWrapper) and not os.environ.get("PYTHONIOENCODING"):
             # Redirected on Windows, it would use a code page that lacks most letters, and alter line breaks in cells.
