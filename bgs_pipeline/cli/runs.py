@@ -32,9 +32,7 @@ def run_and_show(
     utility: str | None = None,
     strict: bool = False,
     force: bool = False,
-    shown: list[int] | None = None,
 ) -> None:
-    """`shown` keeps the screen to some of the years, which the user did not choose."""
     from bgs_pipeline.calendar import ranges
     from bgs_pipeline.cli import screen
     from bgs_pipeline.lake.opening import open_lake, read_settings
@@ -47,7 +45,7 @@ def run_and_show(
         tell(taken.summary)
         rejected |= not taken.accepted
     utility = utility and results.known_utility(root, utility)
-    asked = years is not None and shown is None
+    asked = years is not None
     tell(f"Running {', '.join(ranges(years or [])) or 'what is stale'} through Dagster ...")
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     from bgs_pipeline.orchestrator import launch
@@ -55,7 +53,7 @@ def run_and_show(
     if not launch.run(root, years, force):
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
-        complete = screen.show(root, shown or years, utility, asked=asked, strict=strict)
+        complete = screen.show(root, years, utility, asked=asked, strict=strict)
         results.warn_if_stale(root, years)
     else:
         complete = False
@@ -108,7 +106,7 @@ def demo(remove: bool) -> None:
         run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    run_and_show(list(demonstration.YEARS), shown=list(demonstration.AUCTIONS))
+    run_and_show(list(demonstration.YEARS))
     say("Next: bgs report | bgs explain cost:PSEG:2026 margin | bgs calc generated-demo-filing | bgs ui")
 
 

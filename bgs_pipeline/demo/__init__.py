@@ -16,9 +16,7 @@ from bgs_pipeline.lake.transaction import storing
 from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.ingest import ingest, withdraw
 
-AUCTIONS = range(2020, 2027)
-YEARS = range(2018, 2027)
-"""Those to compute. The hours of history also make earlier years due, as they have published capacity prices."""
+YEARS = range(2020, 2027)
 PREFIX = "generated-demo-"
 CASE = Path(__file__).with_name(f"{PREFIX}filing.toml")
 _IS_DEMO = pl.col("generated") & pl.col("source_file").str.starts_with(PREFIX)
@@ -40,7 +38,7 @@ def fill(root: Path, progress: Callable[[str], None]) -> None:
     open_lake(root)
     progress("Generating load, prices and auctions for PSEG, JCPL, ACE and RECO ...")
     with storing(root), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        for kind, rows in generate(AUCTIONS[0], AUCTIONS[-1]).items():
+        for kind, rows in generate(YEARS[0], YEARS[-1]).items():
             path = Path(folder) / f"{PREFIX}{kind}.parquet"
             rows.write_parquet(path)
             ingest(root, kind, path, label=path.name, generated=True)

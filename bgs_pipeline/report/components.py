@@ -21,6 +21,7 @@ _COST_LINES = {
     "other": "Other adders",
     "total": "Total cost to serve",
     "true_up": "Capacity true-up",
+    "transmission_deduction": "Transmission taken off the price",
     "break_even_bid": "Break-even bid: total less true-up",
     "break_even_bid_low": "  low end of its range",
     "break_even_bid_high": "  high end of its range",
@@ -84,7 +85,8 @@ class Section:
         for component, label in _LINES[self.name].items():
             unit, decimals = _UNITS.get(component, ("$/MWh", 2))
             values = [self.rows[key][component] if key in self.rows else None for key in keys]
-            if any(value is not None for value in values) or not component.endswith(("_low", "_high")):
+            is_empty_range = component.endswith(("_low", "_high")) and all(value is None for value in values)
+            if not is_empty_range and (any(values) or component != "transmission_deduction"):
                 found.append(Line(component, label, unit, values, decimals))
         return found
 

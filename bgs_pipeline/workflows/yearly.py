@@ -44,8 +44,10 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
         years.add(premium.history[1] + 1)
-    priced = [row["delivery_year"] for row in facts.published("capacity")]
-    first_priced = min(*priced, *frames.read_unchecked(snapshot, "capacity")["delivery_year"])
+    # The years before the first auction are history, unless the lake has capacity prices of its own for them.
+    published = min(row["delivery_year"] for row in facts.published("capacity"))
+    first_auction = min(frames.read_unchecked(snapshot, "auctions")["delivery_year"], default=FIRST_YEAR)
+    first_priced = min([max(published, first_auction), *frames.read_unchecked(snapshot, "capacity")["delivery_year"]])
     traded = snapshot.changed.get("futures", {}) if months else {}
     for year in range(FIRST_YEAR, LAST_YEAR + 1):
         window = premium.history_years(year)

@@ -48,8 +48,8 @@ def test_why_the_premium_moved_from_one_year_to_the_next(bgs, small_lake):
 
 
 def test_a_year_that_gains_a_proxy_price_is_credited_to_the_proxy(small_lake):
-    before = Case("premium:PSEG:2021", {"capacity_prices.year_1": 120, "proxy_prices.year_1": 150})
-    after = Case("premium:PSEG:2021", {"capacity_prices.year_2": 260, "proxy_prices.year_2": 45})
+    before = Case("premium:PSEG:2020", {"capacity_prices.year_1": 120, "proxy_prices.year_1": 150})
+    after = Case("premium:PSEG:2020", {"capacity_prices.year_2": 260, "proxy_prices.year_2": 45})
     assert parts(before.diff(after)) == approx({"proxy": after["premium"] - before["premium"]})
 
 

@@ -78,7 +78,14 @@ def test_the_graph_shows_lineage_and_every_kind():
     def parents(name):
         return {key.path[0] for key in graph.get(dg.AssetKey(name)).parent_keys} - {"year_scope", "case_files"}
 
-    assert parents("premium") == {"auctions", "capacity", "futures", "load_shape_multipliers", "converted_rates"}
+    assert parents("premium") == {
+        "auctions",
+        "capacity",
+        "futures",
+        "monthly_summary",
+        "load_shape_multipliers",
+        "converted_rates",
+    }
     assert parents("load_shape_multipliers") == {"monthly_summary"}
     assert parents("bgs_filing_cases") == {"load", "pla", "lmp", "futures"}
     assert parents("figures") == {f"{kind}_cases" for kind in models.KINDS}

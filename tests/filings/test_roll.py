@@ -156,8 +156,9 @@ def test_published_figures_are_taken_whole_or_not_at_all(bgs):
     case = rolled(bgs)
     contracts = case["contracts"]
     assert contracts["2021"]["true_up"] == {"capacity_price": 51.11, "proxy_price": 166.64, "delivery_year": 2023}
+    assert contracts["2022"]["true_up"] == {"capacity_price": 51.11, "proxy_price": 128.79, "delivery_year": 2023}
     assert (contracts["2022"]["price"], contracts["2023"]) == (76.3, {"price": 93.11, "tranches": 27})
-    assert {key for key in marks() if key.startswith(("contracts", "markets.PJM.cap"))} == {"contracts.2022.true_up"}
+    assert not {key for key in marks() if key.startswith(("contracts", "markets.PJM.cap"))}
     assert "auctions.csv" in OUT.read_text() and "generated" not in case
     assert rolled(bgs, "pseg-2022", "--no-lake", out="bare.toml")["contracts"]["2022"]["price"] == 57.48
 

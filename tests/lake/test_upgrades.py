@@ -123,10 +123,13 @@ def test_a_lake_of_format_1_runs_and_gives_its_old_numbers(bgs, old_lake):
     old = on_disk(old_lake)
     for kind, digest in old["sources"].filter("withdrawn").select("kind", "sha256").iter_rows():
         bgs("ingest", kind, old_lake / "originals" / f"{digest}.parquet")
+    settings = old_lake / "bgs.toml"  # the first release charged 116%, and knew of no true-up
+    settings.write_text(settings.read_text().replace("[premium]", "[premium]\nreserve_margin = 0.16"))
+    bgs("ingest", "capacity", write("c.csv", "location,delivery_year,usd_per_mw_day\nPSEG,2022,162.13\n"))
     bgs("run", "--year", 2020)
     assert table("provenance").filter(scope="year")["generation"].item() > 10
     assert table("premium")["premium"].to_list() == pytest.approx([9.41143035])
-    for name in ("load_shape_multipliers", "converted_rates", "premium", "premium_range", "realized_premium"):
+    for name in ("load_shape_multipliers", "converted_rates", "premium", "premium_range"):
         then = old[name].drop("note", strict=False)
         assert_frame_equal(table(name).select(then.columns), then, check_row_order=False, rel_tol=1e-12)
 

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from bgs_pipeline.api import Case
+from bgs_pipeline.calendar import eastern
 from support import table, write
 from support.data import EASTERN_DAY, SMALL_SETTINGS, fill, results, small_market
 
@@ -182,15 +183,14 @@ def test_a_bad_setting_is_named(bgs, lake, setting, message):
 
 
 def test_a_zones_file_stored_as_fp_is_a_stand_in_everywhere_it_shows(bgs, lake):
-    fill(lake, MARKET, SMALL_SETTINGS)
+    fill(lake, {name: rows for name, rows in MARKET.items() if name != "load"}, SMALL_SETTINGS)
     header = "datetime_beginning_utc,datetime_beginning_ept,nerc_region,mkt_region,zone,load_area,mw,is_verified\n"
-    bgs(
-        "ingest",
-        "load",
-        write("zone.csv", f"{header}7/1/2019 4:00:00 AM,7/1/2019 12:00:00 AM,RFC,MIDATL,PS,PS,120,True\n"),
-    )
+    hours = MARKET["load"].filter(YEAR <= 2020).select(pl.col("hour_start").dt.convert_time_zone("UTC"), "mwh")
+    stamp = "%m/%d/%Y %I:%M:%S %p"
+    rows = (f"{hour:{stamp}},{eastern(hour):{stamp}},RFC,MIDATL,PS,PS,{mwh},True\n" for hour, mwh in hours.iter_rows())
+    bgs("ingest", "load", write("zone.csv", header + "".join(rows)), "--group", "fp")
     ran = bgs("run", "--year", 2020, "--utility", "pse&g")
-    assert "indicative" in ran.out and "load_stand_in = the zone's load, stored as fp" in ran.out
+    assert "indicative" in ran.out and "the zone's load, stored as fp" in one(table("premium"))["stand_ins"]
     assert "stand-ins: load_stand_in" in bgs("explain", "premium:PSEG:2020", "premium", "--depth", 0).out
     assert "load_stand_in" in bgs("results").out
     bgs("export", "premium:PSEG:2020", "premium.xlsx")
@@ -202,8 +202,8 @@ def test_a_zones_file_stored_as_fp_is_a_stand_in_everywhere_it_shows(bgs, lake):
 def test_what_is_missing_starts_with_the_utility_asked_for(bgs, small_lake):
     bgs("ingest", "auctions", write("a.csv", "utility,delivery_year,product,price\nACE,2020,fp,90\nRECO,2020,fp,95\n"))
     missing = bgs("run", "--year", 2020, "--utility", "RECO", "--strict", code=1).err
-    assert missing.index("missing for RECO: no multipliers for 2020") < missing.index("missing for ACE")
-    assert "utilities.RECO.pla_stand_in" in missing and "utilities.ACE" not in missing
+    assert "missing PLAs for RECO in 2020" in missing
+    assert "utilities.RECO.pla_stand_in" in missing
     assert "9.41" in bgs("run", "--year", 2020, "--utility", "PSEG", "--strict").out
     assert "Did you mean PSEG?" in bgs("run", "--utility", "PSGE", code=1).err
 

@@ -131,7 +131,7 @@ def test_tariff_sheets(bgs):
 
 def test_ciep_payments_typed_in_and_from_the_lake(lake):
     assert Case("example-ciep-payment")["ciep_payment[2024-06]"] == approx(
-        (9000 * 1.16 * 380 + 8400 * 420 + 131_000 * 37.2) / 4
+        (9000 * 1.0894 * 380 + 8400 * 420 + 131_000 * 37.2) / 4
     )
     market = small_market()
     fill(lake, market | {name: market[name].with_columns(customer_group=pl.lit("ciep")) for name in ("load", "pla")})
@@ -143,7 +143,7 @@ def test_ciep_payments_typed_in_and_from_the_lake(lake):
         (31 * 360 * 100, 31 * 360 * 200)
     )
     assert (case["capacity_payment[2021-05]"], case["capacity_payment[2021-06]"]) == approx(
-        (31 * 464 * 200, 30 * 464 * 260)
+        (31 * 400 * 1.0898 * 200, 30 * 400 * 1.0898 * 260)
     )
     with pytest.raises(BgsError, match=r"pay.toml: load of PSEG ciep: 720 hours missing"):
         Case(path, {"lake.last": "2024-06"})

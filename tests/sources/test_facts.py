@@ -27,8 +27,14 @@ def test_each_is_stored_as_real_with_its_source(bgs):
 
 @pytest.mark.parametrize("kind", facts.KINDS)
 def test_they_are_the_figures_that_were_collected(kind):
-    rows = facts.published(kind).with_columns(pl.col("source").str.replace("^(Second-hand|Borrowed): ", ""))
-    assert rows.equals(pl.read_csv(shared(f"facts/{kind}.csv"), schema=rows.schema))
+    rows = facts.published(kind)
+    collected = pl.concat(
+        pl.read_csv(path, schema=rows.schema) for path in sorted(shared("facts").glob(f"{kind}*.csv"))
+    )
+    assert rows.head(collected.height).drop("source").equals(collected.drop("source"))
+    if kind == "capacity":
+        proxies = pl.read_csv(shared("facts/proxy_years.csv")).drop_nulls().drop("source").rows()
+        assert rows.drop_nulls().select("proxy_for_auction", "delivery_year", "usd_per_mw_day").rows() == proxies
 
 
 def test_a_second_time_changes_nothing(lake):
