@@ -113,7 +113,7 @@ def test_status_tells_what_is_stale_and_why(bgs, small_lake):
     bgs("run")
     assert stale(bgs) == {}
     made = table("provenance").filter(name="2020").row(0, named=True)
-    assert len(json.loads(made["sources"])) == 6 and json.loads(made["settings"])["premium.load_years"] == 1
+    assert len(json.loads(made["sources"])) == 7 and json.loads(made["settings"])["premium.load_years"] == 1
     bgs("ingest", "load", write("late.csv", load_csv(date(2023, 7, 1), 5)))
     assert stale(bgs) == {"delivery year 2021, 2022, 2023": "load changed in 2023-07"}
     bgs("run")
