@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 WESTERN_HUB = "WESTERN HUB"
+NEW_JERSEY = ("PSEG", "JCPL", "ACE", "RECO")
 ZONE_G = "HUD VL"
 RESIDUAL = "_RESID_AGG"
 """Ends the name of a residual aggregate: a zone without the load that is priced at its own buses."""

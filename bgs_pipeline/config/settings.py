@@ -26,7 +26,7 @@ Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]
 InputKind = Literal["load", "pla", "lmp", "futures", "auctions", "transmission", "peaks", "capacity", "adders"]
 Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load", "eia-rt", "eia-da"]
-BUILT_IN_UTILITIES = ("PSEG", "JCPL", "ACE", "RECO")
+BUILT_IN_UTILITIES = names.NEW_JERSEY
 MOST_MISSING = 0.05
 """The share of a month's hours that may be left out, unless a setting says otherwise."""
 MEASURED_PLA_SCALE = {"PSEG": 1.27}

@@ -15,6 +15,7 @@ from bgs_pipeline import facts
 from bgs_pipeline.calendar import (
     CONTRACT_YEAR_NAMES,
     CONTRACT_YEARS,
+    PERIODS,
     TRANSMISSION_REMOVED,
     Month,
     auction_tuesday,
@@ -22,6 +23,7 @@ from bgs_pipeline.calendar import (
     days_in_year,
     lost_transmission,
 )
+from bgs_pipeline.config.settings import BUILT_IN_UTILITIES
 from bgs_pipeline.config.validation import Document, dotted
 from bgs_pipeline.market import obligation, prices, quantities, unknowns
 from bgs_pipeline.market.contract_curves import ContractCurves
@@ -64,6 +66,11 @@ class Gathered:
         return ". ".join(missing)
 
 
+def _lost_transmission(key: Key) -> bool:
+    """The Board's order reaches only New Jersey's contracts."""
+    return key[0] in BUILT_IN_UTILITIES and lost_transmission(key[1])
+
+
 class AuctionInputs:
     """`tables` holds the monthly summary, and those of the input tables that the results asked for need."""
 
@@ -97,6 +104,8 @@ class AuctionInputs:
         history, curve = quantities.history(self.windows["history"][key]), self.curves.chosen(key)
         if history.value:
             del history.value["hours"]
+            hub = f"hub_lmp is the {self.curves.market(key)} lmp of {self._settings.futures_location(key[0])}"
+            history.sources = {("history", period, "hub_lmp"): hub for period in PERIODS}
         gathered.take(None, history)
         gathered.take("load_years", quantities.load_years(self.windows["load_years"][key]))
         futures = curve.value and curve.value.futures
@@ -159,7 +168,7 @@ class AuctionInputs:
             gathered.findings.append(
                 Finding("no month of the contract is complete yet", blocking=True, remedy="Ask again when one is")
             )
-        if lost_transmission(key[1]) and max(months.value or [""]) >= str(TRANSMISSION_REMOVED):
+        if _lost_transmission(key) and max(months.value or [""]) >= str(TRANSMISSION_REMOVED):
             gathered.take("assumed_transmission", self._assumed_transmission(key, key))
         return quantities.contract_years_of(key[1], months.value or ())
 
@@ -202,8 +211,11 @@ class AuctionInputs:
         gathered.take(None, self._capacity.prices(key, names))
         gathered.take("adders", self._adders.of(key, names))
         served = [row["month"] for row in self.windows["realized"][key].rows] if view == "realized" else []
-        if covers_transmission(key[1]) and min(served, default="") < str(TRANSMISSION_REMOVED):
+        only_later = _lost_transmission(key) and min(served, default="") >= str(TRANSMISSION_REMOVED)
+        if covers_transmission(key[1]) and not only_later:
             gathered.take("transmission", self._transmission(key))
+        elif key[0] not in BUILT_IN_UTILITIES:
+            gathered.findings.note("the cost has no transmission, as in New Jersey's contracts since 2021")
         uses_basis = view == "realized" or self._settings.futures_location(key[0]) != self._settings.zone(key[0])
         gathered.unknowns += unknowns.of_stand_ins(key[0], self._settings, gathered.findings, uses_basis=uses_basis)
         return gathered
@@ -212,7 +224,7 @@ class AuctionInputs:
         gathered, bought = Gathered(key), self.auctions.in_supply(key)
         if Month(key[1] + 1, 5) >= TRANSMISSION_REMOVED:
             for year, auction in (bought.value or {}).items():
-                if lost_transmission(int(year)):
+                if _lost_transmission((key[0], int(year))):
                     assumed = self._assumed_transmission((key[0], int(year)), key)
                     auction["assumed_transmission"] = assumed.value
                     bought.findings += assumed.findings

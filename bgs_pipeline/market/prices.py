@@ -54,13 +54,14 @@ def _cite(part: Part[Any], what: str, rows: Mapping[tuple[str | int, ...], Row])
             part.findings.note(f"{what}: {caution}", provisional=provisional)
 
 
-def _carried(known: Mapping[int, Row], years: Collection[int], what: str, findings: Findings) -> dict[int, Row]:
+def _carried(known: dict[int, Row], years: Collection[int], what: str, findings: Findings) -> dict[int, Row]:
     """Each year's row. One after the last known takes that; one before it that is absent is left out."""
     latest = max(known, default=None)
     later = [year for year in years if latest is not None and year > latest]
     if later:
         findings.note(f"the {what} of {latest} is carried forward to {_and(later)}", provisional=True)
-    return {year: known[min(year, max(known))] for year in years if year in known or year in later}
+    carried = {year: known[max(known)] | {"source": f"carried forward from {latest}"} for year in later}
+    return {year: (known | carried)[year] for year in years if year in known or year in later}
 
 
 class Auctions:
@@ -160,6 +161,8 @@ class Capacity:
             return part
         if carried := [f"capacity_prices.{name}" for name, year in years.items() if year not in known]:
             part.unknowns.append(unknowns.carried_capacity(carried))
+            if key[0] in BUILT_IN_UTILITIES and not self._proxy_years(key):
+                part.findings.note(f"no proxy price of the {key[1]} auction is held, so there is no true-up")
         used = {
             (table, name): found[year]
             for table, found in tables.items()
@@ -214,7 +217,10 @@ class Adders:
             part.unknowns.append(unknowns.borrowed_adders(steps))
         if "ancillary" not in part.value:
             part.value["ancillary"] = dict.fromkeys(years, self._premium.ancillary)
-            part.origin += f", and {ancillary_origin(self._premium)}"
+            part.sources["ancillary",] = f"none is held, so {ancillary_origin(self._premium)}"
+            if self._premium.own_ancillary is None:
+                text = f"there is no ancillary adder, so Appendix F's {self._premium.ancillary:g} $/MWh is used"
+                part.findings.note(text, provisional=True)
         if "renewable" not in part.value:
             remedy = "Ingest it with `bgs ingest adders FILE`; give 0 if the supplier has no renewable obligation"
             part.findings.missing(f"adders: no renewable adder of {key[0]}", remedy)

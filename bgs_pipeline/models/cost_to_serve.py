@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from bgs_pipeline.calendar import TRANSMISSION_REMOVED, Month, contract_months, covers_transmission, lost_transmission
+from bgs_pipeline.config.names import NEW_JERSEY
 from bgs_pipeline.models import slips, usual
 from bgs_pipeline.models.kind import Kind, Name
 from bgs_pipeline.models.premium import review, steps
@@ -119,7 +120,7 @@ def _review(_: Sheet, case: CostToServe) -> list[str]:
     if "renewable" not in case.adders:
         found.append("adders.renewable is not given, so the total lacks the cost of the renewable standard")
     amended = lost_transmission(case.delivery_year) and max(case.realized, default="") >= str(TRANSMISSION_REMOVED)
-    if amended and case.view == "realized" and case.assumed_transmission is None:
+    if amended and case.utility in NEW_JERSEY and case.view == "realized" and case.assumed_transmission is None:
         found.append(f"assumed_transmission is not given, so transmission stays in after {TRANSMISSION_REMOVED}")
     found += slips.unusual([case.assumed_transmission], usual.ADDER)
     for name, years in case.adders.items():

@@ -143,6 +143,14 @@ def test_transmission_left_the_running_contracts_in_february_2021():
         assert cost(tables)["transmission_deduction"] == 0 < cost(tables)["transmission"]
 
 
+def test_the_boards_order_does_not_reach_another_state():
+    zero = pl.DataFrame({"utility": "BGE", "delivery_year": [2021], "component": "renewable", "usd_per_mwh": 0.0})
+    tables = compute(2020, "BGE", adders=zero)
+    row, expected = cost(tables, "realized"), cost(tables)
+    assert row["transmission"] * row["daily_normalized_load"] == approx(expected["transmission"] * D)
+    assert row["transmission_deduction"] == 0 and "Appendix F's 6 $/MWh" in row["note"]
+
+
 def test_the_supply_cost_loses_transmission_from_that_month():
     auctions = pl.DataFrame(
         {"utility": "PSEG", "delivery_year": [2018, 2019, 2020], "product": "fp", "price": [91.0, 98.0, 102.0]}
