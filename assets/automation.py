@@ -7,8 +7,8 @@ from typing import Any
 
 import dagster as dg
 
-from bgs_pipeline.calendar import EASTERN, today
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import EASTERN, today
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.workflows import inbox
 

@@ -5,7 +5,7 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from bgs_pipeline import models
+from bgs_pipeline import kinds
 from bgs_pipeline.cases import tables
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.tables import BY_CASE
@@ -29,7 +29,7 @@ def _kind_asset(key: str, kind: str) -> dg.AssetsDefinition:
     @dg.asset(
         name=key,
         deps=PARENTS[key],
-        description=f"{models.kind(kind).description} Built-in cases and those in the lake's cases/.",
+        description=f"{kinds.kind(kind).description} Built-in cases and those in the lake's cases/.",
         group_name="cases",
         code_version=provenance.version(),
         required_resource_keys={"io_manager"},
@@ -41,7 +41,7 @@ def _kind_asset(key: str, kind: str) -> dg.AssetsDefinition:
             stale = cases.stale_cases(latest, settings)
             wanted = {**cases.all_cases(lake.root), **stale} if FORCE in context.run.tags else stale
             names = cases.by_kind(latest, wanted).get(kind, [])
-            if models.kind(kind).reads or models.kind(kind).builds_on:
+            if kinds.kind(kind).reads or kinds.kind(kind).builds_on:
                 done = cases.compute(lake.pinned().snapshot, lake.pinned().settings, names)
             else:  # it may come before the inputs' step, and must not fix the run's state that early
                 done = cases.compute(latest, settings, names)

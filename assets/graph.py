@@ -1,6 +1,6 @@
 """Which asset is made from which. The assets, and what Dagster is told of their staleness, both follow this."""
 
-from bgs_pipeline import models, steps
+from bgs_pipeline import kinds, steps
 from bgs_pipeline.tables import YEARLY
 
 YEAR_SCOPE, CASE_FILES = "year_scope", "case_files"
@@ -10,11 +10,11 @@ def cases_of(kind: str) -> str:
     return f"{kind}_cases"
 
 
-KINDS = {cases_of(name): name for name in models.KINDS}
+KINDS = {cases_of(name): name for name in kinds.KINDS}
 PARENTS: dict[str, list[str]] = {
     **{name: [YEAR_SCOPE, *steps.parents(name)] for name in YEARLY},
     **{
-        key: [CASE_FILES, *models.kind(name).reads, *map(cases_of, models.kind(name).builds_on)]
+        key: [CASE_FILES, *kinds.kind(name).reads, *map(cases_of, kinds.kind(name).builds_on)]
         for key, name in KINDS.items()
     },
     "figures": [CASE_FILES, *KINDS],

@@ -8,8 +8,8 @@ from pathlib import Path
 import dagster as dg
 import polars as pl
 
-from bgs_pipeline.calendar import today
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import today
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY

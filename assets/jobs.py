@@ -7,8 +7,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from bgs_pipeline.calendar import consecutive
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import consecutive
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY

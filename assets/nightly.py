@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.workflows import inbox
 

@@ -8,8 +8,8 @@ import dagster as dg
 import polars as pl
 
 from bgs_pipeline import steps
-from bgs_pipeline.calendar import CONTRACT_YEARS
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core.calendar import CONTRACT_YEARS
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot

@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.workflows.yearly import FIRST_YEAR, LAST_YEAR
 
 NAME = "delivery_year"

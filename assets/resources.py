@@ -6,7 +6,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
 
 FORCE = "bgs/force"

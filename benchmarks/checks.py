@@ -8,7 +8,7 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from bgs_pipeline.api import Lake
-from bgs_pipeline.calendar.frames import INSTANT
+from bgs_pipeline.core.calendar.frames import INSTANT
 
 
 def _close(ours: pl.DataFrame, theirs: pl.DataFrame) -> None:

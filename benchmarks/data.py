@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from bgs_pipeline.calendar import frames, midnight
-from bgs_pipeline.config.names import WESTERN_HUB
+from bgs_pipeline.core.calendar import frames, midnight
+from bgs_pipeline.core.names import WESTERN_HUB
 from bgs_pipeline.demo.generate import generate
 from bgs_pipeline.workflows.ingest import ingest
 

@@ -6,9 +6,9 @@ import time
 
 from bgs_pipeline import steps
 from bgs_pipeline.api import Lake
-from bgs_pipeline.calendar import today
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.market.summary import Scope
+from bgs_pipeline.core.calendar import today
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.tables import INPUTS
 
 folder, first, last, out = sys.argv[1:]

@@ -20,9 +20,9 @@ from bgs_pipeline.analysis import sweep as _sweep
 from bgs_pipeline.analysis.printed import read_printed
 from bgs_pipeline.cases import idle_changes
 from bgs_pipeline.cases.changes import plain
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.config.validation import validate
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.core.validation import validate
 from bgs_pipeline.exhibits import COLUMNS as EXHIBIT_COLUMNS
 from bgs_pipeline.exhibits import arranging
 from bgs_pipeline.lake import frames

@@ -111,8 +111,8 @@ def mutate(data: bytes, chance: random.Random) -> bytes:
 def serve(pipe: Connection, lake: Path) -> None:
     """Answers each request with how the read ended, and for a crash the traceback."""
     from bgs_pipeline import cases
-    from bgs_pipeline.config.settings import ReadOptions
-    from bgs_pipeline.errors import BgsError
+    from bgs_pipeline.core.errors import BgsError
+    from bgs_pipeline.core.settings import ReadOptions
     from bgs_pipeline.workflows.ingest import ingest
 
     pipe.send(None)

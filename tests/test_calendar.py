@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from bgs_pipeline import calendar
-from bgs_pipeline.calendar import BPA_HEAVY_LOAD, PJM_PEAK, Month, frames
+from bgs_pipeline.core import calendar
+from bgs_pipeline.core.calendar import BPA_HEAVY_LOAD, PJM_PEAK, Month, frames
 from support import utc
 
 

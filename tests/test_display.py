@@ -1,6 +1,6 @@
 import pytest
 
-from bgs_pipeline import display
+from bgs_pipeline.core import display
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from bgs_pipeline.calendar import EASTERN
+from bgs_pipeline.core.calendar import EASTERN
 
 from .inputs import input_schemas, unchecked_inputs
 from .results import result_checks

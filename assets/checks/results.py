@@ -10,7 +10,7 @@ from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
-from bgs_pipeline.plausibility import review
+from bgs_pipeline.quality import review
 from bgs_pipeline.tables import BY_CASE, YEARLY
 from bgs_pipeline.workflows import cases, provenance, yearly
 

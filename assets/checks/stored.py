@@ -6,7 +6,7 @@ from typing import Any
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import TABLES, schemas

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.snapshot import Snapshot
 
 SHOWN = 100

@@ -4,7 +4,7 @@ from typing import Any
 
 import dagster as dg
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 
 try:
     import dagster_celery

@@ -7,7 +7,7 @@ from pathlib import Path
 import dagster as dg
 import yaml
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import disk
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import storing, write_lock

@@ -10,8 +10,8 @@ from typing import Any
 import dagster as dg
 from sqlalchemy.exc import SQLAlchemyError
 
-from bgs_pipeline.calendar import ranges
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import ranges
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.due import Due

@@ -6,7 +6,7 @@ import socket
 import sys
 from pathlib import Path
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 
 from ..jobs import broker

@@ -7,9 +7,9 @@ tranches, so that the earlier filing is only other values of the same inputs.
 import copy
 from dataclasses import dataclass, field
 
-from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.cases import Case
-from bgs_pipeline.config.validation import Document, dotted, validate
+from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.core.validation import Document, dotted, validate
 from bgs_pipeline.sheet import Input, Sheet
 from bgs_pipeline.sheet.inputs import name_inputs
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from bgs_pipeline.analysis import contracts
 from bgs_pipeline.cases import Case
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.sheet import Figure, Input
 from bgs_pipeline.sheet.attribution import Attribution, attribute
 

@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS, PERIODS, SEASONS
 from bgs_pipeline.cases import Case
+from bgs_pipeline.core.calendar import MONTHS, PERIODS, SEASONS
 from bgs_pipeline.sheet import Figure
 
 COLUMNS = ("view", "class", "contract", "season", "month", "period", "key")

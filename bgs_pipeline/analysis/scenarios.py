@@ -8,9 +8,9 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.sheet import Sheet
 
 NAME = "scenario"
@@ -75,7 +75,7 @@ def _possible_headers(sheet: Sheet) -> set[str]:
 
 def from_file(sheet: Sheet, path: Path, decimal: str | None = None) -> pl.DataFrame:
     """A column per key, and optionally one headed `scenario`. A blank cell leaves that input as the case has it."""
-    from bgs_pipeline.config.settings import ReadOptions
+    from bgs_pipeline.core.settings import ReadOptions
     from bgs_pipeline.readers.cells.numbers import Numbers
     from bgs_pipeline.readers.formats.grid import ROW
     from bgs_pipeline.readers.tables_in import tables_in

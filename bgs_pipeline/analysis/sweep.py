@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import polars as pl
 
-from bgs_pipeline import models
+from bgs_pipeline import kinds
 from bgs_pipeline.analysis.scenarios import NAME
 from bgs_pipeline.cases import Case
-from bgs_pipeline.cases.draft import Origin, parse_key
-from bgs_pipeline.config.validation import validate
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.validation import validate
+from bgs_pipeline.kinds.draft import Origin, parse_key
 from bgs_pipeline.sheet import Figure, Input, Sheet, compiled
 from bgs_pipeline.sheet.inputs import name_inputs
 
@@ -97,7 +97,7 @@ def _review(case: Case, values: dict[str, float]) -> list[str]:
         place.figure.value = values.get(place.figure.id, place.figure.value)
     case.kind.build(sheet, model)
     sheet.close(placed)
-    return models.review(sheet, model)
+    return kinds.review(sheet, model)
 
 
 def _wording(warning: str) -> str:

@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from bgs_pipeline import models
-from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline import kinds
 from bgs_pipeline.cases import carried, files, gathering
 from bgs_pipeline.cases.data import CaseData
-from bgs_pipeline.cases.draft import Draft, Origin, parse_key
-from bgs_pipeline.config.validation import Key, dotted, validate
-from bgs_pipeline.errors import BgsError, MissingDataError, suggest
+from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.core.errors import BgsError, MissingDataError, suggest
+from bgs_pipeline.core.validation import Key, dotted, validate
+from bgs_pipeline.kinds.draft import Draft, Origin, parse_key
+from bgs_pipeline.kinds.kind import AnyKind, CaseModel
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.models.kind import AnyKind, CaseModel
 from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
 
@@ -41,7 +41,7 @@ class Case:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.draft.warnings, *models.review(self.sheet, self.model)]))
+        return list(dict.fromkeys([*self.draft.warnings, *kinds.review(self.sheet, self.model)]))
 
     def figure(self, figure_id: str | None = None) -> Figure:
         """A figure by its id; by default the kind's main one."""
@@ -112,7 +112,7 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
         draft.document["generated"] = True
-    kind = models.kind(_kind_name(draft))
+    kind = kinds.kind(_kind_name(draft))
     model = validate(kind.schema, draft.document, draft.source)
     placed = name_inputs(model)
     for place in placed:
@@ -137,13 +137,13 @@ def _edited_cell(draft: Draft, message: str) -> str:
 
 def _kind_name(draft: Draft) -> str:
     name = draft.document.get("kind")
-    if not isinstance(name, str) or name not in models.KINDS:
+    if not isinstance(name, str) or name not in kinds.KINDS:
         misspelt = suggest("extends", draft.document, 1) or suggest("kind", draft.document, 1)
         cause = "is missing" if name is None else f"{name!r} is not a kind of case"
         hint = (
-            misspelt.replace("Did you mean", "Is a key misspelt:") if name is None else suggest(str(name), models.KINDS)
+            misspelt.replace("Did you mean", "Is a key misspelt:") if name is None else suggest(str(name), kinds.KINDS)
         )
-        raise BgsError(f"{draft.source}: kind: {cause}.{hint} Give extends, or one of: {', '.join(models.KINDS)}.")
+        raise BgsError(f"{draft.source}: kind: {cause}.{hint} Give extends, or one of: {', '.join(kinds.KINDS)}.")
     return name
 
 

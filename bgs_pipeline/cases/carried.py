@@ -14,10 +14,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.cases.draft import Draft, parse_key
-from bgs_pipeline.config.validation import Key, Strict, dotted, validate
-from bgs_pipeline.errors import BgsError, counted, listed, suggest
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import BgsError, counted, listed, suggest
+from bgs_pipeline.core.validation import Key, Strict, dotted, validate
+from bgs_pipeline.kinds.draft import Draft, parse_key
 
 CARRIED, DOUBTED, CONFIRMED = "carried", "doubted", "confirmed"
 SUSPECT = "suspect data in"

@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import PurePath
 
-from bgs_pipeline.calendar import MONTHS, SEASONS
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import MONTHS, SEASONS
+from bgs_pipeline.core.errors import BgsError
 
 
 def _month(label: object) -> int | None:

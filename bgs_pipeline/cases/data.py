@@ -5,15 +5,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bgs_pipeline.calendar import Month
-from bgs_pipeline.cases.draft import Draft
-from bgs_pipeline.config.validation import Key, dotted
-from bgs_pipeline.errors import BgsError, MissingDataError
+from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.errors import BgsError, MissingDataError
+from bgs_pipeline.core.validation import Key, dotted
+from bgs_pipeline.kinds.draft import Draft
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from bgs_pipeline.config.settings import Settings
+    from bgs_pipeline.core.settings import Settings
     from bgs_pipeline.lake.snapshot import Snapshot
     from bgs_pipeline.market.doubts import Doubts
 
@@ -65,7 +65,7 @@ class CaseData:
 
     @cached_property
     def _doubts(self) -> "pl.DataFrame":
-        from bgs_pipeline.plausibility import review
+        from bgs_pipeline.quality import review
 
         return review.current(self.snapshot)
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bgs_pipeline.cases import table_pointers
-from bgs_pipeline.cases.draft import Draft, Origin, parse_key
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.validation import read_toml
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.validation import read_toml
+from bgs_pipeline.kinds.draft import Draft, Origin, parse_key
 from bgs_pipeline.sheet.inputs import Written
 
 BUILT_IN = Path(__file__).parent / "builtin"

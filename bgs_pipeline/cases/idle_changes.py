@@ -6,8 +6,8 @@ from pathlib import Path
 from bgs_pipeline import cases
 from bgs_pipeline.cases import carried
 from bgs_pipeline.cases.data import CaseData
-from bgs_pipeline.config.validation import Key, dotted
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.sheet import Input
 
 _ONLY_WORDS = ("title", "audit_note", "generated", "exhibits", carried.CONFIRMED)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.unit_words import is_a_unit
 from bgs_pipeline.readers.formats import text, typed

@@ -8,12 +8,12 @@ from typing import Literal
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.table_file import Cell, TableFile, read_table
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.config.validation import Key, Strict, dotted, validate
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.core.validation import Key, Strict, dotted, validate
+from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.unit_words import Said, said_in
 from bgs_pipeline.readers.formats.grid import ROW

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from bgs_pipeline.cases.draft import Draft
-from bgs_pipeline.config.validation import Document
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Document
+from bgs_pipeline.kinds.draft import Draft
 
 EVERY = "*"
 

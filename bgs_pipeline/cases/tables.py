@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from bgs_pipeline.calendar import SEASONS
 from bgs_pipeline.cases import Case
-from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.filing.costs import LESS, WITH
-from bgs_pipeline.models.filing.factors import rate_terms
+from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.kinds.filing.costs import LESS, WITH
+from bgs_pipeline.kinds.filing.factors import rate_terms
+from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Sheet
 from bgs_pipeline.tables import BY_CASE, schemas
 

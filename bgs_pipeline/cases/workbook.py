@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from bgs_pipeline.cases.carried import set_aside
-from bgs_pipeline.cases.draft import Draft, Origin
 from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, address_in
 from bgs_pipeline.cases.workbook_early import check_early_formulas
 from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
 from bgs_pipeline.cases.workbook_inputs import read_inputs
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
 
 CASE_SHEET = "Case"

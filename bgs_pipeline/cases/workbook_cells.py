@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bgs_pipeline.config.validation import Key
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Key
 from bgs_pipeline.readers.formats.grid import letters
 
 LABELS = 3

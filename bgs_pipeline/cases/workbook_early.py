@@ -7,12 +7,12 @@ import ast
 import math
 from collections.abc import Callable, Mapping
 
-from bgs_pipeline import models
-from bgs_pipeline.cases.draft import Draft
+from bgs_pipeline import kinds
 from bgs_pipeline.cases.workbook_cells import REFERENCE, Address, Entry, Page, address_in, cell_name
 from bgs_pipeline.cases.workbook_formulas import UNDO
-from bgs_pipeline.config.validation import Document, validate
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Document, validate
+from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.formula import Constant, Expr, Operation, references
 from bgs_pipeline.sheet.inputs import name_inputs
@@ -23,7 +23,7 @@ _CORRECTED_SINCE = ("annual_unit_cost",)
 
 
 def _as_exported(document: Document, source: str) -> dict[str, Figure]:
-    kind, sheet = models.kind(document["kind"]), Sheet()
+    kind, sheet = kinds.kind(document["kind"]), Sheet()
     model = validate(kind.schema, document, source)
     placed = name_inputs(model)
     kind.build(sheet, model)
@@ -61,7 +61,7 @@ def _result(formula: str, page: str, value_at: Callable[[Address], float]) -> fl
 
 def check_early_formulas(exported: Document, draft: Draft, pages: Mapping[str, Page], entries: list[Entry]) -> None:
     computed = [entry for entry in entries if not entry.key and entry.exported is None]
-    if not computed or exported.get("kind") not in models.KINDS:
+    if not computed or exported.get("kind") not in kinds.KINDS:
         return
     try:
         figures = _as_exported(exported, draft.source)

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os.path import commonprefix
 
-from bgs_pipeline import models
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.cases.draft import Draft, Origin
+from bgs_pipeline import kinds
 from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, Entry, Page, Spot, cell_name
-from bgs_pipeline.config.validation import Document, Key, dotted, validate
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Document, Key, dotted, validate
+from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
 from bgs_pipeline.sheet.layout import ONLY_COLUMN, word
 
@@ -196,8 +196,8 @@ def _apply(draft: Draft, column: list[_Cell]) -> None:
 def _validate(draft: Draft, cells: list[_Cell]) -> None:
     """A fault of the edited case, at the cell whose key the message spells most fully."""
     try:
-        if draft.document.get("kind") in models.KINDS:
-            validate(models.kind(draft.document["kind"]).schema, draft.document, draft.source)
+        if draft.document.get("kind") in kinds.KINDS:
+            validate(kinds.kind(draft.document["kind"]).schema, draft.document, draft.source)
     except BgsError as error:
         cause = str(error).removeprefix(draft.source).lstrip(": \n")
         keys = [line.strip(" -").partition(": ")[0] for line in cause.splitlines()]

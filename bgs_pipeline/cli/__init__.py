@@ -9,7 +9,7 @@ import click
 
 from bgs_pipeline import __version__
 from bgs_pipeline.cli import accept, arguments, cases, data, questions, results, roll, runs, start
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

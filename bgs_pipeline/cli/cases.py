@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bgs_pipeline import display
 from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, warn
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core import display
+from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
@@ -154,15 +154,15 @@ def cases(form: str) -> None:
 @replace_option
 def new(out: Path, kind: str, base: str | None, force: bool) -> None:
     """Write a commented case to start from."""
-    from bgs_pipeline import models
+    from bgs_pipeline import kinds
     from bgs_pipeline.cases import files
     from bgs_pipeline.lake.outputs import writing
 
-    if kind not in models.KINDS:
+    if kind not in kinds.KINDS:
         raise BgsError(
-            f"{kind!r} is not a kind of case.{suggest(kind, models.KINDS)} There are {', '.join(models.KINDS)}."
+            f"{kind!r} is not a kind of case.{suggest(kind, kinds.KINDS)} There are {', '.join(kinds.KINDS)}."
         )
     out = out if out.suffix else out.with_name(f"{out.name or 'case'}.toml")
     with writing(out, ".toml", force=force) as draft:
-        draft.write_bytes(files.locate(base or models.kind(kind).example, None, None).read_bytes())
+        draft.write_bytes(files.locate(base or kinds.kind(kind).example, None, None).read_bytes())
     say(f"Wrote {out}. Edit it, then run: bgs calc {display.printable(str(out))}")

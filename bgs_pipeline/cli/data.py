@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from bgs_pipeline import display
 from bgs_pipeline.cli.arguments import with_wildcards
 from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, mark_generated, say, tell
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core import display
+from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.lake.location import lake_root
 
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -61,8 +61,8 @@ def ingest(
 
     KIND is load, pla, lmp, futures, auctions, transmission, peaks, capacity or adders.
     """
-    from bgs_pipeline.config.settings import ReadOptions
-    from bgs_pipeline.config.validation import validate
+    from bgs_pipeline.core.settings import ReadOptions
+    from bgs_pipeline.core.validation import validate
     from bgs_pipeline.lake.ledger import holds_generated_data
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.lake.transaction import StorageError
@@ -124,8 +124,8 @@ def fetch(source: str | None, refresh: bool, **given: Any) -> None:
     SOURCE is pjm-load, pjm-rt, pjm-da (these need PJM_API_KEY), nyiso-rt, nyiso-da, eia-load, eia-rt or eia-da.
     Without one, it fetches what bgs.toml lists.
     """
-    from bgs_pipeline.config.settings import Download
-    from bgs_pipeline.config.validation import validate
+    from bgs_pipeline.core.settings import Download
+    from bgs_pipeline.core.validation import validate
     from bgs_pipeline.lake.opening import read_settings
     from bgs_pipeline.workflows import fetch as fetching
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from bgs_pipeline import display
+from bgs_pipeline.core import display
 
 WIDTH = 120
 _FIGURES = ["figure", "value", "unit"]

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bgs_pipeline import display
 from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.cases import load, set_option
 from bgs_pipeline.cli.output import FILE, decimal_option, emit, format_option, say, tell, warn
-from bgs_pipeline.errors import BgsError, counted, listed
+from bgs_pipeline.core import display
+from bgs_pipeline.core.errors import BgsError, counted, listed
 
 if TYPE_CHECKING:
     from bgs_pipeline.analysis.diff import Move

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bgs_pipeline import display
 from bgs_pipeline.cli.output import emit, format_option, mark_generated, say, tell, wrapped
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core import display
+from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _CAUSES_SHOWN = 12
 
 def known_utility(root: Path, name: str) -> str:
     """The stored spelling of a utility that the lake or its settings know."""
-    from bgs_pipeline.config import names
+    from bgs_pipeline.core import names
     from bgs_pipeline.lake import frames
     from bgs_pipeline.lake.opening import open_lake, read_settings
 
@@ -76,7 +76,7 @@ def _show_suspects(found: "Components", form: str) -> None:
 
 
 def warn_if_stale(root: Path, years: list[int]) -> None:
-    from bgs_pipeline.calendar import ranges
+    from bgs_pipeline.core.calendar import ranges
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows.yearly import stale_years
 

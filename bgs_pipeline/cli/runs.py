@@ -9,7 +9,7 @@ import click
 from bgs_pipeline.cli import results
 from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, say, tell
-from bgs_pipeline.errors import BgsError, counted, listed
+from bgs_pipeline.core.errors import BgsError, counted, listed
 from bgs_pipeline.lake.location import lake_root
 
 _strict = click.option(
@@ -33,8 +33,8 @@ def run_and_show(
     strict: bool = False,
     force: bool = False,
 ) -> None:
-    from bgs_pipeline.calendar import ranges
     from bgs_pipeline.cli import screen
+    from bgs_pipeline.core.calendar import ranges
     from bgs_pipeline.lake.opening import open_lake, read_settings
     from bgs_pipeline.workflows import cases, inbox, yearly
 

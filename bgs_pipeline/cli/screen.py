@@ -7,15 +7,15 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import display
-from bgs_pipeline.calendar import ranges
 from bgs_pipeline.cli.output import WIDTH, mark_generated, say, tell, wrapped
-from bgs_pipeline.errors import counted
+from bgs_pipeline.core import display
+from bgs_pipeline.core.calendar import ranges
+from bgs_pipeline.core.errors import counted
+from bgs_pipeline.kinds.auction.quantities import Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import reasons_in
-from bgs_pipeline.market.quantities import Row
 from bgs_pipeline.report import components
 from bgs_pipeline.report.answers import rank
 from bgs_pipeline.report.ranges import leading

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.demo.generate import generate
-from bgs_pipeline.errors import BgsError, listed
 from bgs_pipeline.lake import disk, ledger
 from bgs_pipeline.lake.location import in_lake
 from bgs_pipeline.lake.opening import open_lake

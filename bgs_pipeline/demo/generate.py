@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from bgs_pipeline import facts
-from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, covers_transmission
-from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.config.names import WESTERN_HUB
+from bgs_pipeline.core import facts
+from bgs_pipeline.core.calendar import PERIODS, auction_tuesday, contract_months, covers_transmission
+from bgs_pipeline.core.calendar import frames as calendar
+from bgs_pipeline.core.names import WESTERN_HUB
 
 Numbers = NDArray[np.float64]
 _SEED = 20020204

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from bgs_pipeline import display
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import display
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.sheet import Figure
 
 COLUMNS = ("table", "line", "row", "column", "value", "unit", "figure", "note")

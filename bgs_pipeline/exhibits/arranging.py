@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from bgs_pipeline.cases import Case
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row, layout, notes, tariff
 from bgs_pipeline.exhibits.language import Language, Names
-from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.tariff import Tariff
+from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.tariff import Tariff
 from bgs_pipeline.sheet import Expr, Figure
 from bgs_pipeline.sheet.formula import as_expr
 from bgs_pipeline.sheet.layout import word

@@ -13,9 +13,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from bgs_pipeline.calendar import MONTHS, SEASONS
-from bgs_pipeline.errors import BgsError, suggest
-from bgs_pipeline.models.filing.case import Filing
+from bgs_pipeline.core.calendar import MONTHS, SEASONS
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Expr, Family, Sheet, greatest, if_less, least, rounded, total
 
 Names = Mapping[str, Any]

@@ -6,9 +6,9 @@ from typing import Annotated
 from pydantic import Field, StrictBool
 
 from bgs_pipeline.cases import Case
-from bgs_pipeline.config.names import canonical, fold
-from bgs_pipeline.config.validation import Strict, read_toml, validate
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.names import canonical, fold
+from bgs_pipeline.core.validation import Strict, read_toml, validate
 
 BUILT_IN = Path(__file__).parent / "builtin"
 _USUAL = "pseg"

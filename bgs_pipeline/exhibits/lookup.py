@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import BgsError, listed, suggest
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import BgsError, listed, suggest
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row
 
 _MONTHS = {name.casefold(): short for name, short in zip(calendar.month_name[1:], MONTHS, strict=True)}

@@ -4,9 +4,9 @@ import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row
-from bgs_pipeline.models.tariff import ALL_YEAR, Tariff
+from bgs_pipeline.kinds.tariff import ALL_YEAR, Tariff
 from bgs_pipeline.sheet import Family, Figure, Sheet
 
 NOT_GIVEN = "not given"

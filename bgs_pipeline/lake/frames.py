@@ -9,9 +9,9 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.calendar import Month, Span, midnight
-from bgs_pipeline.calendar.frames import wall_clock
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import Month, Span, midnight
+from bgs_pipeline.core.calendar.frames import wall_clock
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import TABLES, Table, schemas
 

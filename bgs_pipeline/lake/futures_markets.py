@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.config.names import WESTERN_HUB
-from bgs_pipeline.config.settings import ReadOptions, Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import WESTERN_HUB
+from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline.calendar import Month
+from bgs_pipeline.core.calendar import Month
 from bgs_pipeline.lake import frames, halves
 from bgs_pipeline.lake.snapshot import WHOLE
 from bgs_pipeline.lake.transaction import Transaction

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import disk, frames, futures_markets, misfiled_load
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import SUPERSEDED, TABLES, schemas

@@ -4,8 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from bgs_pipeline.config.settings import TEMPLATE, Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import TEMPLATE, Settings
 from bgs_pipeline.lake import catalog, disk
 from bgs_pipeline.lake.snapshot import Snapshot, generation_of, numbered_files
 from bgs_pipeline.tables import TABLES

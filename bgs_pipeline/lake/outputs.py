@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 
 _SEAL = b"bgs-pipeline sha256:"
 _DIGITS = 64

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import duckdb
 import polars as pl
 
-from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import EASTERN
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.catalog import ROUND_MACRO, SQL_TYPES, literal, reading_options
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import TABLES, Table

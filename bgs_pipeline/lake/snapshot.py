@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from bgs_pipeline.calendar import Month, Span
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import Month, Span
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.tables import TABLES
 
 FORMAT = 3

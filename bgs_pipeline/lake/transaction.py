@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 from filelock import FileLock
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import disk, frames, migrations
 from bgs_pipeline.lake.snapshot import SCHEMA_PART, WHOLE, Snapshot, generation_of, numbered_files
 from bgs_pipeline.tables import TABLES, schemas

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 

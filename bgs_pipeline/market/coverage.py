@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from bgs_pipeline.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
-from bgs_pipeline.config.settings import MOST_MISSING
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.core.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
+from bgs_pipeline.core.errors import counted, listed
+from bgs_pipeline.core.settings import MOST_MISSING
 
 TOP_HOURS = 0.02
 """A month needs a price for this share of its hours, those with the highest load: storms drive its cost."""

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from bgs_pipeline.calendar import PERIODS, Month, Span, ranges
-from bgs_pipeline.errors import MissingDataError, listed
+from bgs_pipeline.core.calendar import PERIODS, Month, Span, ranges
+from bgs_pipeline.core.errors import MissingDataError, listed
 
 LOOK_BACK = timedelta(days=7)
 MARKETS = {"rt": "real-time", "da": "day-ahead"}

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import Month
+from bgs_pipeline.core.calendar import Month
 from bgs_pipeline.market import monthly
 
 _KILO = 1000

@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEARS, Month, Span, contract_span
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import PremiumSettings, Settings
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.calendar import CONTRACT_YEARS, Month, Span, contract_span
+from bgs_pipeline.core.settings import PremiumSettings, Settings
 
 NEARBY_TRADES = timedelta(days=14)
 """How far from the chosen trade date the premium's range looks for other curves."""

@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import Month, ranges
-from bgs_pipeline.errors import counted, listed
-from bgs_pipeline.market.findings import Finding, Findings
+from bgs_pipeline.core.calendar import Month, ranges
+from bgs_pipeline.core.errors import counted, listed
+from bgs_pipeline.core.findings import Finding, Findings
 
 _SUSPECT = "suspect data in"
 Doubt = Mapping[str, Any]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import PJM_PEAK, Month, PeakWindow
-from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.core.calendar import PJM_PEAK, Month, PeakWindow
+from bgs_pipeline.core.calendar import frames as calendar
+from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.market.coverage import missing_runs, shortfall
-from bgs_pipeline.market.hourly import on_every_hour
+from bgs_pipeline.market.history import on_every_hour
 from bgs_pipeline.market.sums import mean, total
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
-from bgs_pipeline import facts
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.config.validation import dotted
-from bgs_pipeline.market.findings import Part
+from bgs_pipeline.core import facts
+from bgs_pipeline.core.findings import Part
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.core.validation import dotted
 
 
 def _in_force(given: Mapping[int, float], year: int, key: str, part: Part[float]) -> None:

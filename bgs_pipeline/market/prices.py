@@ -6,14 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline import facts
-from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS
-from bgs_pipeline.config.settings import BUILT_IN_UTILITIES, PremiumSettings, Settings
-from bgs_pipeline.config.validation import Document, dotted
+from bgs_pipeline.core import facts
+from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS
+from bgs_pipeline.core.findings import Findings, Part
+from bgs_pipeline.core.settings import BUILT_IN_UTILITIES, PremiumSettings, Settings
+from bgs_pipeline.core.validation import Document, dotted
+from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.market import unknowns
 from bgs_pipeline.market.doubts import Doubts
-from bgs_pipeline.market.findings import Findings, Part
-from bgs_pipeline.market.quantities import Key, Row
 
 _CAUTIONS = {
     "second-hand": ("second-hand, not taken from the publisher", False),

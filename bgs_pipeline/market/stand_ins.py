@@ -4,10 +4,10 @@ from statistics import fmean
 
 import polars as pl
 
-from bgs_pipeline.calendar import SUMMER_MONTHS, Month
-from bgs_pipeline.calendar.frames import wall_clock
-from bgs_pipeline.config.settings import LmpStandIn, UtilitySettings
-from bgs_pipeline.market.findings import Findings
+from bgs_pipeline.core.calendar import SUMMER_MONTHS, Month
+from bgs_pipeline.core.calendar.frames import wall_clock
+from bgs_pipeline.core.findings import Findings
+from bgs_pipeline.core.settings import LmpStandIn, UtilitySettings
 
 _PEAKS = 5
 _IN_SUMMER = pl.col("month").is_in(SUMMER_MONTHS)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from bgs_pipeline.config.settings import MEASURED_PLA_SCALE, Settings
-from bgs_pipeline.market.findings import Findings, Unknown
+from bgs_pipeline.core.findings import Findings, Unknown
+from bgs_pipeline.core.settings import MEASURED_PLA_SCALE, Settings
 
 PROXY_ERROR = 48.0
 """$/MW-day: the largest error of the estimate on PSE&G's five known proxy prices."""

@@ -11,9 +11,9 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.config.settings import ReadOptions, Settings
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.calendar import PERIODS
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.readers import footnotes, taken
 from bgs_pipeline.readers.assembly import Assembler
 from bgs_pipeline.readers.cells.labels import Labels

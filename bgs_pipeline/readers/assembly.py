@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import polars as pl
 
-from bgs_pipeline.calendar import hour_range
-from bgs_pipeline.calendar.frames import HOUR_US, hour_runs, wall_clock
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core.calendar import hour_range
+from bgs_pipeline.core.calendar.frames import HOUR_US, hour_runs, wall_clock
+from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.readers import load_areas, suspects
 from bgs_pipeline.readers.formats.grid import ROW
 from bgs_pipeline.readers.hourly import VERIFIED, HourlyReader

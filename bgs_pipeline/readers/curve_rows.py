@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.products import product_in

@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.core.errors import counted, listed
 from bgs_pipeline.readers import footnotes, taken
 from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.curve_plan import CurvePlan

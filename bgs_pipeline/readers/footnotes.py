@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.core.calendar import EASTERN
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.cells.products import product_in
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.cells.units import TITLE_SCALE

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells.unit_words import is_a_unit, said_in
 from bgs_pipeline.readers.formats.grid import Table, check_width
 from bgs_pipeline.readers.headers import FIELDS, TERM_HEADERS, hour_label, is_known, time_header

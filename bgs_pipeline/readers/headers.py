@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.names import fold
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.cells.title_words import utility_in_title
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from bgs_pipeline.calendar.frames import INSTANT
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import counted
+from bgs_pipeline.core.calendar.frames import INSTANT
+from bgs_pipeline.core.errors import counted
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.cells.labels import FLAGS, Labels
 from bgs_pipeline.readers.cells.numbers import Numbers

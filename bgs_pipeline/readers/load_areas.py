@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 
 # By zone: each area's code in Data Miner, and words of its name in EIA's files.
 _AREAS = {

@@ -7,8 +7,8 @@ from fractions import Fraction
 import polars as pl
 
 from bgs_pipeline import tables
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core.errors import BgsError, counted
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers import taken
 from bgs_pipeline.readers.cells import components
 from bgs_pipeline.readers.cells.dates import Dates

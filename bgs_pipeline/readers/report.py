@@ -5,8 +5,8 @@ from datetime import date, datetime
 
 import polars as pl
 
-from bgs_pipeline.calendar import hour_range
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.core.calendar import hour_range
+from bgs_pipeline.core.errors import counted, listed
 
 _SHOWN = 5
 

@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from bgs_pipeline.config import limits, names
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core import limits, names
+from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _TOTAL = re.compile(r"\s*(grand |sub-?)?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count)\b", re.IGNORECASE)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.calendar.frames import INSTANT
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.config.settings import ReadOptions, Settings
-from bgs_pipeline.config.validation import Document, validate
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import EASTERN
+from bgs_pipeline.core.calendar.frames import INSTANT
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import fold
+from bgs_pipeline.core.settings import ReadOptions, Settings
+from bgs_pipeline.core.validation import Document, validate
 from bgs_pipeline.readers import Reading, headers
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.numbers import Numbers

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.calendar import Month, eastern, midnight
+from bgs_pipeline.core.calendar import Month, eastern, midnight
 
 MEMORY_ROWS = 12_000_000
 BATCH_ROWS = 2_000_000

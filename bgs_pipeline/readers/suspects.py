@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import HOUR
-from bgs_pipeline.calendar.frames import hour_runs, wall_clock
+from bgs_pipeline.core.calendar import HOUR
+from bgs_pipeline.core.calendar.frames import hour_runs, wall_clock
 from bgs_pipeline.tables import Table
 
 _SPIKE = 10

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.formats import text, typed
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 from bgs_pipeline.readers.formats.unpack import Member, Unpacker

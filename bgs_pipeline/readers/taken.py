@@ -6,8 +6,8 @@ from datetime import datetime
 
 import polars as pl
 
-from bgs_pipeline.calendar import hour_range
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core.calendar import hour_range
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import ROW, Table, letters
 from bgs_pipeline.readers.plan import HourlyPlan, Plan, RecordPlan

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEARS
+from bgs_pipeline.core.calendar import CONTRACT_YEARS
+from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.report import causes, wording
 from bgs_pipeline.report.components import Components
 from bgs_pipeline.report.ranges import Range

@@ -3,15 +3,16 @@
 import re
 from dataclasses import dataclass
 
-from bgs_pipeline import display, models
-from bgs_pipeline.calendar import SEASONS
+from bgs_pipeline import kinds
 from bgs_pipeline.cases import Case
-from bgs_pipeline.config.validation import validate
-from bgs_pipeline.models.bill import Bill
-from bgs_pipeline.models.bill_impact import BillImpact, Customer
-from bgs_pipeline.models.charges import has_transmission
-from bgs_pipeline.models.filing.case import Filing
-from bgs_pipeline.models.transmission import Transmission
+from bgs_pipeline.core import display
+from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.core.validation import validate
+from bgs_pipeline.kinds.bill import Bill
+from bgs_pipeline.kinds.bill_impact import BillImpact, Customer
+from bgs_pipeline.kinds.charges import has_transmission
+from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.transmission import Transmission
 from bgs_pipeline.sheet import Input, Sheet
 from bgs_pipeline.sheet.inputs import name_inputs
 
@@ -63,7 +64,7 @@ def _covers(filing: Filing, transmission: Transmission, *, delivery: bool = Fals
 
 def assumed_bills(before: Case | None, after: Case, rate_class: str) -> tuple[Bills, Line | None]:
     """A bill impact with one customer, so that the bill is that of `bgs calc`; and its transmission charge with tax."""
-    kind, sheet = models.kind("bill_impact"), Sheet()
+    kind, sheet = kinds.kind("bill_impact"), Sheet()
     filings = {"before": (before or after).draft.document, "after": after.draft.document}
     customers = {"typical": {"rate_class": rate_class, "kwh": ASSUMED_KWH}}
     model = validate(BillImpact, {"kind": "bill_impact", **filings, "customers": customers}, after.name)

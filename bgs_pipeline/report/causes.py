@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bgs_pipeline import display
-from bgs_pipeline.market.quantities import Row
-from bgs_pipeline.models.premium import steps
+from bgs_pipeline.core import display
+from bgs_pipeline.kinds.auction.quantities import Row
+from bgs_pipeline.kinds.premium import formulas
 from bgs_pipeline.sheet import Expr, Figure, Given, Input, Sheet, total
 from bgs_pipeline.sheet.attribution import attribute
 
@@ -124,9 +124,9 @@ def _premium_drivers(row: Row) -> dict[str, float]:
 
 def _premium(given: Mapping[str, Input]) -> Expr:
     true_up, ciep, transmission = (
-        steps.converted(given[name], given[LOAD]) for name in ("true_up", "ciep", "transmission")
+        formulas.converted(given[name], given[LOAD]) for name in ("true_up", "ciep", "transmission")
     )
-    return steps.premium(given["fp_price"], true_up, given["energy"], given["ancillary"], ciep, transmission)
+    return formulas.premium(given["fp_price"], true_up, given["energy"], given["ancillary"], ciep, transmission)
 
 
 def of_premium(before: Row, after: Row) -> Split | None:
@@ -151,8 +151,8 @@ def _bid_drivers(row: Row) -> dict[str, float]:
 
 
 def _bid(given: Mapping[str, Input]) -> Expr:
-    converted = [steps.converted(given[name], given[LOAD]) for name in _PER_MW_DAY]
-    return total([*(given[name] for name in _PER_MWH), *converted]) - steps.converted(given["true_up"], given[LOAD])
+    converted = [formulas.converted(given[name], given[LOAD]) for name in _PER_MW_DAY]
+    return total([*(given[name] for name in _PER_MWH), *converted]) - formulas.converted(given["true_up"], given[LOAD])
 
 
 def of_bid(before: Row, after: Row) -> Split | None:

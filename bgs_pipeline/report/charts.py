@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 import vl_convert
 
-from bgs_pipeline import display
+from bgs_pipeline.core import display
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.tables.results import STATUSES
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline import display
+from bgs_pipeline.core import display
+from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Key, Row
 from bgs_pipeline.report import ranges
 
 _COST_LINES = {

@@ -7,13 +7,13 @@ from pathlib import Path
 from bgs_pipeline.analysis import diff
 from bgs_pipeline.cases import Case
 from bgs_pipeline.cases.files import read_draft
-from bgs_pipeline.config.names import canonical
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.names import canonical
+from bgs_pipeline.kinds.auction.quantities import Row
+from bgs_pipeline.kinds.bill import Bill
+from bgs_pipeline.kinds.bill_impact import BillImpact
+from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Row
-from bgs_pipeline.models.bill import Bill
-from bgs_pipeline.models.bill_impact import BillImpact
-from bgs_pipeline.models.filing.case import Filing
 from bgs_pipeline.report.bills import RESIDENTIAL, Bills, Line, assumed_bills, impact_bills, monthly_bills
 from bgs_pipeline.report.causes import Cause, Split
 from bgs_pipeline.report.stored_cases import StoredCases

@@ -9,13 +9,13 @@ from typing import Any
 import jinja2
 import polars as pl
 
-from bgs_pipeline import display
-from bgs_pipeline.calendar import MONTHS, PERIODS, today
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import display
+from bgs_pipeline.core.calendar import MONTHS, PERIODS, today
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Key
 from bgs_pipeline.report import answers, charts, components, households, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from bgs_pipeline import display
-from bgs_pipeline.market.quantities import Row
+from bgs_pipeline.core import display
+from bgs_pipeline.kinds.auction.quantities import Row
 
 _MOVES = {
     "margin": (pl.col("low"), pl.col("high")),

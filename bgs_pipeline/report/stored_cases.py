@@ -7,12 +7,12 @@ import polars as pl
 from bgs_pipeline import cases
 from bgs_pipeline.cases import Case
 from bgs_pipeline.cases.files import BUILT_IN, cases_in
-from bgs_pipeline.config.names import canonical
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import canonical
+from bgs_pipeline.kinds.auction.quantities import Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.quantities import Row
 from bgs_pipeline.workflows.cases import EXAMPLE
 
 

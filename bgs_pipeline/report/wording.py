@@ -2,7 +2,7 @@
 
 import re
 
-from bgs_pipeline.config.settings import PremiumSettings, UtilitySettings
+from bgs_pipeline.core.settings import PremiumSettings, UtilitySettings
 
 _STAND_INS = {
     "load_stand_in = zone": "the whole zone's load, for the fixed-price load",

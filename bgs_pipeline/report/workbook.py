@@ -14,8 +14,8 @@ import xlsxwriter
 from bgs_pipeline.cases import Case
 from bgs_pipeline.cases.workbook import CASE_SHEET, INDEX_PAGE, MARK, to_json
 from bgs_pipeline.cases.workbook_formulas import fingerprint
-from bgs_pipeline.display import GENERATED_NOTICE
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.display import GENERATED_NOTICE
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.exhibits import Cell, Exhibits, arranging
 from bgs_pipeline.lake.outputs import writing
 from bgs_pipeline.report.exhibit_sheets import ExhibitSheets

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.sheet.formula import Figure, downstream, recompute, upstream
 from bgs_pipeline.sheet.inputs import Input
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bgs_pipeline import display
+from bgs_pipeline.core import display
 from bgs_pipeline.sheet.formula import Figure, references
 from bgs_pipeline.sheet.notation import formula_text
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 from pydantic_core import CoreSchema, core_schema
 
-from bgs_pipeline.calendar import MONTHS, SEASONS, Month
-from bgs_pipeline.config.validation import Key, Strict, dotted
+from bgs_pipeline.core.calendar import MONTHS, SEASONS, Month
+from bgs_pipeline.core.validation import Key, Strict, dotted
 from bgs_pipeline.sheet.formula import Figure
 
 T = TypeVar("T")

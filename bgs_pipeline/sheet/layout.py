@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from bgs_pipeline import display
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.config.validation import Key
+from bgs_pipeline.core import display
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.validation import Key
 from bgs_pipeline.sheet.formula import Figure
 from bgs_pipeline.sheet.sheet import Sheet
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from bgs_pipeline.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.sheet.arithmetic import ROUNDINGS
 from bgs_pipeline.sheet.formula import Constant, Expr, Figure, Operation, Term, as_expr, references, upstream
 from bgs_pipeline.sheet.inputs import Input, Placed

@@ -6,7 +6,7 @@ import ssl
 import certifi
 import truststore
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 
 
 def trusted() -> ssl.SSLContext:

@@ -9,8 +9,8 @@ import httpx
 import stamina
 
 from bgs_pipeline import __version__
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.sources import certificates
 from bgs_pipeline.sources.pace import Pace
 

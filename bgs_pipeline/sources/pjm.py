@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from bgs_pipeline.calendar import DAY, HOUR, midnight
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import DAY, HOUR, midnight
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.sources.client import Client, FetchError, NothingPublishedError
 
 BASE_URL = "https://api.pjm.com/api/v1"

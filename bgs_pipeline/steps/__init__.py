@@ -6,9 +6,9 @@ from functools import cache
 
 import polars as pl
 
-from bgs_pipeline.calendar import lost_transmission
+from bgs_pipeline.core.calendar import lost_transmission
+from bgs_pipeline.kinds.auction.summary import Hourly, Scope, monthly_summary
 from bgs_pipeline.market.data import covering, reads
-from bgs_pipeline.market.summary import Hourly, Scope, monthly_summary
 from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
 from bgs_pipeline.steps.gaps import gaps
 from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium

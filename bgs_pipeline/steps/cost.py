@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import contract_months
-from bgs_pipeline.market.case_inputs import AuctionInputs
-from bgs_pipeline.market.summary import Scope
-from bgs_pipeline.models import cost_to_serve as cost_model
-from bgs_pipeline.models import supply_cost as supply_model
+from bgs_pipeline.core.calendar import contract_months
+from bgs_pipeline.kinds import cost_to_serve as cost_model
+from bgs_pipeline.kinds import supply_cost as supply_model
+from bgs_pipeline.kinds.auction.gathering import AuctionInputs
+from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.steps import rows
 
 

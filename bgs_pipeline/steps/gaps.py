@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from bgs_pipeline.market import quantities
-from bgs_pipeline.market.case_inputs import AuctionInputs
-from bgs_pipeline.market.findings import Finding
-from bgs_pipeline.market.summary import Scope
+from bgs_pipeline.core.findings import Finding
+from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.auction.gathering import AuctionInputs
+from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.steps import rows
 
 

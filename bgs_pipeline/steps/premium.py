@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS, Month, covers_transmission, ranges
-from bgs_pipeline.market import quantities
-from bgs_pipeline.market.case_inputs import AuctionInputs
-from bgs_pipeline.market.summary import Scope
-from bgs_pipeline.models import premium as model
-from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import Conversion, History, Premium, Served
+from bgs_pipeline.core.calendar import MONTHS, Month, covers_transmission, ranges
+from bgs_pipeline.kinds import premium as model
+from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.auction.gathering import AuctionInputs
+from bgs_pipeline.kinds.auction.summary import Scope
+from bgs_pipeline.kinds.premium import formulas
+from bgs_pipeline.kinds.premium.inputs import Conversion, History, Premium, Served
 from bgs_pipeline.sheet import Sheet
 from bgs_pipeline.steps import rows
 
@@ -21,7 +21,7 @@ def load_shape_multipliers(scope: Scope, monthly_summary: pl.DataFrame) -> pl.Da
             continue
         hours, sheet, shared = history.value.pop("hours"), Sheet(), rows.row(key, {}, history.findings)
         given = History.model_validate(history.value)
-        for month, period in steps.multipliers(sheet, given.history, given.years_pooled):
+        for month, period in formulas.multipliers(sheet, given.history, given.years_pooled):
             figures = {
                 name: sheet[name][month, period].value for name in ("shape", "basis", "multiplier", "load_share")
             }

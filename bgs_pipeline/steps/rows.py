@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.config.validation import Document, Model, validate
-from bgs_pipeline.market.findings import Finding, Findings
-from bgs_pipeline.market.quantities import Key, Row
+from bgs_pipeline.core.findings import Finding, Findings
+from bgs_pipeline.core.validation import Document, Model, validate
+from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.sheet import Expr, Sheet
 from bgs_pipeline.tables import YEARLY, schemas
 

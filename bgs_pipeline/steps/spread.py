@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEAR_NAMES, PERIODS
-from bgs_pipeline.config.validation import Document
-from bgs_pipeline.market import quantities
-from bgs_pipeline.market.case_inputs import AuctionInputs
-from bgs_pipeline.market.findings import Findings, Unknown
-from bgs_pipeline.market.quantities import Key
-from bgs_pipeline.market.summary import Scope
-from bgs_pipeline.models import cost_to_serve as cost_model
-from bgs_pipeline.models import premium as premium_model
-from bgs_pipeline.models.kind import AnyKind
-from bgs_pipeline.models.premium import steps
-from bgs_pipeline.models.premium.case import Curve, History, PeriodHistory
+from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS
+from bgs_pipeline.core.findings import Findings, Unknown
+from bgs_pipeline.core.validation import Document
+from bgs_pipeline.kinds import cost_to_serve as cost_model
+from bgs_pipeline.kinds import premium as premium_model
+from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.auction.gathering import AuctionInputs
+from bgs_pipeline.kinds.auction.quantities import Key
+from bgs_pipeline.kinds.auction.summary import Scope
+from bgs_pipeline.kinds.kind import AnyKind
+from bgs_pipeline.kinds.premium import formulas
+from bgs_pipeline.kinds.premium.inputs import Curve, History, PeriodHistory
 from bgs_pipeline.sheet import Figure, Sheet, compiled
 from bgs_pipeline.sheet.formula import downstream, recompute, upstream
 from bgs_pipeline.sheet.inputs import name_inputs
@@ -52,7 +52,7 @@ def _expected_lmps(histories: pl.DataFrame, curves: pl.DataFrame) -> pl.Series:
         {"history": dict.fromkeys(PERIODS, dict.fromkeys(_MEANS, _ONES)), "years_pooled": _ONES}
     )
     futures = {year: Curve.model_validate(dict.fromkeys(PERIODS, _ONES)) for year in CONTRACT_YEAR_NAMES}
-    lmp = steps.expected_lmp(sheet, futures, steps.multipliers(sheet, given.history, given.years_pooled))
+    lmp = formulas.expected_lmp(sheet, futures, formulas.multipliers(sheet, given.history, given.years_pooled))
     inputs: list[Figure] = [
         *(figure for period in PERIODS for name in _MEANS for figure in getattr(given.history[period], name)),
         *(given.years_pooled or ()),
@@ -101,7 +101,7 @@ def premium_range(
             for day in {choice.trade_date for choice in choices[key]}
         }
         for history, day, lmp in choices[key]:
-            left = steps.premium(
+            left = formulas.premium(
                 row["fp_price"], row["true_up"], lmp, row["ancillary"], row["converted_ciep"], in_price
             )
             found.append(row | columns[day] | {"history": history, "trade_date": day, "premium": left.value})

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.config import limits
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.tables.spec import Column, Table
 
 HOUR_START = Column("hour_start", "instant", "The instant at which the hour begins.")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEARS
-from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import CONTRACT_YEARS
+from bgs_pipeline.core.calendar.frames import HOUR_US, INSTANT
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.tables import TABLES, Table
 from bgs_pipeline.tables.inputs import LOAD, SUPPLY_GROUPS
 

@@ -11,12 +11,12 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import cases as casebook
-from bgs_pipeline import models
-from bgs_pipeline.calendar import today
+from bgs_pipeline import kinds
 from bgs_pipeline.cases import tables as case_tables
 from bgs_pipeline.cases.files import BUILT_IN, cases_in, read_draft
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.core.calendar import today
+from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
@@ -81,9 +81,9 @@ def kind_of(root: Path, path: Path | None, otherwise: str | None = None) -> str:
     """The kind whose asset computes a case. One that is gone or unreadable stays with the kind that it had."""
     with suppress(BgsError):
         kind = read_draft(path, root / "cases", []).document.get("kind") if path else None
-        if isinstance(kind, str) and kind in models.KINDS:
+        if isinstance(kind, str) and kind in kinds.KINDS:
             return kind
-    return otherwise or next(iter(models.KINDS))
+    return otherwise or next(iter(kinds.KINDS))
 
 
 def by_kind(snapshot: Snapshot, names: Iterable[str]) -> dict[str, list[str]]:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.transaction import Transaction, transaction
 from bgs_pipeline.market.doubts import described
-from bgs_pipeline.plausibility import review
+from bgs_pipeline.quality import review
 from bgs_pipeline.tables.records import ACCEPTANCES
 
 _SHOWN = 8

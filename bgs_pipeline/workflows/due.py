@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import BY_CASE
 from bgs_pipeline.workflows import cases, yearly

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline import facts
-from bgs_pipeline.calendar import ranges
-from bgs_pipeline.errors import counted
+from bgs_pipeline.core import facts
+from bgs_pipeline.core.calendar import ranges
+from bgs_pipeline.core.errors import counted
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import storing

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.calendar import DAY, Month, today
-from bgs_pipeline.config import names
-from bgs_pipeline.config.settings import Download, ReadOptions, Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import DAY, Month, today
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import Download, ReadOptions, Settings
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing, transaction

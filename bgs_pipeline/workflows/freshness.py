@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bgs_pipeline.calendar import DAY, hour_range, midnight, today
+from bgs_pipeline.core.calendar import DAY, hour_range, midnight, today
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import INPUTS

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.lake import disk
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing

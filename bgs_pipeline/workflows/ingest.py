@@ -14,14 +14,14 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import FileMapping, ReadOptions, Settings
-from bgs_pipeline.errors import BgsError, counted, suggest
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError, counted, suggest
+from bgs_pipeline.core.settings import FileMapping, ReadOptions, Settings
 from bgs_pipeline.lake import disk, frames, ledger, merging
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
-from bgs_pipeline.plausibility.levels import levels_of
+from bgs_pipeline.quality.levels import levels_of
 from bgs_pipeline.readers import Reading, suspects
 from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file

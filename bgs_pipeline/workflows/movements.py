@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from bgs_pipeline.display import number
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.core.display import number
+from bgs_pipeline.core.errors import counted, listed
 from bgs_pipeline.tables import Table
 
 HEADLINES = {

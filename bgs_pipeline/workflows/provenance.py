@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 
 import bgs_pipeline
-from bgs_pipeline.calendar import Month, Span, ranges
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core.calendar import Month, Span, ranges
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction

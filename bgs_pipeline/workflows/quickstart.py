@@ -7,11 +7,11 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.calendar import ranges, today
-from bgs_pipeline.config import names
-from bgs_pipeline.config.settings import BUILT_IN_UTILITIES, Download, Settings
-from bgs_pipeline.config.validation import validate
-from bgs_pipeline.errors import BgsError, listed, suggest
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import ranges, today
+from bgs_pipeline.core.errors import BgsError, listed, suggest
+from bgs_pipeline.core.settings import BUILT_IN_UTILITIES, Download, Settings
+from bgs_pipeline.core.validation import validate
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.location import in_lake
 from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings

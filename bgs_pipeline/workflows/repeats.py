@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.errors import counted, listed
+from bgs_pipeline.core.errors import counted, listed
 from bgs_pipeline.lake import frames, ledger, merging
 from bgs_pipeline.lake.transaction import Transaction
 from bgs_pipeline.tables import INPUTS, SUPERSEDED

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bgs_pipeline.config import names
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.config.validation import dotted, read_toml, validate
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.core.validation import dotted, read_toml, validate
 from bgs_pipeline.lake import disk
 from bgs_pipeline.lake.opening import SETTINGS_FILE
 from bgs_pipeline.lake.transaction import storing, write_lock

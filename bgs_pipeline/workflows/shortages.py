@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import EASTERN, FIRST_AUCTION_WITHOUT_TRANSMISSION, ranges
+from bgs_pipeline.core.calendar import EASTERN, FIRST_AUCTION_WITHOUT_TRANSMISSION, ranges
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 

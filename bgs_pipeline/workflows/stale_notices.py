@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from bgs_pipeline.calendar import ranges
-from bgs_pipeline.display import number
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.calendar import ranges
+from bgs_pipeline.core.display import number
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
@@ -77,7 +77,7 @@ def of_query(snapshot: Snapshot, sql: str) -> list[str]:
 
 def of_case(snapshot: Snapshot, reference: str, case: "Case") -> list[str]:
     """A warning if a case such as `premium:PSEG:2023`, which is computed afresh, differs from its stored row."""
-    from bgs_pipeline.config.names import canonical
+    from bgs_pipeline.core.names import canonical
 
     if not re.match(r"(premium|cost|supply):", reference):
         return []

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from bgs_pipeline.config import limits
+from bgs_pipeline.core import limits
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import INPUTS

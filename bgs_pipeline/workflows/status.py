@@ -5,13 +5,13 @@ from typing import TypeVar
 
 import polars as pl
 
-from bgs_pipeline.calendar import HOUR, eastern, hour_range, ranges
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core.calendar import HOUR, eastern, hour_range, ranges
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
-from bgs_pipeline.plausibility import review
+from bgs_pipeline.quality import review
 from bgs_pipeline.tables import INPUTS, Table
 from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from bgs_pipeline import facts
-from bgs_pipeline.calendar import contract_span, today
-from bgs_pipeline.config.settings import Settings, UtilitySettings
+from bgs_pipeline.core import facts
+from bgs_pipeline.core.calendar import contract_span, today
+from bgs_pipeline.core.settings import Settings, UtilitySettings
 from bgs_pipeline.lake import frames, zone_load
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import YEARLY

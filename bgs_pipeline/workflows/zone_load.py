@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.readers import Reading

@@ -7,7 +7,7 @@ import pytest
 from bgs_pipeline.assets import checks
 from bgs_pipeline.assets.resources import Lake
 from bgs_pipeline.assets.runtime.instance import open_instance
-from bgs_pipeline.calendar import DAY, today
+from bgs_pipeline.core.calendar import DAY, today
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY

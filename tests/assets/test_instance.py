@@ -11,7 +11,7 @@ import pytest
 
 from bgs_pipeline.assets.runtime.instance import home, open_instance
 from bgs_pipeline.assets.runtime.storage import SqliteEvents
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from support import write
 
 KEY = dg.AssetKey("price")

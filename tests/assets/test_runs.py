@@ -6,7 +6,7 @@ import dagster as dg
 import polars as pl
 import pytest
 
-from bgs_pipeline import models
+from bgs_pipeline import kinds
 from bgs_pipeline.api import Case
 from bgs_pipeline.assets import defs
 from bgs_pipeline.lake.opening import open_lake
@@ -88,7 +88,7 @@ def test_the_graph_shows_lineage_and_every_kind():
     }
     assert parents("load_shape_multipliers") == {"monthly_summary"}
     assert parents("bgs_filing_cases") == {"load", "pla", "lmp", "futures"}
-    assert parents("figures") == {f"{kind}_cases" for kind in models.KINDS}
+    assert parents("figures") == {f"{kind}_cases" for kind in kinds.KINDS}
     lineage = graph.get(dg.AssetKey("premium")).metadata["dagster/column_lineage"]
     assert [dep.column_name for dep in lineage.deps_by_column["fp_price"]] == ["price"]
     assert all(graph.get(key).description for key in graph.get_all_asset_keys())

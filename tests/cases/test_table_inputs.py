@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from bgs_pipeline import cases
-from bgs_pipeline.calendar import MONTHS
 from bgs_pipeline.cases.files import read_draft
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import BgsError
 from support import write
 
 YEAR = [*range(6, 13), *range(1, 6)]

@@ -7,8 +7,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from bgs_pipeline import api, calendar, cases
+from bgs_pipeline import api, cases
 from bgs_pipeline.cases import files, tables
+from bgs_pipeline.core import calendar
 from support import write
 
 FILINGS = [name for name in files.cases_in(files.BUILT_IN) if re.match(r"pseg|reco|example-", name)]

@@ -17,7 +17,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from bgs_pipeline.api import Lake
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import catalog, disk, frames, migrations
 from bgs_pipeline.lake.migrations import Migration
 from bgs_pipeline.lake.opening import open_lake

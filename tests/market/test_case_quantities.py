@@ -6,10 +6,12 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline.calendar import Month, frames
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.market import coverage, curves, customer_inputs, data, filing_inputs, monthly, quantities, stand_ins
+from bgs_pipeline.core.calendar import Month, frames
+from bgs_pipeline.core.errors import MissingDataError
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.filing import from_lake
+from bgs_pipeline.market import coverage, curves, customer_inputs, data, monthly, stand_ins
 from support.data import EASTERN_DAY, small_market
 
 SUMMER = [6, 7, 8, 9]
@@ -17,7 +19,7 @@ MARKET = small_market(date(2019, 1, 1), date(2020, 12, 31))
 
 
 def test_usage_is_the_mean_of_the_years():
-    found = filing_inputs.class_load(MARKET["load"], "PSEG", "fp", Month(2019, 1), Month(2020, 12))
+    found = from_lake.class_load(MARKET["load"], "PSEG", "fp", Month(2019, 1), Month(2020, 12))
     # February has 320 peak hours at a mean 200 MW in both years, and 352 and 376 others at 100 MW.
     assert found["usage"].value[1] == approx(64_000 + 36_400)
     assert found["peak_share"].value[1] == approx(64_000 / 100_400)
@@ -25,13 +27,13 @@ def test_usage_is_the_mean_of_the_years():
 
 def test_a_month_without_load_has_no_peak_share():
     load = MARKET["load"].with_columns(mwh=pl.when(EASTERN_DAY.dt.month() == 2).then(0.0).otherwise("mwh"))
-    assert filing_inputs.class_load(load, "PSEG", "fp", Month(2019, 1), Month(2019, 12))["peak_share"].value[1] == 0
+    assert from_lake.class_load(load, "PSEG", "fp", Month(2019, 1), Month(2019, 12))["peak_share"].value[1] == 0
 
 
 def test_the_basis_is_the_zone_over_the_hub_in_each_season():
     dearer = (pl.col("location") == "PSEG") & EASTERN_DAY.dt.month().is_in(SUMMER)
     lmp = MARKET["lmp"].with_columns(pl.col("usd_per_mwh") * pl.when(dearer).then(1.2).otherwise(1.0))
-    found = filing_inputs.basis(lmp, ("PSEG", "rt"), ("WESTERN HUB", "rt"), Month(2019, 1), Month(2019, 12), SUMMER)
+    found = from_lake.basis(lmp, ("PSEG", "rt"), ("WESTERN HUB", "rt"), Month(2019, 1), Month(2019, 12), SUMMER)
     assert found["basis_peak"].value == approx({"summer": 1.5, "winter": 1.25})
 
 
@@ -44,7 +46,7 @@ def forward(key, peak):
     ]
     columns = ["trade_date", "location", "contract_month", "period", "usd_per_mwh", "strip"]
     futures = pl.DataFrame(rows, columns, orient="row").with_columns(market=pl.lit("rt"))
-    return filing_inputs.forward(curves.curve(futures, "HUB", day, months, "rt"), months, SUMMER, key).value
+    return from_lake.forward(curves.curve(futures, "HUB", day, months, "rt"), months, SUMMER, key).value
 
 
 def test_forwards_run_from_january_and_their_ratio_is_of_the_seasons_means():

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from bgs_pipeline.api import Case
-from bgs_pipeline.calendar import eastern
+from bgs_pipeline.core.calendar import eastern
 from support import table, write
 from support.data import EASTERN_DAY, SMALL_SETTINGS, fill, results, small_market
 

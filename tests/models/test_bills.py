@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline import models
+from bgs_pipeline import kinds
 from bgs_pipeline.api import BgsError, Case
-from bgs_pipeline.calendar import Month, frames
+from bgs_pipeline.core.calendar import Month, frames
 from support import shared, write
 from support.data import fill, small_market
 
@@ -175,7 +175,7 @@ def test_a_hedge_at_cmes_zone_g_settlements(bgs, lake):
     assert case["hedge_cost[2015-07,peak]"] == approx(23 * 16 * 200 * settle)
 
 
-@pytest.mark.parametrize("kind", models.KINDS)
+@pytest.mark.parametrize("kind", kinds.KINDS)
 def test_every_kind_gets_every_command(bgs, kind):
     bgs("new", "case.toml", "--kind", kind)
     case = Case("case.toml")

@@ -6,8 +6,8 @@ from pytest import approx
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
 from bgs_pipeline.cases import tables
-from bgs_pipeline.errors import BgsError
-from bgs_pipeline.models.filing.demand import demand_warnings
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.kinds.filing.demand import demand_warnings
 from support import write
 
 EXAMPLE = "example-rate-designs"

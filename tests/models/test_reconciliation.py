@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from bgs_pipeline.api import BgsError, Case
-from bgs_pipeline.calendar import Month
+from bgs_pipeline.core.calendar import Month
 
 
 def monthly(values):

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from bgs_pipeline import cases
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from support import PROJECT, write
 from support.data import fill, small_market
 

@@ -10,7 +10,7 @@ from pytest import approx
 
 from bgs_pipeline import cases
 from bgs_pipeline.api import BgsError, Case
-from bgs_pipeline.calendar import BPA_HEAVY_LOAD, frames
+from bgs_pipeline.core.calendar import BPA_HEAVY_LOAD, frames
 from support import PROJECT, shared, write
 
 BILL = {

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import pytest
 
-from bgs_pipeline import cases, models
+from bgs_pipeline import cases, kinds
 from bgs_pipeline.api import BgsError
 
 MUCH = 0.02
@@ -99,7 +99,7 @@ def silent_slips(name, every_input=False):
 
 
 def test_every_kind_is_tried():
-    assert {cases.load(name).model.kind for name in CASES} == set(models.KINDS)
+    assert {cases.load(name).model.kind for name in CASES} == set(kinds.KINDS)
 
 
 @pytest.mark.parametrize("name", CASES)

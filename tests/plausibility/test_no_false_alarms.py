@@ -6,9 +6,9 @@ import polars as pl
 
 from bgs_pipeline import demo
 from bgs_pipeline.api import Lake
-from bgs_pipeline.config.settings import Settings
-from bgs_pipeline.plausibility import checks
-from bgs_pipeline.plausibility.levels import levels_of
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.quality import checks
+from bgs_pipeline.quality.levels import levels_of
 from bgs_pipeline.tables import INPUTS
 from support import PROJECT, shared
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from bgs_pipeline.api import Case, Lake
-from bgs_pipeline.calendar import frames as calendar
+from bgs_pipeline.core.calendar import frames as calendar
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.workflows.yearly import stale_years
 from support import data, write

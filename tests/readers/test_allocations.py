@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from bgs_pipeline.errors import MissingDataError
-from bgs_pipeline.market.filing_inputs import obligation
+from bgs_pipeline.core.errors import MissingDataError
+from bgs_pipeline.kinds.filing.from_lake import obligation
 from support import table, write
 
 NSPL = Path(__file__).parent / "inputs" / "bgs_nspl_by_group.csv"

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from bgs_pipeline.calendar import Month, frames
+from bgs_pipeline.core.calendar import Month, frames
 from support import hourly, table, utc, write
 
 WHO = ("--utility", "PSEG", "--group", "fp")

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
-from bgs_pipeline.config import limits
+from bgs_pipeline.core import limits
 from bgs_pipeline.readers.series import read_series
 from bgs_pipeline.tables import schemas
 from bgs_pipeline.workflows.ingest import ingest

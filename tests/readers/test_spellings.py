@@ -16,9 +16,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bgs_pipeline.calendar import frames
-from bgs_pipeline.config.settings import ReadOptions, Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import frames
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.readers import Reading
 from support import hourly, program, table, write
 

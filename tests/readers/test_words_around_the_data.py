@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from bgs_pipeline.config.settings import ReadOptions, Settings
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.readers import Reading
 from support import utc, write
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from bgs_pipeline import cases
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.report.workbook import export
 
 EARLY = Path(__file__).parent / "workbooks"

@@ -8,7 +8,7 @@ import pytest
 
 from bgs_pipeline.api import Case
 from bgs_pipeline.cases import workbook
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 
 END = b"</sheetData>"
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bgs_pipeline.api import Case
+from bgs_pipeline.kinds.units import cents_per_kwh, per_month
 from bgs_pipeline.lake.catalog import ROUND_MACRO
-from bgs_pipeline.models.units import cents_per_kwh, per_month
 from bgs_pipeline.sheet import Given, compiled, rounded, rounded_down, rounded_up
 from bgs_pipeline.sheet.formula import as_expr
 from bgs_pipeline.sheet.notation import formula_text

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from bgs_pipeline.calendar import frames, today
+from bgs_pipeline.core.calendar import frames, today
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.sources import client, pjm

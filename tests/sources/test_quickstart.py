@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.sources import client
 from bgs_pipeline.workflows import fetch, quickstart, settings_file

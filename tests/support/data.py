@@ -11,11 +11,11 @@ from pathlib import Path
 import polars as pl
 
 from bgs_pipeline import steps
-from bgs_pipeline.calendar import PERIODS, auction_tuesday, contract_months, today
-from bgs_pipeline.calendar import frames as calendar
-from bgs_pipeline.config.settings import Settings
+from bgs_pipeline.core.calendar import PERIODS, auction_tuesday, contract_months, today
+from bgs_pipeline.core.calendar import frames as calendar
+from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.lake.opening import open_lake, read_settings
-from bgs_pipeline.market.summary import Scope
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.workflows.ingest import ingest
 from bgs_pipeline.workflows.pinned import Pinned

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from bgs_pipeline.analysis.printed import lists, pages
 from bgs_pipeline.cases import Case
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.exhibits import arranging
 from bgs_pipeline.sheet.footing import Printed
 

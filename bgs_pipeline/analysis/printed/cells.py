@@ -4,8 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.exhibits import Cell
 from bgs_pipeline.sheet.footing import Printed
 

@@ -8,8 +8,8 @@ import polars as pl
 
 from bgs_pipeline.analysis.printed.cells import Number, at_blank, in_cell, number_text
 from bgs_pipeline.cases import Case
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.exhibits import Exhibits
 from bgs_pipeline.exhibits.lookup import Address, Lookup
 from bgs_pipeline.readers.cells.numbers import Numbers

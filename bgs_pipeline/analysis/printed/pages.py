@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bgs_pipeline.analysis.printed.cells import Number, at_blank, in_cell, number_text
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.names import fold
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.exhibits import Exhibits
 from bgs_pipeline.exhibits.lookup import Address, Lookup, headed
 from bgs_pipeline.readers.cells.numbers import Numbers

@@ -2,8 +2,8 @@
 
 import pkgutil
 
-from bgs_pipeline.cases.draft import Draft
-from bgs_pipeline.cases.gathering.request import Data
+from bgs_pipeline.kinds.draft import Draft
+from bgs_pipeline.kinds.request import Data
 
 # Modules are imported on demand, so that `bgs calc` pays for one kind only. A kind with no line here takes nothing.
 GATHERERS = {

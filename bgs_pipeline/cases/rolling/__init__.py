@@ -6,16 +6,16 @@ from datetime import timedelta
 from pathlib import Path
 
 from bgs_pipeline import cases
-from bgs_pipeline.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
 from bgs_pipeline.cases import carried
-from bgs_pipeline.cases.draft import Draft
 from bgs_pipeline.cases.rolling import contracts, from_lake, outlook, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
-from bgs_pipeline.config.validation import Key
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
+from bgs_pipeline.core.errors import BgsError, counted
+from bgs_pipeline.core.validation import Key
+from bgs_pipeline.kinds.draft import Draft
+from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.lake import outputs
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.models.filing.case import Filing
 
 _NOT_OF_A_YEAR = ("delivery_year", "method", "seasons", "contracts", "lake")
 _SAME_WEEKDAY = timedelta(weeks=52)

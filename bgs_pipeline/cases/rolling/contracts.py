@@ -3,11 +3,11 @@
 import copy
 import re
 
-from bgs_pipeline.calendar import CONTRACT_YEARS, SEASONS
 from bgs_pipeline.cases import Case
 from bgs_pipeline.cases.rolling.next_year import NextYear
-from bgs_pipeline.config.validation import Document, dotted
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.calendar import CONTRACT_YEARS, SEASONS
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.validation import Document, dotted
 from bgs_pipeline.sheet.inputs import Written
 
 _OF_ONE_YEAR = ("true_up_times", "extra_payment")

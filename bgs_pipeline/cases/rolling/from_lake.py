@@ -5,16 +5,16 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.calendar import CONTRACT_YEARS, SEASONS, Month
 from bgs_pipeline.cases.data import CaseData
-from bgs_pipeline.cases.draft import Draft
-from bgs_pipeline.cases.gathering import filing
-from bgs_pipeline.cases.gathering.request import pass_on
 from bgs_pipeline.cases.rolling.contracts import auction_years
 from bgs_pipeline.cases.rolling.next_year import NextYear
-from bgs_pipeline.config import names
-from bgs_pipeline.config.validation import Key, dotted
-from bgs_pipeline.errors import MissingDataError
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import CONTRACT_YEARS, SEASONS, Month
+from bgs_pipeline.core.errors import MissingDataError
+from bgs_pipeline.core.validation import Key, dotted
+from bgs_pipeline.kinds.draft import Draft
+from bgs_pipeline.kinds.filing import gather
+from bgs_pipeline.kinds.request import pass_on
 from bgs_pipeline.sheet.inputs import Written
 
 Row = dict[str, Any]
@@ -39,7 +39,7 @@ def take_all(rolled: NextYear, data: CaseData) -> None:
                 _take(rolled, data, ("markets", name, key), _price(row["usd_per_mwh"]), "adders", [row])
     for table, entries in (("markets", markets), ("classes", document["classes"])):
         for name in entries:
-            for key in (key for key in filing.KEYS[table] if key in document[table][name]):
+            for key in (key for key in gather.KEYS[table] if key in document[table][name]):
                 _derived(rolled, data, (table, name, key))
     if data.drew_on_generated_data():
         document["generated"] = True
@@ -129,7 +129,7 @@ def _capacity(rolled: NextYear, data: CaseData, name: str, prices: pl.DataFrame)
 def _derived(rolled: NextYear, data: CaseData, key: tuple[str, str, str]) -> None:
     doubts, reads = Draft(rolled.draft.source, rolled.draft.document), dict(data.reads)
     try:
-        derived = filing.derive(doubts, data, *key)
+        derived = gather.derive(doubts, data, *key)
     except MissingDataError:
         data.reads = reads
         return

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bgs_pipeline.cases import carried
-from bgs_pipeline.cases.draft import Draft, Origin
-from bgs_pipeline.config.validation import Key
+from bgs_pipeline.core.validation import Key
+from bgs_pipeline.kinds.draft import Draft, Origin
 
 
 @dataclass

@@ -9,7 +9,7 @@ from tomlkit.items import Item, Table
 
 from bgs_pipeline.cases import carried
 from bgs_pipeline.cases.rolling.next_year import NextYear
-from bgs_pipeline.config.validation import Key, dotted
+from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.sheet.inputs import Written
 
 _TABLES_OF_TABLES = ("markets", "classes", "contracts", "outlook")

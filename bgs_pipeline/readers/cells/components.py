@@ -3,7 +3,7 @@
 import difflib
 import re
 
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.names import fold
 
 _SPELLINGS = {
     "ancillary": re.compile(r"(ancillary|ancillaries)(services?)?(costs?|adders?|charges?)?"),

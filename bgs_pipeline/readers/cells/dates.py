@@ -5,9 +5,9 @@ from datetime import date, datetime, time, timedelta
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.formats.grid import Table
 
 WALL = pl.Datetime("us")

@@ -2,7 +2,7 @@
 
 import re
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 from bgs_pipeline.readers.cells.products import product_in
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import split_unit

@@ -1,8 +1,8 @@
 """What --utility, --group, --location and --market mean: they supply a name, or pick among a file's own."""
 
-from bgs_pipeline.config import names
-from bgs_pipeline.config.settings import ReadOptions
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.settings import ReadOptions
 
 FLAGS = {"utility": "--utility", "customer_group": "--group", "location": "--location", "market": "--market"}
 

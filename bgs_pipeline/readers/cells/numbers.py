@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _EXPONENT = r"([eE][+-]?\d+)?"

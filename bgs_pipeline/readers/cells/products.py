@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 from bgs_pipeline.readers.headers import split_unit
 
 

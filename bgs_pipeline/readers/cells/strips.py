@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from bgs_pipeline.config import limits
+from bgs_pipeline.core import limits
 
 _CODES = "fghjkmnquvxz"
 _NAMES = [name.lower() for name in calendar.month_name[1:]]

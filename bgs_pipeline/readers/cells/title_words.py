@@ -2,7 +2,7 @@
 
 import re
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 from bgs_pipeline.readers.formats.grid import Table
 
 _LONGEST_NAME = 7

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from bgs_pipeline.config.names import fold, known
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.names import fold, known
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells.unit_words import Unit, is_a_unit, said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table

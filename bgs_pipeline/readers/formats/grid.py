@@ -6,8 +6,8 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
 
 ROW = "row"
 """The column that holds each row's number in the file. Cells are in the columns "0", "1", ..."""

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import polars as pl
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.readers.formats.grid import ROW, SAMPLE_ROWS, Grid, frame_of
 from bgs_pipeline.readers.formats.unpack import Member
 

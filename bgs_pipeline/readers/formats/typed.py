@@ -8,8 +8,8 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.readers.formats.grid import EPOCH_1900, EPOCH_1904, ROW, SAMPLE_ROWS, Grid, check_width, frame_of
 from bgs_pipeline.readers.formats.unpack import Member
 

@@ -12,8 +12,8 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
-from bgs_pipeline.config import limits
-from bgs_pipeline.errors import BgsError
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.errors import BgsError
 
 _NESTING = 3
 _NOT_DATA = (".md", ".pdf", ".htm", ".html", ".doc", ".docx", ".png", ".jpg")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 from bgs_pipeline.readers import load_areas
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import Table

@@ -5,8 +5,8 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit

@@ -3,9 +3,9 @@
 import re
 from functools import partial
 
-from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.config.names import canonical, fold
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core.calendar import PERIODS
+from bgs_pipeline.core.errors import listed
+from bgs_pipeline.core.names import canonical, fold
 from bgs_pipeline.readers.cells.products import Product, product_in
 from bgs_pipeline.readers.cells.strips import strip_named
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit

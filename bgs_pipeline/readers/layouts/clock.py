@@ -2,8 +2,8 @@
 
 import re
 
-from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.calendar import EASTERN
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import (
     Marks,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bgs_pipeline.calendar import PERIODS
-from bgs_pipeline.config.names import WESTERN_HUB
+from bgs_pipeline.core.calendar import PERIODS
+from bgs_pipeline.core.names import WESTERN_HUB
 from bgs_pipeline.readers.layouts.request import Request
 
 Families = list[tuple[str, str]]

@@ -2,8 +2,8 @@
 
 import re
 
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.request import Request

@@ -4,8 +4,8 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.clock import find_clock

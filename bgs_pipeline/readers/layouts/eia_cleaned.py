@@ -1,6 +1,6 @@
 """EIA Form 930's hourly demand of one zone, as cleaned by Ruggles and Farnham. Stamps are the hour's end in UTC."""
 
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells.units import divisor
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named, mapped

@@ -1,6 +1,6 @@
 """Zonal load at PJM's five summer coincident peaks."""
 
-from bgs_pipeline.calendar import EASTERN
+from bgs_pipeline.core.calendar import EASTERN
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts.request import Request

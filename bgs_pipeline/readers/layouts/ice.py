@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bgs_pipeline.config.names import ZONE_G
+from bgs_pipeline.core.names import ZONE_G
 from bgs_pipeline.readers.curve_plan import CurvePlan, Price
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells.products import product_in
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts.request import Request

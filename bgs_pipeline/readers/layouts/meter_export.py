@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import hour_label, mapped, split_unit, time_header
 from bgs_pipeline.readers.layouts import spreadsheet

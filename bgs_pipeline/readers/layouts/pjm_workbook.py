@@ -1,7 +1,7 @@
 """PJM's yearly workbooks from before Data Miner: a sheet per zone, and a row of MW for each day."""
 
-from bgs_pipeline.calendar import EASTERN
-from bgs_pipeline.config.names import fold
+from bgs_pipeline.core.calendar import EASTERN
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import hour_label
 from bgs_pipeline.readers.layouts.request import Request

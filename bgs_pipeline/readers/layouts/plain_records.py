@@ -7,9 +7,9 @@ from functools import partial
 
 import polars as pl
 
-from bgs_pipeline.config import names
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import listed
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells import components, header_words, units
 from bgs_pipeline.readers.cells.labels import FLAGS
 from bgs_pipeline.readers.cells.unit_words import said_in

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from bgs_pipeline.config import names
-from bgs_pipeline.config.settings import ReadOptions, Settings
+from bgs_pipeline.core import names
+from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.readers.cells.labels import FLAGS
 from bgs_pipeline.readers.formats.grid import Table
 

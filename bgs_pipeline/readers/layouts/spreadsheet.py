@@ -6,7 +6,7 @@ or a column per class, utility or location.
 
 from dataclasses import replace
 
-from bgs_pipeline.config import names
+from bgs_pipeline.core import names
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit

@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from bgs_pipeline.calendar import MONTHS
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.products import locations_in, product_in
 from bgs_pipeline.readers.formats.grid import Table

@@ -2,8 +2,8 @@
 
 import re
 
-from bgs_pipeline.config import names
-from bgs_pipeline.errors import BgsError, listed
+from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.labels import FLAGS

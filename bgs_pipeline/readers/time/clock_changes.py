@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
-from bgs_pipeline.calendar import HOUR, hours_in_day, midnight
+from bgs_pipeline.core.calendar import HOUR, hours_in_day, midnight
 from bgs_pipeline.readers.formats.grid import Table
 
 Style = Literal["beginning", "ending", "numbered"]

@@ -5,10 +5,10 @@ from functools import cache
 
 import polars as pl
 
-from bgs_pipeline.calendar import hours_in_day
-from bgs_pipeline.calendar.frames import HOUR_US, INSTANT
-from bgs_pipeline.config import limits
-from bgs_pipeline.config.settings import ReadOptions
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.calendar import hours_in_day
+from bgs_pipeline.core.calendar.frames import HOUR_US, INSTANT
+from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.cells.dates import OFFSETS, WALL, Dates
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label

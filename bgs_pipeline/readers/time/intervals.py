@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import polars as pl
 
-from bgs_pipeline.calendar import hour_range
-from bgs_pipeline.config.names import fold
-from bgs_pipeline.errors import BgsError, counted
+from bgs_pipeline.core.calendar import hour_range
+from bgs_pipeline.core.errors import BgsError, counted
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 MINUTE = "minute"

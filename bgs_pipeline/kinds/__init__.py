@@ -1,0 +1,39 @@
+"""The rate sheets. A new kind of case is one module that defines `KIND`, and one line here."""
+
+import importlib
+
+from bgs_pipeline.kinds.kind import AnyKind, CaseModel
+from bgs_pipeline.sheet import Sheet
+
+# Modules are imported on demand, so that `bgs calc` pays for one kind only.
+KINDS = {
+    "bgs_filing": "filing",
+    "premium": "premium",
+    "cost_to_serve": "cost_to_serve",
+    "supply_cost": "supply_cost",
+    "reconciliation": "reconciliation",
+    "ciep_payment": "ciep_payment",
+    "bill": "bill",
+    "bill_impact": "bill_impact",
+    "tariff": "tariff",
+    "hedge": "hedge",
+    "tranches": "tranches",
+    "wind_flattening": "wind_flattening",
+    "standby": "standby",
+}
+
+
+def kind(name: str) -> AnyKind:
+    found: AnyKind = importlib.import_module(f"{__name__}.{KINDS[name]}").KIND
+    return found
+
+
+def review(sheet: Sheet, case: CaseModel) -> list[str]:
+    """The warnings of a computed case, and of the cases embedded in it, each under its key."""
+    own = kind(case.kind).review(sheet, case) if case.kind in KINDS else []
+    found = [sheet.prefix + text.removeprefix(sheet.prefix) for text in own]
+    for part in sheet.parts:
+        embedded = getattr(case, part.prefix.removeprefix(sheet.prefix).removesuffix("."), None)
+        if isinstance(embedded, CaseModel):
+            found += review(part, embedded)
+    return found

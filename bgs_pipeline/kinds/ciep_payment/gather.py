@@ -1,0 +1,79 @@
+"""A CIEP supplier's months from the lake."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from bgs_pipeline.core import facts, names
+from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.kind import Name
+from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, pass_on, take_table
+
+
+class _Lake(MonthSpan):
+    utility: Name
+    group: Name = "ciep"
+    eligible_group: Name | None = None
+    """The load on which the standby fee is paid."""
+
+
+def _fill_factor(draft: Draft, name: str, of_year: Callable[[int], tuple[object, str]]) -> None:
+    """Give a factor that the case leaves out: once if all its months lie in one delivery year, or else by month."""
+    months = draft.document.get("months")
+    if name in draft.document or not isinstance(months, dict):
+        return
+    years = {}
+    for month, given in months.items():
+        with suppress(ValueError):  # validation names a month that is misspelt
+            if isinstance(given, dict) and name not in given:
+                years[month] = Month.parse(month).delivery_year
+    factors = {year: of_year(year) for year in sorted(set(years.values()))}
+    for month, year in years.items():
+        value, origin = factors[year]
+        draft.set((name,) if len(factors) == 1 else ("months", month, name), value, Origin(origin))
+
+
+def gather(draft: Draft, data: Data) -> None:
+    def published(year: int) -> tuple[float, str]:
+        margin = facts.reserve_margin(year)
+        if margin.borrowed_from:
+            draft.weaken(margin.caution(year))
+        return margin.value, margin.source
+
+    if lake := take_table(draft, "lake", _Lake):
+        _gather_months(draft, data, lake)
+    _fill_factor(draft, "reserve_margin", published)
+
+
+def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
+    from bgs_pipeline.core.findings import Part
+    from bgs_pipeline.kinds.ciep_payment.from_lake import eligible_months, supply_months
+    from bgs_pipeline.market import obligation, prices
+    from bgs_pipeline.market.data import supply_reads
+
+    settings, utility = data.settings(), names.canonical("utility", lake.utility)
+    tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
+    group, doubts, (first, last) = names.canonical("customer_group", lake.group), data.doubts(), lake.span
+    derived = supply_months(tables, settings, utility, group, first, last)
+    pass_on(
+        draft,
+        *(doubts.in_months(kind, f"{utility} {group}", lake.months) for kind in ("load", "pla")),
+        doubts.in_months("lmp", f"{settings.zone(utility)} {settings.premium.market}", lake.months),
+        doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
+        doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
+    )
+    fill_months(draft, derived.value, Origin(f"the lake: {derived.origin}"))
+    if lake.eligible_group:
+        eligible = names.canonical("customer_group", lake.eligible_group)
+        usage = eligible_months(tables["load"], utility, eligible, first, last)
+        pass_on(draft, doubts.in_months("load", f"{utility} {eligible}", lake.months))
+        fill_months(draft, usage.value, Origin(f"the lake: {usage.origin}"))
+
+    def taken(part: Part[float]) -> tuple[object, str]:
+        pass_on(draft, part.findings)
+        return part.value, part.origin
+
+    _fill_factor(draft, "reserve_margin", lambda year: taken(obligation.reserve_margin(settings, year)))
+    if settings.of(utility).scaling_factor is not None:
+        _fill_factor(draft, "scaling_factor", lambda year: taken(obligation.scaling_factor(settings, utility, year)))
+    draft.fill(("ancillary",), settings.premium.ancillary, Origin(prices.ancillary_origin(settings.premium)))

@@ -1,0 +1,47 @@
+"""What a kind of case consists of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import Field, StrictBool
+
+from bgs_pipeline.core import limits
+from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.sheet import Sheet
+
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
+
+
+class CaseModel(Strict):
+    """The keys that every case has."""
+
+    kind: str
+    title: str = ""
+    audit_note: str = ""
+    """What `bgs audit` says about this case's print when it finds a difference."""
+    generated: StrictBool = False
+    """Whether any input is invented. Every result of the case then says so."""
+
+
+Schema = TypeVar("Schema", bound=CaseModel)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Schema]):
+    description: str
+    schema: type[Schema]
+    build: Callable[[Sheet, Schema], None]
+    main_figure: Callable[[Sheet], str]
+    """The id that `diff` and `sweep` follow unless they are given another."""
+    example: str
+    """The built-in case that `bgs new` starts from."""
+    reads: tuple[str, ...] = ()
+    """The lake tables that a case may take inputs from."""
+    builds_on: tuple[str, ...] = ()
+    """The kinds whose cases it embeds."""
+    review: Callable[[Sheet, Schema], list[str]] = lambda sheet, case: []
+    """Warnings about what is unlikely in a computed case. What is impossible, `build` refuses."""
+
+
+AnyKind = Kind[Any]
