@@ -10,10 +10,11 @@ import polars as pl
 from bgs_pipeline import steps
 from bgs_pipeline.core.calendar import CONTRACT_YEARS
 from bgs_pipeline.core.errors import listed
+from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.data import covering, reads
+from bgs_pipeline.market.data import covering
 from bgs_pipeline.tables import Table
 from bgs_pipeline.workflows import movements, provenance
 from bgs_pipeline.workflows.pinned import Pinned

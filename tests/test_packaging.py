@@ -25,7 +25,7 @@ def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
     copy.mkdir()
     for name in ("bgs_pipeline", "assets"):
         shutil.copytree(PROJECT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(PROJECT / name, copy)
     run(sys.executable, "-m", "venv", "environment")
     python = tmp_path / "environment/bin/python"
@@ -34,7 +34,7 @@ def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
         (wanted,) = Path("dist").glob("*.whl")
         packed = set(zipfile.ZipFile(wanted).namelist())
         assert {str(path.relative_to(PROJECT)) for path in PROJECT.glob("bgs_pipeline/**/*.py")} <= packed
-        assert {f"bgs_pipeline/facts/{kind}.csv" for kind in ("auctions", "capacity", "adders")} <= packed
+        assert {f"bgs_pipeline/core/facts/{kind}.csv" for kind in ("auctions", "capacity", "adders")} <= packed
         assert {name.split("/")[0] for name in packed if "dist-info" not in name} == {"bgs_pipeline"}
     else:
         for arguments in (

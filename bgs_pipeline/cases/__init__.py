@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline import kinds
-from bgs_pipeline.cases import carried, files, gathering
+from bgs_pipeline.cases import carried, files
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError, MissingDataError, suggest
+from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
-from bgs_pipeline.kinds.draft import Draft, Origin, parse_key
+from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.sheet import Figure, Sheet
@@ -40,8 +41,13 @@ class Case:
         return self.model.generated
 
     @property
+    def findings(self) -> Findings:
+        unusual = (Finding(Code.UNUSUAL, text) for text in kinds.review(self.sheet, self.model))
+        return Findings.of(self.draft.findings, unusual)
+
+    @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.draft.warnings, *kinds.review(self.sheet, self.model)]))
+        return self.findings.warnings
 
     def figure(self, figure_id: str | None = None) -> Figure:
         """A figure by its id; by default the kind's main one."""
@@ -163,8 +169,8 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
     lake_cases = data.root / "cases"
     path = files.locate(reference, beside, lake_cases, data.files[:1])
     draft = files.read_draft(path, lake_cases, data.files)
-    if path.parent == files.BUILT_IN and beside is None and (own := lake_cases / path.name).exists():
-        draft.warnings.append(f"this is the built-in {path.stem}, not {own}, which the lake's tables hold")
+    if path.parent == BUILT_IN and beside is None and (own := lake_cases / path.name).exists():
+        draft.findings.add(Code.NOTE, f"this is the built-in {path.stem}, not {own}, which the lake's tables hold")
     return draft
 
 
@@ -172,13 +178,13 @@ def _resolve(
     reference: str | Case,
     beside: Path | None,
     data: CaseData,
-    kinds: tuple[str, ...],
+    wanted_kinds: tuple[str, ...],
     changes: Mapping[Key, object] | None = None,
 ) -> Draft:
     """A case with nothing left to fetch."""
     draft = copy.deepcopy(reference.draft) if isinstance(reference, Case) else _open(reference, beside, data)
-    if kinds and draft.document.get("kind") not in kinds:
-        raise BgsError(f"{reference} is not a case of kind {' or '.join(kinds)}.")
+    if wanted_kinds and draft.document.get("kind") not in wanted_kinds:
+        raise BgsError(f"{reference} is not a case of kind {' or '.join(wanted_kinds)}.")
     carried.seal_each_number(draft)
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
     later = {}
@@ -189,7 +195,7 @@ def _resolve(
         else:
             _change(draft, key, value)
     try:
-        gathering.gather(_kind_name(draft), draft, data)
+        kinds.gather(_kind_name(draft), draft, data)
     except MissingDataError as error:
         raise MissingDataError(
             f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."

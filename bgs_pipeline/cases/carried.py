@@ -16,12 +16,13 @@ from pydantic import Field
 
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError, counted, listed, suggest
+from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.core.validation import Key, Strict, dotted, validate
 from bgs_pipeline.kinds.draft import Draft, parse_key
 
 CARRIED, DOUBTED, CONFIRMED = "carried", "doubted", "confirmed"
-SUSPECT = "suspect data in"
-_PROVISIONAL = "provisional: the case carries over"
+MARKS = "the marks of bgs roll"
+"""The subject of the findings that are made from marks."""
 _LAPSED = "xxxx"
 """Stands for the checksum of a list's number that has been replaced or confirmed."""
 _Mark = Annotated[str, Field(pattern=r"^from \d{4}, [0-9a-f]{4}-([0-9a-f]{6}|[0-9a-fx]{4}(\.[0-9a-fx]{4})*)$")]
@@ -29,7 +30,7 @@ _Mark = Annotated[str, Field(pattern=r"^from \d{4}, [0-9a-f]{4}-([0-9a-f]{6}|[0-
 
 class _Doubt(Strict):
     mark: _Mark
-    status: Literal["final", "suspect"]
+    status: Literal["final", "provisional", "indicative", "suspect"]
     notes: list[str]
 
 
@@ -194,18 +195,12 @@ def settle(draft: Draft) -> None:
     standing = {CARRIED: carried, DOUBTED: {name: its.model_dump() for name, its in doubted.items()}}
     draft.marks = {name: table for name, table in standing.items() if table}
 
-    # A workbook also holds what its marks said when it was exported.
-    said = {note for its in marks.doubted.values() for note in its.notes}
-    others = [text for text in draft.warnings if text not in said and not text.startswith(_PROVISIONAL)]
-    if len(others) < len(draft.warnings):
-        draft.status = "suspect" if any(text.startswith(SUSPECT) for text in others) else "final"
-    draft.warnings = [*others, *(note for its in doubted.values() for note in its.notes)]
-    if any(its.status == "suspect" for its in doubted.values()):
-        draft.status = "suspect"
+    draft.findings = Findings(each for each in draft.findings if each.subject != MARKS)
+    draft.findings += [Finding.of_status(its.status, note, MARKS) for its in doubted.values() for note in its.notes]
     if carried:
         years = " and ".join(map(str, sorted(set(map(year_of, carried.values())))))
-        draft.warnings.append(
-            f"{_PROVISIONAL} {counted(len(carried), 'input')} from {years}: {grouped(map(key_of, carried))}. "
+        text = (
+            f"the case carries over {counted(len(carried), 'input')} from {years}: {grouped(map(key_of, carried))}. "
             f"{_partly_replaced(carried)}Replace each, or confirm it by deleting its line under [{CARRIED}]"
         )
-        draft.status = "provisional" if draft.status == "final" else draft.status
+        draft.findings.add(Code.CARRIED, text, subject=MARKS)

@@ -7,10 +7,8 @@ from bgs_pipeline.cases import table_pointers
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.validation import read_toml
-from bgs_pipeline.kinds.draft import Draft, Origin, parse_key
+from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.sheet.inputs import Written
-
-BUILT_IN = Path(__file__).parent / "builtin"
 
 
 def cases_in(folder: Path | None) -> dict[str, Path]:

@@ -20,7 +20,7 @@ def _is_used(case: cases.Case, key: Key, value: object) -> bool:
 
 
 def _outcome(case: cases.Case) -> object:
-    return {figure.id: figure.value for figure in case.sheet.order}, case.draft.status, case.draft.marks
+    return {figure.id: figure.value for figure in case.sheet.order}, case.draft.findings.status, case.draft.marks
 
 
 def warnings(

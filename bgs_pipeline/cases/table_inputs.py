@@ -11,6 +11,7 @@ import polars as pl
 from bgs_pipeline.cases.table_file import Cell, TableFile, read_table
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.core.validation import Key, Strict, dotted, validate
 from bgs_pipeline.kinds.draft import Draft, Origin
@@ -160,4 +161,6 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
         raise BgsError(f"{where}: {cause.replace(', or leave it blank', '')}") from None
     known = {_plain(name) for name in draft.get((group,))}
     if owner == "*" and (others := [name for name, plain in spelt.items() if plain not in known]):
-        draft.warnings.append(f"{pointer.file} has {key} for {listed(others)}, which the case's {group} do not include")
+        draft.findings.add(
+            Code.NOTE, f"{pointer.file} has {key} for {listed(others)}, which the case's {group} do not include"
+        )

@@ -39,7 +39,7 @@ def _rates(sheet: Sheet, filing: Filing) -> Iterator[Row]:
 def values(name: str, case: Case) -> list[Row]:
     """A case's rows of `case_values`."""
     about: Row = {"case_name": name, "kind": case.model.kind, "generated": case.generated}
-    about |= {"status": case.draft.status, "stand_ins": "; ".join(case.draft.stand_ins)}
+    about |= {"status": case.draft.findings.status.value, "stand_ins": "; ".join(case.draft.findings.stand_ins)}
     about["note"] = "; ".join(case.warnings)
     about |= dict.fromkeys(_RATE_KEYS, "") | dict.fromkeys(("unit", "label", "utility", "delivery_year"))
     rows: list[Row] = [

@@ -15,8 +15,10 @@ from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, add
 from bgs_pipeline.cases.workbook_early import check_early_formulas
 from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
 from bgs_pipeline.cases.workbook_inputs import read_inputs
+from bgs_pipeline.cases.workbook_notes import earlier_findings
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
 
@@ -143,10 +145,9 @@ def read_workbook(path: Path) -> Draft:
         entries = list(_entries(rows, with_formulas.sheetnames))
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
         set_aside(draft)
-        draft.warnings += map(str, saved["warnings"])
+        draft.findings += Findings.from_json(saved["findings"]) if "findings" in saved else earlier_findings(saved)
         has_exhibits = bool(saved.get("exhibits"))
         printed = [name for name in saved.get("exhibits", ()) if name in with_formulas.sheetnames]
-        draft.status, draft.stand_ins = str(saved.get("status", "final")), list(map(str, saved.get("stand_ins", ())))
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
     names = dict.fromkeys([*(entry.address[0] for entry in entries if entry.address), *printed])

@@ -11,6 +11,7 @@ from bgs_pipeline import kinds
 from bgs_pipeline.cases.workbook_cells import REFERENCE, Address, Entry, Page, address_in, cell_name
 from bgs_pipeline.cases.workbook_formulas import UNDO
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Document, validate
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.sheet import Figure, Sheet
@@ -90,7 +91,8 @@ def check_early_formulas(exported: Document, draft: Draft, pages: Mapping[str, P
                 continue
             if entry.figure.partition("[")[0].rpartition(".")[2] not in _CORRECTED_SINCE:
                 raise page.error(spot, f"its formula was changed. {UNDO}", entry.figure)
-            draft.warnings.append(
+            draft.findings.add(
+                Code.NOTE,
                 f"the formula in {page.name}!{cell_name(spot)} is not today's formula of {entry.figure}, "
-                "so the workbook shows another number. Export it under a new name"
+                "so the workbook shows another number. Export it under a new name",
             )

@@ -10,6 +10,7 @@ from bgs_pipeline import kinds
 from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, Entry, Page, Spot, cell_name
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Document, Key, dotted, validate
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.sheet.inputs import Written
@@ -98,9 +99,10 @@ def _new_column(page: Page, spot: Spot, table: Key, rows: Mapping[int, Key], dra
     settings = _without_cells(pattern, {key: (row, spot[1]) in page.values for row, key in rows.items()})
     draft.set((*table, name), settings, Origin(f"workbook {page.path.name}, {page.name}!{cell_name(spot)}"))
     if table[-1] == "classes" and not model:
-        draft.warnings.append(
+        draft.findings.add(
+            Code.NOTE,
             f"the added class {name} is not billed for demand and is in no factor group; "
-            f"the heading '{name} like OTHER' gives it the settings of another class"
+            f"the heading '{name} like OTHER' gives it the settings of another class",
         )
     return (*table, name)
 

@@ -36,8 +36,8 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     warn([*case.warnings, *stale, *idle_changes.warnings(case, reference, given, data)])
     if case.generated:
         mark_generated(form)
-    if case.draft.stand_ins and form == "table":
-        say(f"{case.draft.status.upper()}: {case.name} rests on stand-ins: {'; '.join(case.draft.stand_ins)}.")
+    if case.draft.findings.stand_ins and form == "table":
+        say(f"{case.findings.status.upper()}: {case.name} rests on stand-ins: {'; '.join(case.findings.stand_ins)}.")
     return case
 
 
@@ -135,9 +135,10 @@ def export(case: str, out: Path, layout: str, changes: tuple[str, ...], force: b
 def cases(form: str) -> None:
     """List the built-in cases and the lake's own."""
     from bgs_pipeline.cases import files
+    from bgs_pipeline.kinds.draft import BUILT_IN
 
     lake_cases, rows = lake_root() / "cases", []
-    for where, folder in (("built in", files.BUILT_IN), ("lake", lake_cases)):
+    for where, folder in (("built in", BUILT_IN), ("lake", lake_cases)):
         for name, path in files.cases_in(folder).items():
             try:
                 document = files.read_draft(path, lake_cases, []).document

@@ -68,9 +68,7 @@ def _show_stand_ins(found: "Components", form: str) -> None:
 
 
 def _show_suspects(found: "Components", form: str) -> None:
-    from bgs_pipeline.market.doubts import reasons_in
-
-    if reasons := list(dict.fromkeys(reason for row in found.all_rows() for reason in reasons_in(row["note"]))):
+    if reasons := found.suspicions:
         lines = [*map(wrapped, reasons[:_CAUSES_SHOWN]), "Correct, withdraw or accept it; `bgs status` lists it all."]
         (say if form == "table" else tell)("\n".join(lines))
 

@@ -11,15 +11,14 @@ from bgs_pipeline.cli.output import WIDTH, mark_generated, say, tell, wrapped
 from bgs_pipeline.core import display
 from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.errors import counted
+from bgs_pipeline.core.findings import Status
 from bgs_pipeline.kinds.auction.quantities import Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.doubts import reasons_in
 from bgs_pipeline.report import components
 from bgs_pipeline.report.answers import rank
 from bgs_pipeline.report.ranges import leading
-from bgs_pipeline.tables.results import STATUSES
 from bgs_pipeline.workflows import shortages
 
 _ROWS = 8
@@ -84,7 +83,7 @@ def _cells(row: Row, premium: Row) -> dict[str, str]:
         "FP price": number(row["fp_price"]),
         "cost": number(row.get("total")),
         "premium": number(premium.get("premium")),
-        "status": max(row["status"], premium.get("status", "final"), key=STATUSES.index),
+        "status": max(Status(row["status"]), Status(premium.get("status", Status.FINAL))),
     }
 
 
@@ -106,11 +105,11 @@ def _show_results(found: components.Components, newest: list[Row]) -> None:
         say(wrapped(f"Largest unknown: {span.largest.text}, in {whose}."))
 
 
-def _show_doubts(shown: list[Row], every: list[Row]) -> None:
+def _show_doubts(shown: list[Row], reasons: list[str]) -> None:
     names = dict.fromkeys(name for row in shown for name in row["stand_ins"].split("; ") if name)
     if names:
         say(textwrap.fill(f"Stand-ins: {'; '.join(names)}.", WIDTH, subsequent_indent="  ", max_lines=2))
-    if reasons := list(dict.fromkeys(reason for row in every for reason in reasons_in(row["note"]))):
+    if reasons:
         say(textwrap.shorten(reasons[0], WIDTH))
         say(
             f"Correct, withdraw or accept it. `bgs status` lists all that is suspect ({len(reasons)} in these results)."
@@ -129,7 +128,7 @@ def show(root: Path, years: Sequence[int], utility: str | None, *, asked: bool, 
     multipliers: list[Row] = [*shaped.unique(["utility", "delivery_year"], maintain_order=True).to_dicts()]
     if newest := _newest(found):
         _show_results(found, newest)
-    _show_doubts(newest or multipliers, [*found.all_rows(), *multipliers])
+    _show_doubts(newest or multipliers, components.suspicions(snapshot, years, utility))
     costs = len(found.rows("expected")) + len(found.rows("realized"))
     stored = f"{counted(shaped.height, 'multiplier')} and {counted(len(found.rows('premium')), 'premium')} stored"
     stored += f", and {counted(costs, 'cost')} to serve" if costs else ""

@@ -1,1 +1,1 @@
-"""Settings, the spellings of names, limits, and how a TOML file is checked."""
+"""What everything rests on: the calendar, settings, names, limits, errors, findings and published facts."""

@@ -1,100 +1,159 @@
-"""What weakens a figure or prevents it: stand-ins, values carried forward, and missing data."""
+"""Whatever weakens a figure or prevents it, as data. Sentences are made from findings, and never parsed."""
 
 import json
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple, TypeVar
-
-from bgs_pipeline.tables.results import STATUSES
-
-T = TypeVar("T")
-_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
+from datetime import date
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}{'' if text.endswith('?') else '.'}"
+class Status(StrEnum):
+    """From the best to the worst, so that `max` gives the one that applies."""
+
+    FINAL = "final"
+    PROVISIONAL = "provisional"
+    INDICATIVE = "indicative"
+    SUSPECT = "suspect"
+
+    @property
+    def rank(self) -> int:
+        return list(Status).index(self)
+
+    def __lt__(self, other: str) -> bool:
+        return self.rank < Status(other).rank
+
+    def __gt__(self, other: str) -> bool:
+        return self.rank > Status(other).rank
+
+    def __le__(self, other: str) -> bool:
+        return not self > other
+
+    def __ge__(self, other: str) -> bool:
+        return not self < other
+
+
+class Code(StrEnum):
+    NOTE = "note"
+    """Worth knowing, but it leaves the figure as sure as it was."""
+    UNUSUAL = "unusual"
+    """A case's input looks as if it were in another unit."""
+    ACCEPTED = "accepted"
+    """Data looked wrong, and the user has said why it is right."""
+    CARRIED = "carried"
+    """A value of one year or day is used for another."""
+    ESTIMATED = "estimated"
+    """A value is estimated, borrowed or not yet final."""
+    LEFT_OUT = "left_out"
+    """The figure was computed without some hours or months."""
+    STAND_IN = "stand_in"
+    SUSPECT = "suspect"
+    MISSING = "missing"
+    """There is no figure until this is supplied."""
+    NOT_YET = "not_yet"
+    """There is no figure yet, and nothing that could be supplied."""
+
+
+_STATUSES = {
+    **dict.fromkeys((Code.CARRIED, Code.ESTIMATED, Code.LEFT_OUT), Status.PROVISIONAL),
+    Code.STAND_IN: Status.INDICATIVE,
+    Code.SUSPECT: Status.SUSPECT,
+}
 
 
 class Finding(NamedTuple):
+    code: Code
     text: str
-    status: str = "final"
-    """The best status that a figure with this finding can have."""
-    stand_in: str = ""
-    """The stand-in that it reports, by its setting."""
-    is_gap: bool = False
-    blocking: bool = False
+    """What was found, as a clause without a full stop."""
+    kind: str = ""
+    """The kind of input that it concerns, such as `load` or `futures`."""
+    subject: str = ""
+    """The series, file or key that it concerns; for a stand-in, the setting."""
+    value: str = ""
+    """For a stand-in, the setting's value."""
+    first_day: date | None = None
+    last_day: date | None = None
     remedy: str = ""
-    code: str = ""
+
+    @classmethod
+    def of_status(cls, status: str, text: str, subject: str = "") -> "Finding":
+        """A finding of which only the status and the words were kept, as in a rolled case."""
+        codes = {Status.PROVISIONAL: Code.ESTIMATED, Status.INDICATIVE: Code.STAND_IN, Status.SUSPECT: Code.SUSPECT}
+        return cls(codes.get(Status(status), Code.NOTE), text, subject=subject)
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> "Finding":
+        """From a row of the table `findings`, or from JSON."""
+        given = {name: row[name] for name in cls._fields if row.get(name)}
+        days = {name: date.fromisoformat(str(given[name])) for name in ("first_day", "last_day") if name in given}
+        fields: dict[str, Any] = given | days | {"code": Code(row["code"])}
+        return cls(**fields)
+
+    def row(self) -> dict[str, Any]:
+        return self._asdict() | {"code": self.code.value, "status": self.status.value}
+
+    @property
+    def status(self) -> Status:
+        """The best status that a figure with this finding can have."""
+        return _STATUSES.get(self.code, Status.FINAL)
+
+    @property
+    def blocking(self) -> bool:
+        return self.code in (Code.MISSING, Code.NOT_YET)
+
+    @property
+    def clause(self) -> str:
+        return f"left out: {self.text}" if self.code == Code.LEFT_OUT else self.text
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.clause[0].upper()}{self.clause[1:]}{'' if self.text.endswith('?') else '.'}"
+
+    @property
+    def warning(self) -> str:
+        """The clause, after the status that it causes. That of suspect data names its status itself."""
+        return self.clause if self.status in (Status.FINAL, Status.SUSPECT) else f"{self.status}: {self.clause}"
 
 
 class Findings(list[Finding]):
     @classmethod
     def of(cls, *others: Iterable[Finding]) -> "Findings":
+        """Each finding once."""
         return cls(dict.fromkeys(finding for other in others for finding in other))
 
     @classmethod
-    def of_row(cls, row: Mapping[str, Any]) -> "Findings":
-        """What a stored result passes on to those that are computed from it."""
-        notes = [Finding(text.removesuffix(".")) for text in _SENTENCE_END.split(row["note"]) if text]
-        return cls([*notes, *(Finding("", row["status"], name) for name in row["stand_ins"].split("; "))])
-
-    @classmethod
     def from_json(cls, text: str) -> "Findings":
-        return cls(Finding(**each) for each in json.loads(text))
+        return cls(map(Finding.from_row, json.loads(text)))
 
     def to_json(self) -> str:
-        return json.dumps([{key: value for key, value in each._asdict().items() if value} for each in self])
+        return json.dumps(
+            [{key: value for key, value in each._asdict().items() if value} for each in self], default=str
+        )
 
-    def note(self, text: str, *, provisional: bool = False) -> None:
-        self.append(Finding(text, "provisional" if provisional else "final"))
-
-    def stand_in(self, setting: str, value: str, text: str) -> None:
-        self.append(Finding(text, "indicative", f"{setting} = {value}", code=setting))
-
-    def left_out(self, text: str) -> None:
-        self.append(Finding(f"left out: {text}", "provisional", is_gap=True))
-
-    def missing(self, text: str, remedy: str) -> None:
-        self.append(Finding(text, is_gap=True, blocking=True, remedy=remedy))
+    def add(self, code: Code, text: str, kind: str = "", subject: str = "", **more: Any) -> None:
+        self.append(Finding(code, text, kind, subject, **more))
 
     @property
     def blocked(self) -> bool:
         return any(each.blocking for each in self)
 
     @property
-    def status(self) -> str:
-        return max((each.status for each in self), key=STATUSES.index, default=STATUSES[0])
+    def status(self) -> Status:
+        return max((each.status for each in self), default=Status.FINAL)
 
     @property
     def stand_ins(self) -> list[str]:
-        return list(dict.fromkeys(each.stand_in for each in self if each.stand_in))
+        return list(dict.fromkeys(f"{each.subject} = {each.value}" for each in self if each.value))
 
     @property
-    def sentences(self) -> list[str]:
-        return list(dict.fromkeys(_sentence(each.text) for each in self if each.text))
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(each.warning for each in self))
+
+    @property
+    def reasons(self) -> str:
+        """What blocks the figure, each with its remedy."""
+        return ". ".join(dict.fromkeys(f"{each.text}. {each.remedy}" for each in self if each.blocking))
 
     def columns(self) -> dict[str, str]:
-        """The three columns in which every result carries its doubts."""
-        return {"status": self.status, "stand_ins": "; ".join(self.stand_ins), "note": " ".join(self.sentences)}
-
-
-class Unknown(NamedTuple):
-    """An input that had to be estimated or borrowed, and how far off it may be."""
-
-    term: str
-    basis: str
-    factors: Mapping[str, tuple[float, float]]
-    """By figure id, the lowest and the highest factor on its value."""
-
-
-@dataclass
-class Part(Generic[T]):
-    """One input of a calculation. If it has no value, the findings say why."""
-
-    value: T | None = None
-    origin: str = ""
-    findings: Findings = field(default_factory=Findings)
-    sources: dict[tuple[str | int, ...], str] = field(default_factory=dict)
-    """Who published each number, by its place in the value."""
-    unknowns: list[Unknown] = field(default_factory=list)
+        """The three columns in which every result shows its findings."""
+        note = " ".join(dict.fromkeys(each.sentence for each in self))
+        return {"status": self.status.value, "stand_ins": "; ".join(self.stand_ins), "note": note}

@@ -1,8 +1,11 @@
-"""The rate sheets. A new kind of case is one module that defines `KIND`, and one line here."""
+"""The calculations. A new kind of case is one folder whose package defines `KIND`, and one line here."""
 
 import importlib
+import importlib.util
 
+from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
+from bgs_pipeline.kinds.request import Data
 from bgs_pipeline.sheet import Sheet
 
 # Modules are imported on demand, so that `bgs calc` pays for one kind only.
@@ -26,6 +29,13 @@ KINDS = {
 def kind(name: str) -> AnyKind:
     found: AnyKind = importlib.import_module(f"{__name__}.{KINDS[name]}").KIND
     return found
+
+
+def gather(name: str, draft: Draft, data: Data) -> None:
+    """Fill in what a case takes from the lake, a series file or another case. That is the folder's `gather.py`."""
+    module = f"{__name__}.{KINDS[name]}.gather"
+    if importlib.util.find_spec(module):
+        importlib.import_module(module).gather(draft, data)
 
 
 def review(sheet: Sheet, case: CaseModel) -> list[str]:

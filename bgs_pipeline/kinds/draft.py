@@ -11,8 +11,10 @@ from typing import Any
 
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.validation import Document, Key, dotted
 
+BUILT_IN = Path(__file__).parents[1] / "cases" / "builtin"
 FROM_LAKE = "lake"
 _PART = re.compile(r'\.?(?:(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<bare>[^.\[\]"]+))|\[(?P<index>\w+)\]')
 
@@ -57,10 +59,8 @@ class Draft:
     """The case's name or path, for messages."""
     document: Document = field(default_factory=dict)
     origins: dict[Key, Origin] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    """What was left out or assumed on the way to the inputs."""
-    status: str = "final"
-    stand_ins: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    """What was doubted, left out or assumed on the way to the inputs."""
     marks: Document = field(default_factory=dict)
     """The marks of `bgs roll` that still stand, as a case file holds them."""
     lake_options: Document = field(default_factory=dict)
@@ -122,17 +122,9 @@ class Draft:
         """Put another case, whole, under a key."""
         self.document[key] = copy.deepcopy(other.document)
         self.origins |= {(key, *at): origin for at, origin in other.origins.items()}
-        self.warnings += other.warnings
-        if other.status == "suspect" or ((other.marks or other.status == "provisional") and self.status == "final"):
-            self.status = other.status
+        self.findings += other.findings
         if other.document.get("generated"):
             self.document["generated"] = True
-
-    def weaken(self, *warnings: str) -> None:
-        """Say what was borrowed or left out, which makes the case provisional at best."""
-        self.warnings += warnings
-        if warnings and self.status == "final":
-            self.status = "provisional"
 
     def origin(self, key: Key) -> Origin:
         if self.get(key) is not None:

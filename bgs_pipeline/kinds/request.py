@@ -5,17 +5,15 @@ from typing import TYPE_CHECKING, Protocol, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from bgs_pipeline.cases.files import BUILT_IN
 from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Key, Model, Strict, dotted, validate
-from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin
 from bgs_pipeline.sheet import MonthKey
-from bgs_pipeline.tables.results import STATUSES
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from bgs_pipeline.core.findings import Findings
     from bgs_pipeline.core.settings import Settings
     from bgs_pipeline.market.doubts import Doubts
 
@@ -65,18 +63,11 @@ def fill_months(draft: Draft, months: object, origin: Origin) -> None:
         for name, value in values.items():
             typed = draft.get(key := ("months", month, name))
             if isinstance(typed, int | float) and typed and not math.isclose(typed, value, rel_tol=_AS_ROUNDED):
-                draft.warnings.append(
-                    f"{dotted(key)} is typed as {typed:,.10g}, which is used in place of the lake's {value:,.2f}"
+                draft.findings.add(
+                    Code.NOTE,
+                    f"{dotted(key)} is typed as {typed:,.10g}, which is used in place of the lake's {value:,.2f}",
                 )
     draft.fill(("months",), months, origin)
-
-
-def pass_on(draft: Draft, *doubts: "Findings") -> None:
-    """Make a case say what is doubted in the data that it took."""
-    for finding in (finding for findings in doubts for finding in findings):
-        draft.warnings.append(finding.text)
-        draft.status = max(draft.status, finding.status, key=STATUSES.index)
-        draft.stand_ins += [finding.stand_in] if finding.stand_in else []
 
 
 class Data(Protocol):

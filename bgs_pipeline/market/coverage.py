@@ -2,16 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import DAY, EASTERN, Month, consecutive, hour_range, midnight, ranges
 from bgs_pipeline.core.errors import counted, listed
+from bgs_pipeline.core.findings import Code, Finding
 from bgs_pipeline.core.settings import MOST_MISSING
 
 TOP_HOURS = 0.02
@@ -55,17 +57,43 @@ def _by_month(runs: Iterable[Run], zone: str) -> Counter[Month]:
     return hours
 
 
-def _text(series: str, runs: list[Run], zone: str) -> str:
+class Lacking(NamedTuple):
+    """A series, and the hours that it lacks."""
+
+    kind: str
+    series: str
+    runs: list[Run]
+    without_peaks: frozenset[Month] = frozenset()
+    """For prices: the months in which it lacks one of the hours with the highest load."""
+
+
+class Lack(NamedTuple):
+    """Some of the hours that one series lacks."""
+
+    kind: str
+    series: str
+    text: str
+    first_day: date
+    last_day: date
+
+    def finding(self, code: Code, text: str = "", remedy: str = "") -> Finding:
+        return Finding(code, text or self.text, self.kind, self.series, "", self.first_day, self.last_day, remedy)
+
+
+def _lack(of: Lacking, runs: list[Run], zone: str, more: str = "") -> Lack:
     places = [hour_range(_instant(first, zone), _instant(end - 1, zone), zone) for first, end in runs]
-    return f"{series}: {counted(sum(end - first for first, end in runs), 'hour')} missing, {listed(places, 12)}"
+    text = f"{of.series}: {counted(sum(end - first for first, end in runs), 'hour')} missing, {listed(places, 12)}"
+    return Lack(
+        of.kind, of.series, text + more, _instant(runs[0][0], zone).date(), _instant(runs[-1][1] - 1, zone).date()
+    )
 
 
 @dataclass(frozen=True)
 class Shortfall:
-    missing: list[str]
-    """The missing hours of each series that lacks any."""
-    incomplete: dict[str, str]
-    """By the series at fault, the months that lack too many; empty if there are none."""
+    missing: list[Lack]
+    """The missing hours of the months that are complete."""
+    incomplete: list[Lack]
+    """For each series at fault, the missing hours of the months that are not."""
     months: set[Month]
     """Those months."""
 
@@ -80,44 +108,39 @@ def _inside(runs: list[Run], months: Iterable[Month], zone: str) -> list[Run]:
 
 
 def shortfall(
-    series: Mapping[str, list[Run]],
+    series: Iterable[Lacking],
     first: date,
     last: date,
     zone: str = EASTERN,
     *,
     most: float = MOST_MISSING,
     jointly: bool = True,
-    without_peaks: Mapping[str, frozenset[Month]] | None = None,
 ) -> Shortfall:
-    """What the named series lack between two days, and the months that lack over `most` of their hours.
+    """What the series lack between two days, and the months that lack over `most` of their hours, or a peak's price.
 
     `jointly` counts an hour as missing if any series lacks it. A month is put down to the series that lack too
-    much of it alone, or else to all that lack any of it. `missing` leaves the incomplete months out.
-    `without_peaks` names, by series, the months that are incomplete because they lack one of their highest hours.
+    much of it alone, or else to all that lack any of it.
     """
     start, end = _hour_number(first, zone), _hour_number(last + DAY, zone)
-    lacking = {name: inside for name, runs in series.items() if (inside := _clipped(runs, start, end))}
-    alone = {name: _too_short(runs, zone, most) for name, runs in lacking.items()}
-    peakless = {
-        name: (_by_month(runs, zone).keys() & (without_peaks or {}).get(name, ())) - alone[name]
-        for name, runs in lacking.items()
-    }
+    clipped = {each.series: each._replace(runs=_clipped(each.runs, start, end)) for each in series}
+    lacking = {name: each for name, each in clipped.items() if each.runs}
+    touched = {name: _by_month(each.runs, zone).keys() for name, each in lacking.items()}
+    alone = {name: _too_short(each.runs, zone, most) for name, each in lacking.items()}
+    peakless = {name: (touched[name] & each.without_peaks) - alone[name] for name, each in lacking.items()}
     months = set[Month]().union(*alone.values(), *peakless.values())
-    every_run = (run for runs in lacking.values() for run in runs)
+    every_run = (run for each in lacking.values() for run in each.runs)
     together = _too_short(every_run, zone, most) - months if jointly and len(lacking) > 1 else set()
-    missing, incomplete = [], {}
-    for name, runs in lacking.items():
-        touched = _by_month(runs, zone).keys()
-        too_short = alone[name] | (together & touched)
+    missing, incomplete = [], []
+    for name, each in lacking.items():
+        too_short = alone[name] | (together & touched[name])
         if own := sorted(too_short | peakless[name]):
             share = f"over {most * 100:g}% missing" + ("" if together.isdisjoint(own) else ", with other series")
             rules = [share] if too_short else []
             rules += [f"no price for an hour among the top {TOP_HOURS:.0%} of load"] if peakless[name] else []
-            rule = ", or ".join(rules)
-            text = _text(name, _inside(runs, own, zone), zone)
-            incomplete[name] = f"{text}; incomplete ({rule}): {listed(ranges(own))}"
-        if rest := _inside(runs, sorted(touched - months - together), zone):
-            missing.append(_text(name, rest, zone))
+            why = f"; incomplete ({', or '.join(rules)}): {listed(ranges(own))}"
+            incomplete.append(_lack(each, _inside(each.runs, own, zone), zone, why))
+        if rest := _inside(each.runs, sorted(touched[name] - months - together), zone):
+            missing.append(_lack(each, rest, zone))
     return Shortfall(missing, incomplete, months | together)
 
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import PERIODS, Month, Span, ranges
 from bgs_pipeline.core.errors import MissingDataError, listed
+from bgs_pipeline.core.findings import Code, Findings
 
 LOOK_BACK = timedelta(days=7)
 MARKETS = {"rt": "real-time", "da": "day-ahead"}
@@ -29,13 +30,15 @@ class Curve:
         return f"{MARKETS[self.market]} futures of {self.location} traded on {self.trade_date}{instead}"
 
     @property
-    def warnings(self) -> list[str]:
-        other_day = [] if self.trade_date == self.wanted else [f"took the {self.origin}"]
-        return other_day + ([self.about_strips] if self.strips else [])
-
-    @property
-    def about_strips(self) -> str:
-        return f"the strips {listed(self.strips)} are spread evenly over their months, which hides their seasons"
+    def findings(self) -> Findings:
+        found, about = Findings(), {"first_day": self.trade_date, "last_day": self.trade_date}
+        if self.trade_date != self.wanted:
+            text = f"there is no curve of {self.wanted}, so that of {self.trade_date} is used"
+            found.add(Code.CARRIED, text, "futures", self.location, **about)
+        if self.strips:
+            text = f"the strips {listed(self.strips)} are spread evenly over their months, which hides their seasons"
+            found.add(Code.ESTIMATED, text, "futures", self.location, **about)
+        return found
 
 
 def months_to_read(wanted: date) -> Span:

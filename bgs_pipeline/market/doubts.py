@@ -9,9 +9,8 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import Month, ranges
 from bgs_pipeline.core.errors import counted, listed
-from bgs_pipeline.core.findings import Finding, Findings
+from bgs_pipeline.core.findings import Code, Findings
 
-_SUSPECT = "suspect data in"
 Doubt = Mapping[str, Any]
 """A row of the table `doubts`."""
 
@@ -35,20 +34,27 @@ def described(doubts: Iterable[Doubt]) -> list[tuple[Doubt, str]]:
         # Each published figure has a reason of its own.
         own = doubt["reason"] if doubt["kind"] in ("auctions", "capacity", "adders", "transmission") else ""
         alike[doubt["source_id"], doubt["series"], doubt["check_name"], own].append(doubt)
-    texts = []
+    texts: list[tuple[Doubt, str]] = []
     for its in alike.values():
         first, hours = its[0], sum(doubt["hours"] or 0 for doubt in its)
         reason = f"{first['reason']}, {counted(hours, 'suspect hour')}" if hours else first["reason"]
+        last_day = max(doubt["last_day"] for doubt in its)
         if first["accepted_at"]:
             reason += f" (accepted on {first['accepted_at']:%Y-%m-%d}: {first['accepted_because']})"
-        texts.append((first, f"{first['kind']} of {first['series']}, {_when(its)}: {reason}"))
+        texts.append(({**first, "last_day": last_day}, f"{first['kind']} of {first['series']}, {_when(its)}: {reason}"))
     return texts
 
 
-def reasons_in(note: str) -> list[str]:
-    """The sentences of a result's note that make it suspect."""
-    sentences = Findings.of_row({"note": note, "status": "final", "stand_ins": ""}).sentences
-    return [sentence for sentence in sentences if sentence.lower().startswith(_SUSPECT)]
+def findings_of(doubts: Iterable[Doubt]) -> Findings:
+    found = Findings()
+    for doubt, text in described(doubts):
+        code, lead = (Code.ACCEPTED, "in") if doubt["accepted_at"] else (Code.SUSPECT, "suspect data in")
+        span = {"first_day": doubt["first_day"], "last_day": doubt["last_day"]}
+        remedy = "" if doubt["accepted_at"] else "Correct, withdraw or accept the file"
+        found.add(
+            code, f"{lead} {doubt['source_file']}, {text}", doubt["kind"], doubt["source_file"], **span, remedy=remedy
+        )
+    return found
 
 
 class Doubts:
@@ -57,21 +63,13 @@ class Doubts:
         for doubt in doubts.iter_rows(named=True):
             self._by_series[doubt["kind"], doubt["series"]].append(doubt)
 
-    def _findings(self, doubts: Iterable[Doubt]) -> Findings:
-        return Findings(
-            Finding(f"in {doubt['source_file']}, {text}")
-            if doubt["accepted_at"]
-            else Finding(f"{_SUSPECT} {doubt['source_file']}, {text}", "suspect")
-            for doubt, text in described(doubts)
-        )
-
     def in_months(self, kind: str, series: str, months: Collection[Month]) -> Findings:
         its = self._by_series.get((kind, series), ())
-        return self._findings(doubt for doubt in its if any(month in months for month in _months(doubt)))
+        return findings_of(doubt for doubt in its if any(month in months for month in _months(doubt)))
 
     def on_days(self, kind: str, series: str, days: Collection[date]) -> Findings:
         its = self._by_series.get((kind, series), ())
-        return self._findings(each for each in its if any(each["first_day"] <= day <= each["last_day"] for day in days))
+        return findings_of(each for each in its if any(each["first_day"] <= day <= each["last_day"] for day in days))
 
     def of_rows(self, kind: str, rows: Iterable[Mapping[str, Any]]) -> Findings:
         """For rows of `auctions`, `capacity` or `adders`."""

@@ -1,4 +1,4 @@
-"""The only pass over the hours: one utility's load, PLA and prices, summed by month and by day."""
+"""The one pass over the hours: a utility's load, PLA and prices, summed by month and by day. It knows no contract."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,19 +11,10 @@ from bgs_pipeline.core.calendar import Month, Span
 from bgs_pipeline.core.calendar import frames as calendar
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.market import stand_ins
-from bgs_pipeline.market.coverage import TOP_HOURS, Run, missing_runs
+from bgs_pipeline.market.coverage import TOP_HOURS, Lacking, missing_runs
 from bgs_pipeline.market.sums import total
 
 _LOAD, _NORMALIZED, _ZONE, _HUB = map(pl.col, ("mwh", "normalized", "zone", "hub"))
-
-
-class Lacking(NamedTuple):
-    """A series' name, and the hours that it lacks."""
-
-    series: str
-    runs: list[Run]
-    without_peaks: frozenset[Month] = frozenset()
-    """For prices: the months in which it lacks one of the hours with the highest load."""
 
 
 class Cell(NamedTuple):
@@ -37,7 +28,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class History:
     """What is known of one utility, with its stand-ins in place."""
 
     cells: dict[tuple[Month, str], Cell]
@@ -96,8 +87,8 @@ class Hours:
         lengths = self._hours.select(pl.col("day").rle()).unnest("day").select(day="value", length="len")
         self._dates = lengths.with_columns(date=self._hours["date"].unique(maintain_order=True))
 
-    def _lacking(self, series: str, values: pl.Series) -> Lacking:
-        return Lacking(series, missing_runs(values, self._first))
+    def _lacking(self, kind: str, series: str, values: pl.Series) -> Lacking:
+        return Lacking(kind, series, missing_runs(values, self._first))
 
     def _without_peaks(self, mwh: pl.Series, prices: pl.Series) -> frozenset[Month]:
         if not (prices.is_null() & mwh.is_not_null()).any():
@@ -117,7 +108,7 @@ class Hours:
         rows = lmp.lazy().filter(location=location, market=market).select("hour_start", "usd_per_mwh").collect()
         prices = on_every_hour(self._hours, rows, "usd_per_mwh")
         lacking = Lacking(
-            f"lmp of {location} {market}", missing_runs(prices, self._first), self._without_peaks(mwh, prices)
+            "lmp", f"lmp of {location} {market}", missing_runs(prices, self._first), self._without_peaks(mwh, prices)
         )
         return stand_ins.lmp(self._hours, prices, stand_in) if stand_in else prices, lacking
 
@@ -145,7 +136,7 @@ class Hours:
         days: list[date] = load.filter(pl.col("source_id").is_in(sources)).select(local).to_series().to_list()
         return set(map(Month.of, days))
 
-    def record(
+    def history(
         self,
         utility: str,
         load: pl.DataFrame,
@@ -154,7 +145,7 @@ class Hours:
         peaks: pl.DataFrame,
         whole_zone_sources: Collection[str],
         curve_market: str,
-    ) -> Record:
+    ) -> History:
         """Step 1: the normalized load is the hour's load / the day's capacity PLA.
 
         The zone's prices are those of `premium.market`, and the hub's those of the market in which the curve settles.
@@ -168,11 +159,11 @@ class Hours:
         capacity = daily["capacity_mw"].gather(self._hours["day"])
         ratios = pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")).drop_nulls()
         pla_lacks = both_lack = self._lacking(
-            f"capacity {pla_name}" if pla["capacity_mw"].has_nulls() else pla_name, capacity
+            "pla", f"capacity {pla_name}" if pla["capacity_mw"].has_nulls() else pla_name, capacity
         )
         if pla["transmission_mw"].has_nulls():
             transmission = daily["transmission_mw"].gather(self._hours["day"])
-            both_lack = self._lacking(f"transmission {pla_name}", transmission + capacity)
+            both_lack = self._lacking("pla", f"transmission {pla_name}", transmission + capacity)
         zone, zone_lacks = self._prices(utility, settings.zone(utility), settings.premium.market, lmp, mwh)
         hub, hub_lacks = self._prices(utility, settings.futures_location(utility), curve_market, lmp, mwh)
         hours = self._hours.select("cell", "day", mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub).lazy()
@@ -193,14 +184,14 @@ class Hours:
             engine="in-memory",
         )
         names = self._cell_names
-        return Record(
+        return History(
             {names[cell]: Cell(*sums) for cell, *sums in cells.iter_rows()},
             {names[cell]: Cell(*sums) for cell, *sums in raw_cells.iter_rows()},
             {names[cell][0]: (count, weight, weighted) for cell, count, weight, weighted in served.iter_rows()},
             days,
             ratios,
             whole_zone,
-            self._lacking(f"load of {utility} {group}", mwh),
+            self._lacking("load", f"load of {utility} {group}", mwh),
             pla_lacks,
             both_lack,
             zone_lacks,

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from bgs_pipeline.core import facts
-from bgs_pipeline.core.findings import Part
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.core.validation import dotted
+from bgs_pipeline.market.parts import Part
 
 
 def _in_force(given: Mapping[int, float], year: int, key: str, part: Part[float]) -> None:
@@ -14,7 +15,8 @@ def _in_force(given: Mapping[int, float], year: int, key: str, part: Part[float]
     if listed is not None:
         part.value, part.origin = given[listed], f"{key} of bgs.toml"
     if listed not in (None, year):
-        part.findings.note(f"{key} has no entry for {year}, so that of {listed} is used", provisional=year > max(given))
+        code = Code.CARRIED if year > max(given) else Code.NOTE
+        part.findings.add(code, f"{key} has no entry for {year}, so that of {listed} is used", "capacity", key)
 
 
 def reserve_margin(settings: Settings, year: int) -> Part[float]:
@@ -28,7 +30,7 @@ def reserve_margin(settings: Settings, year: int) -> Part[float]:
         published = facts.reserve_margin(year)
         part.value, part.origin = published.value, published.source
         if published.borrowed_from:
-            part.findings.note(published.caution(year), provisional=True)
+            part.findings.append(published.caution(year))
     return part
 
 

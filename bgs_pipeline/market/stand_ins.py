@@ -6,7 +6,7 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import SUMMER_MONTHS, Month
 from bgs_pipeline.core.calendar.frames import wall_clock
-from bgs_pipeline.core.findings import Findings
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.settings import LmpStandIn, UtilitySettings
 
 _PEAKS = 5
@@ -62,28 +62,34 @@ def lmp(hours: pl.DataFrame, prices: pl.Series, stand_in: LmpStandIn) -> pl.Seri
 def name_load(findings: Findings, own: UtilitySettings, *, is_whole_zone: bool) -> None:
     if own.load_group != "fp":
         text = f"the load of the group {own.load_group} stands in for the fixed-price load"
-        findings.stand_in("load_stand_in", own.load_group, text)
+        findings.add(Code.STAND_IN, text, "load", "load_stand_in", value=own.load_group)
     elif is_whole_zone:
         text = "the whole zone's load, stored as fp, stands in for the fixed-price load"
-        findings.stand_in("load_stand_in", "the zone's load, stored as fp", text)
+        findings.add(Code.STAND_IN, text, "load", "load_stand_in", value="the zone's load, stored as fp")
 
 
 def name_pla(findings: Findings, own: UtilitySettings, scale: float, *, is_whole_zone: bool) -> None:
     if own.pla_stand_in:
         peaks = "highest daily peaks" if own.pla_stand_in == "load" else "coincident peaks"
         text = f"the mean of the five {peaks} of the summer before stands in for each year's PLAs"
-        findings.stand_in("pla_stand_in", own.pla_stand_in, text)
+        findings.add(Code.STAND_IN, text, "pla", "pla_stand_in", value=own.pla_stand_in)
     if own.pla_stand_in and (is_whole_zone or own.load_group == "zone"):
         if scale != 1:
             text = f"those PLAs are multiplied by {scale:g}, as a zone's load is flatter than the fixed-price load"
-            findings.stand_in("pla_scale", f"{scale:g}", text)
+            findings.add(Code.STAND_IN, text, "pla", "pla_scale", value=f"{scale:g}")
     elif own.pla_scale:
-        findings.note("pla_scale is not applied, as it corrects only a stand-in PLA that is used with the zone's load")
+        findings.add(
+            Code.NOTE, "pla_scale is not applied, as it corrects only a stand-in PLA that is used with the zone's load"
+        )
     load_stands_in = is_whole_zone or own.load_group != "fp"
     if own.pla_stand_in is None and load_stands_in:
-        findings.note("that load is divided by the fp PLA, which is right only if both are of the same customers")
+        findings.add(
+            Code.NOTE, "that load is divided by the fp PLA, which is right only if both are of the same customers"
+        )
     elif own.pla_stand_in == "peaks" and not load_stands_in:
-        findings.note("those peaks are the whole zone's, which is right only if the fp load is the whole zone's too")
+        findings.add(
+            Code.NOTE, "those peaks are the whole zone's, which is right only if the fp load is the whole zone's too"
+        )
 
 
 def name_lmp(findings: Findings, own: UtilitySettings) -> None:
@@ -93,4 +99,4 @@ def name_lmp(findings: Findings, own: UtilitySettings) -> None:
             f"the LMP of {stand_in.location} stands in for the zone's, times a summer and winter basis of "
             f"{peak.summer:g} and {peak.winter:g} on peak, and {off_peak.summer:g} and {off_peak.winter:g} off peak"
         )
-        findings.stand_in("lmp_stand_in", stand_in.location, text)
+        findings.add(Code.STAND_IN, text, "lmp", "lmp_stand_in", value=stand_in.location)

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from bgs_pipeline.core.findings import Findings, Unknown
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.settings import MEASURED_PLA_SCALE, Settings
+from bgs_pipeline.market.parts import Unknown
 
 PROXY_ERROR = 48.0
 """$/MW-day: the largest error of the estimate on PSE&G's five known proxy prices."""
@@ -79,7 +80,7 @@ def _pla(utility: str, settings: Settings, *, is_zone_with_its_peaks: bool) -> U
 
 def of_stand_ins(utility: str, settings: Settings, findings: Findings, *, uses_basis: bool) -> Iterator[Unknown]:
     """`uses_basis` is false where the curve is the zone's own, so that the stand-in's basis cancels."""
-    used = {each.code for each in findings}
+    used = {each.subject for each in findings if each.code == Code.STAND_IN}
     if used & {"load_stand_in", "pla_stand_in"}:
         is_zone = "load_stand_in" in used and settings.of(utility).load_group in ("zone", "fp")
         yield _pla(utility, settings, is_zone_with_its_peaks=is_zone and "pla_stand_in" in used)

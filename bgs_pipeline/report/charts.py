@@ -8,8 +8,8 @@ import polars as pl
 import vl_convert
 
 from bgs_pipeline.core import display
+from bgs_pipeline.core.findings import Status
 from bgs_pipeline.report.files import writing
-from bgs_pipeline.tables.results import STATUSES
 
 Spec = dict[str, Any]
 NARROW, WIDE = 330, 680
@@ -52,7 +52,7 @@ def premium_by_year(premium: pl.DataFrame, width: int) -> Spec:
     years = pl.int_range(pl.col("delivery_year").min(), pl.col("delivery_year").max() + 1)
     every = premium.select("utility").unique().join(premium.select(delivery_year=years), how="cross")
     rows = every.join(premium, ["utility", "delivery_year"], "left").sort("utility", "delivery_year")
-    shapes = dict(zip(STATUSES, ("circle", "diamond", "triangle-up", "cross"), strict=True))
+    shapes = dict(zip(map(str, Status), ("circle", "diamond", "triangle-up", "cross"), strict=True))
     shapes = {status: shape for status, shape in shapes.items() if status in premium["status"]}
     legend = {"orient": "bottom", "columns": width // 80, "labelLimit": 240 // min(premium["utility"].n_unique(), 4)}
     return {

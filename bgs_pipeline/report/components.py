@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from bgs_pipeline.core import display
+from bgs_pipeline.core.findings import Code, Finding
 from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
@@ -98,6 +99,7 @@ class Section:
 class Components:
     sections: list[Section]
     """Only those that have a row."""
+    suspicions: list[str]
 
     @property
     def keys(self) -> list[Key]:
@@ -141,6 +143,16 @@ class Components:
         return found
 
 
+def suspicions(snapshot: Snapshot, years: Sequence[int] | None, utility: str | None) -> list[str]:
+    """Why any of those years' results is suspect."""
+    rows = frames.read_unchecked(snapshot, "findings").filter(
+        pl.col("delivery_year").is_not_null(), code=Code.SUSPECT.value
+    )
+    rows = rows if years is None else rows.filter(pl.col("delivery_year").is_in(years))
+    rows = rows if utility is None else rows.filter(utility=utility)
+    return list(dict.fromkeys(Finding.from_row(row).sentence for row in rows.iter_rows(named=True)))
+
+
 def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> Components:
     def wanted(table: str) -> pl.DataFrame:
         rows = frames.read_unchecked(snapshot, table)
@@ -162,4 +174,4 @@ def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | 
         rows = {(row["utility"], row["delivery_year"]): ranges.beside(row, cost_range) for row in stored.to_dicts()}
         if rows:
             sections.append(Section(name, rows))
-    return Components(sections)
+    return Components(sections, suspicions(snapshot, years, utility))

@@ -12,6 +12,7 @@ import polars as pl
 from bgs_pipeline.core import display
 from bgs_pipeline.core.calendar import MONTHS, PERIODS, today
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Status
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.opening import read_settings
@@ -19,7 +20,6 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import answers, charts, components, households, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example
-from bgs_pipeline.tables.results import STATUSES
 from bgs_pipeline.workflows import cases, provenance, shortages, status, yearly
 
 _KEY = ["utility", "delivery_year"]
@@ -150,7 +150,7 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         waterfalls=[(charts.svg(charts.waterfall(row)), row) for row in _of_year(premium, year).iter_rows(named=True)],
         maps=[_multiplier_table(cells) for cells in maps],
         found=found,
-        worse=lambda *results: max(results, key=lambda row: STATUSES.index(row["status"])),
+        worse=lambda *results: max(results, key=lambda row: Status(row["status"])),
         component_tables=_component_tables(found),
         filings=_filings(snapshot),
         coverage=covered,

@@ -6,10 +6,11 @@ import polars as pl
 
 from bgs_pipeline import cases
 from bgs_pipeline.cases import Case
-from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.names import canonical
 from bgs_pipeline.kinds.auction.quantities import Row
+from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot

@@ -95,20 +95,20 @@ class _Writer:
 
     @property
     def _has_notes(self) -> bool:
-        return bool(self._case.draft.stand_ins) or len(" ".join(self._case.warnings)) > _NOTE_WIDTH
+        return bool(self._case.draft.findings.stand_ins) or len(" ".join(self._case.warnings)) > _NOTE_WIDTH
 
     def _notices(self) -> list[str]:
         """What fits in one line above every worksheet."""
         if not self._has_notes:
             return self._case.warnings
-        status = f"Status: {self._case.draft.status}. " if self._case.draft.status != "final" else ""
-        what = "stand-ins and notes" if self._case.draft.stand_ins else "notes"
+        status = f"Status: {self._case.draft.findings.status}. " if self._case.draft.findings.status != "final" else ""
+        what = "stand-ins and notes" if self._case.draft.findings.stand_ins else "notes"
         return [f"{status}Read the {what} on the sheet {NOTES_PAGE}."]
 
     def _notes(self) -> None:
         page, row = self._page(NOTES_PAGE, ""), _TOP
         page.set_column(0, 0, _NOTE_WIDTH + 10)
-        for heading, texts in (("Stand-ins", self._case.draft.stand_ins), ("Notes", self._case.warnings)):
+        for heading, texts in (("Stand-ins", self._case.draft.findings.stand_ins), ("Notes", self._case.warnings)):
             if texts:
                 page.write_string(row, 0, heading, self._style("heading"))
                 lines = [line for text in texts for line in textwrap.wrap(text, _NOTE_WIDTH, break_on_hyphens=False)]
@@ -225,9 +225,7 @@ class _Writer:
         text = to_json(
             {
                 "case": self._case.draft.document | self._case.draft.marks,
-                "warnings": self._case.draft.warnings,
-                "status": self._case.draft.status,
-                "stand_ins": self._case.draft.stand_ins,
+                "findings": self._case.draft.findings.to_json(),
                 "exhibits": list(self._exhibits.pages),
             }
         )

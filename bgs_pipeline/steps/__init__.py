@@ -7,10 +7,11 @@ from functools import cache
 import polars as pl
 
 from bgs_pipeline.core.calendar import lost_transmission
+from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.kinds.auction.summary import Hourly, Scope, monthly_summary
-from bgs_pipeline.market.data import covering, reads
+from bgs_pipeline.market.data import covering
 from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
-from bgs_pipeline.steps.gaps import gaps
+from bgs_pipeline.steps.findings import findings, gaps
 from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium
 from bgs_pipeline.steps.spread import cost_range, premium_range
 from bgs_pipeline.tables import INPUTS, YEARLY, schemas
@@ -27,6 +28,7 @@ STEPS: dict[str, Callable[..., pl.DataFrame]] = {
         cost_to_serve,
         cost_range,
         supply_cost,
+        findings,
         gaps,
     )
 }

@@ -7,6 +7,8 @@ from bgs_pipeline.kinds import cost_to_serve as cost_model
 from bgs_pipeline.kinds import supply_cost as supply_model
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.summary import Scope
+from bgs_pipeline.kinds.cost_to_serve import gather as cost_inputs
+from bgs_pipeline.kinds.supply_cost import gather as supply_inputs
 from bgs_pipeline.steps import rows
 
 
@@ -22,11 +24,11 @@ def cost_to_serve(
 ) -> pl.DataFrame:
     """The expected view of the auctions that have multipliers, and the realized view of those that have begun."""
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
-    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
-    for view, keys in {"expected": rows.keys(load_shape_multipliers), "realized": inputs.keys}.items():
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
+    for view, keys in {"expected": rows.keys(load_shape_multipliers), "realized": lake.keys}.items():
         for key in keys:
-            if not (gathered := inputs.cost(key, view)).findings.blocked:
-                sheet, case = rows.built(cost_model.build, cost_model.CostToServe, gathered.document("cost_to_serve"))
+            if not (gathered := cost_inputs.from_lake(lake, key, view)).findings.blocked:
+                sheet, case = rows.built(cost_model.build, cost_model.CostToServe, gathered.inputs)
                 months = len(case.realized or contract_months(key[1]))
                 values = {"view": view, "months": months, "fp_price": case.fp_price, "transmission_deduction": 0.0}
                 found.append(rows.row(key, values | sheet.figures, gathered.findings))
@@ -37,10 +39,10 @@ def supply_cost(
     scope: Scope, auctions: pl.DataFrame, monthly_summary: pl.DataFrame, transmission: pl.DataFrame
 ) -> pl.DataFrame:
     """The summary and the rates serve only to estimate the transmission that was taken out of a contract."""
-    inputs = AuctionInputs(scope, monthly_summary=monthly_summary, auctions=auctions, transmission=transmission)
+    lake = AuctionInputs(scope, monthly_summary=monthly_summary, auctions=auctions, transmission=transmission)
     found = []
-    for key in [(utility, year) for utility in inputs.auctions.utilities() for year in scope.years]:
-        if not (gathered := inputs.supply(key)).findings.blocked:
-            sheet, _ = rows.built(supply_model.build, supply_model.SupplyCost, gathered.document("supply_cost"))
+    for key in [(utility, year) for utility in lake.auctions.utilities() for year in scope.years]:
+        if not (gathered := supply_inputs.from_lake(lake, key)).findings.blocked:
+            sheet, _ = rows.built(supply_model.build, supply_model.SupplyCost, gathered.inputs)
             found.append(rows.row(key, sheet.figures, gathered.findings))
     return rows.frame("supply_cost", found)

@@ -8,6 +8,7 @@ from bgs_pipeline.kinds.auction import quantities
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.kinds.premium import formulas
+from bgs_pipeline.kinds.premium import gather as premium_inputs
 from bgs_pipeline.kinds.premium.inputs import Conversion, History, Premium, Served
 from bgs_pipeline.sheet import Sheet
 from bgs_pipeline.steps import rows
@@ -31,13 +32,13 @@ def load_shape_multipliers(scope: Scope, monthly_summary: pl.DataFrame) -> pl.Da
 
 
 def converted_rates(scope: Scope, monthly_summary: pl.DataFrame, auctions: pl.DataFrame) -> pl.DataFrame:
-    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, auctions=auctions), []
-    for key in inputs.keys:
-        gathered = inputs.converted_rates(key)
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, auctions=auctions), []
+    for key in lake.keys:
+        gathered = premium_inputs.conversion(lake, key)
         if "load_years" not in gathered.inputs or not gathered.inputs.keys() & {"ciep_prices", "transmission"}:
             continue
-        sheet, case = rows.built(model.build_conversion, Conversion, gathered.document("premium"))
-        window = inputs.windows["load_years"][key].whole
+        sheet, case = rows.built(model.build_conversion, Conversion, gathered.inputs)
+        window = lake.windows("load_years")[key].whole
         values = {
             "load_first_day": window["first_day"],
             "load_last_day": window["last_day"],
@@ -59,12 +60,12 @@ def premium(
 ) -> pl.DataFrame:
     """The premium of each auction that has both multipliers and converted rates."""
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity}
-    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
     for key in sorted(set(rows.keys(load_shape_multipliers)) & set(rows.keys(converted_rates))):
-        gathered, curve = inputs.premium(key), inputs.curves.chosen(key).value
+        gathered, curve = premium_inputs.from_lake(lake, key), lake.curves.chosen(key).value
         if gathered.findings.blocked or curve is None:
             continue
-        sheet, case = rows.built(model.build, Premium, gathered.document("premium"))
+        sheet, case = rows.built(model.build, Premium, gathered.inputs)
         values = {
             "fp_price": case.fp_price,
             "true_up": 0.0,
@@ -86,15 +87,15 @@ def realized_premium(
     transmission: pl.DataFrame,
 ) -> pl.DataFrame:
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "transmission": transmission}
-    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
     for key, (expected,) in quantities.rows_by_key(premium).items():
-        if key not in inputs.keys:
+        if key not in lake.keys:
             continue
-        at_auction, since = inputs.premium(key), inputs.realized(key)
+        at_auction, since = premium_inputs.from_lake(lake, key), premium_inputs.since_the_auction(lake, key)
         if at_auction.findings.blocked or since.findings.blocked:
             continue
-        sheet, served = Sheet(), Served.model_validate({name: each.value for name, each in since.inputs.items()})
-        model.build_realized(sheet, Premium.model_validate(at_auction.document("premium")), served)
+        sheet, served = Sheet(), Served.model_validate(since.inputs)
+        model.build_realized(sheet, Premium.model_validate(at_auction.inputs), served)
         values = {
             "months": len(served.realized),
             "months_covered": ", ".join(ranges(map(Month.parse, served.realized))),

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import polars as pl
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS
-from bgs_pipeline.core.findings import Findings, Unknown
 from bgs_pipeline.core.validation import Document
 from bgs_pipeline.kinds import cost_to_serve as cost_model
 from bgs_pipeline.kinds import premium as premium_model
@@ -15,9 +14,12 @@ from bgs_pipeline.kinds.auction import quantities
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.kinds.auction.summary import Scope
+from bgs_pipeline.kinds.cost_to_serve import gather as cost_inputs
 from bgs_pipeline.kinds.kind import AnyKind
 from bgs_pipeline.kinds.premium import formulas
+from bgs_pipeline.kinds.premium import gather as premium_inputs
 from bgs_pipeline.kinds.premium.inputs import Curve, History, PeriodHistory
+from bgs_pipeline.market.parts import Unknown
 from bgs_pipeline.sheet import Figure, Sheet, compiled
 from bgs_pipeline.sheet.formula import downstream, recompute, upstream
 from bgs_pipeline.sheet.inputs import name_inputs
@@ -61,18 +63,18 @@ def _expected_lmps(histories: pl.DataFrame, curves: pl.DataFrame) -> pl.Series:
     return compiled.evaluate([lmp], dict(zip(inputs, [*histories, *curves], strict=True)))[0]
 
 
-def _choices(inputs: AuctionInputs, keys: list[Key]) -> dict[Key, list[_Choice]]:
+def _choices(lake: AuctionInputs, keys: list[Key]) -> dict[Key, list[_Choice]]:
     """Each auction's expected LMP for every choice of history years and every curve near its trade date."""
     histories: list[list[float]] = []
     curves: list[list[float]] = []
     pairs = []
-    for key in filter(inputs.keys.__contains__, keys):
-        nearby, first_curve = inputs.curves.nearby(key), len(curves)
+    for key in filter(lake.keys.__contains__, keys):
+        nearby, first_curve = lake.curves.nearby(key), len(curves)
         curves += [
             [price for year in CONTRACT_YEAR_NAMES for period in PERIODS for price in each.futures[year][period]]
             for each in nearby
         ]
-        for name, pooled in _histories(inputs.windows["history"][key]):
+        for name, pooled in _histories(lake.windows("history")[key]):
             pairs += [(key, name, each.day, len(histories), first_curve + at) for at, each in enumerate(nearby)]
             means = [value for period in PERIODS for mean in _MEANS for value in pooled["history"][period][mean]]
             histories.append([*means, *map(float, pooled.get("years_pooled", _ONES))])
@@ -88,23 +90,29 @@ def _choices(inputs: AuctionInputs, keys: list[Key]) -> dict[Key, list[_Choice]]
 
 
 def premium_range(
-    scope: Scope, monthly_summary: pl.DataFrame, premium: pl.DataFrame, futures: pl.DataFrame
+    scope: Scope,
+    monthly_summary: pl.DataFrame,
+    premium: pl.DataFrame,
+    futures: pl.DataFrame,
+    auctions: pl.DataFrame,
+    capacity: pl.DataFrame,
 ) -> pl.DataFrame:
-    """Each row has the premium's findings, and those of its own trade date's curve."""
-    choices = _choices(AuctionInputs(scope, monthly_summary=monthly_summary, futures=futures), rows.keys(premium))
-    found = []
-    for key, (row,) in quantities.rows_by_key(premium).items():
-        in_price = row["converted_transmission"] if row["transmission_in_price"] else None
-        location, inherited = scope.settings.futures_location(key[0]), Findings.of_row(row)
-        columns = {
-            day: Findings.of(inherited, scope.doubted.of_curve(location, day, PERIODS)).columns()
-            for day in {choice.trade_date for choice in choices[key]}
+    """The premium's own sheet with each choice's expected LMP. A row also has the findings of its own curve."""
+    prices = {"futures": futures, "auctions": auctions, "capacity": capacity}
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, **prices), []
+    for key, choices in _choices(lake, rows.keys(premium)).items():
+        if not choices or (gathered := premium_inputs.from_lake(lake, key)).findings.blocked:
+            continue
+        sheet, _ = rows.built(premium_model.build, premium_model.KIND.schema, gathered.inputs)
+        lmp, left = sheet.figures["expected_lmp"], sheet.figures["premium"]
+        location = scope.settings.futures_location(key[0])
+        days = {choice.trade_date for choice in choices}
+        about = {
+            day: rows.row(key, {}, gathered.findings, scope.doubted.of_curve(location, day, PERIODS)) for day in days
         }
-        for history, day, lmp in choices[key]:
-            left = formulas.premium(
-                row["fp_price"], row["true_up"], lmp, row["ancillary"], row["converted_ciep"], in_price
-            )
-            found.append(row | columns[day] | {"history": history, "trade_date": day, "premium": left.value})
+        for history, day, value in choices:
+            moved = recompute([left], {lmp: value})[left]
+            found.append(about[day] | {"history": history, "trade_date": day, "premium": moved})
     return rows.frame("premium_range", found)
 
 
@@ -145,18 +153,18 @@ def cost_range(
 ) -> pl.DataFrame:
     """How far each unknown alone moves the margin and the premium, from their own sheets."""
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
-    inputs, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
-    choices = _choices(inputs, rows.keys(cost_to_serve.filter(view="expected")))
+    lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
+    choices = _choices(lake, rows.keys(cost_to_serve.filter(view="expected")))
     for utility, year, view, energy in cost_to_serve.select("utility", "delivery_year", "view", "energy").iter_rows():
         key = (utility, year)
-        if key not in inputs.keys or (gathered := inputs.cost(key, view)).findings.blocked:
+        if key not in lake.keys or (gathered := cost_inputs.from_lake(lake, key, view)).findings.blocked:
             continue
         unknowns, premium = gathered.unknowns, None
         if view == "expected":
             unknowns = [*unknowns, _choice_of_data(choices[key], energy)] if energy else unknowns
-            if not (its_inputs := inputs.premium(key)).findings.blocked:
-                premium = _Moved(premium_model.KIND, its_inputs.document("premium"), "premium")
-        bid = _Moved(cost_model.KIND, gathered.document("cost_to_serve"), "break_even_bid")
+            if not (its_inputs := premium_inputs.from_lake(lake, key)).findings.blocked:
+                premium = _Moved(premium_model.KIND, its_inputs.inputs, "premium")
+        bid = _Moved(cost_model.KIND, gathered.inputs, "break_even_bid")
         for term, basis, factors in unknowns:
             of_bid = bid.changes(factors)
             values = {"view": view, "term": term, "basis": basis, "low": 0 - max(of_bid), "high": 0 - min(of_bid)}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bgs_pipeline.core.findings import Code, Status
 from bgs_pipeline.tables.inputs import DELIVERY_YEAR, PERIOD, UTILITY
 from bgs_pipeline.tables.spec import Column, Table
 
@@ -14,13 +15,11 @@ def _copied(column: Column, table: Table) -> Column:
     return replace(column, lineage=(f"{table.name}.{column.name}",))
 
 
-STATUSES = ("final", "provisional", "indicative", "suspect")
-"""From the best to the worst."""
 STATUS = Column(
     "status",
     "text",
     "From best to worst: `final`, `provisional`, `indicative` (it uses a stand-in) or `suspect`. `note` says why.",
-    one_of=STATUSES,
+    one_of=tuple(status.value for status in Status),
     before="final",
 )
 STAND_INS = Column(
@@ -313,6 +312,29 @@ GAPS = Table(
     key=(*_YEAR_KEY, "result", "missing"),
 )
 
+FINDINGS = Table(
+    "findings",
+    "Everything that weakens a result or prevents it. A result's `status` is the worst of its findings'.",
+    (
+        Column("result", "text", "The table that holds the result; `figures` for a case."),
+        replace(UTILITY, nullable=True),
+        replace(DELIVERY_YEAR, nullable=True, description="The result's delivery year; blank for a case."),
+        Column("view", "text", "For `cost_to_serve`, `expected` or `realized`; otherwise empty."),
+        Column("case_name", "text", "For a case, its name; otherwise empty."),
+        Column("code", "text", "What sort of finding it is.", one_of=tuple(code.value for code in Code)),
+        replace(STATUS, description="The best status that a result with this finding can have.", before=None),
+        Column("kind", "text", "The kind of input that it concerns, such as `load`; empty if it is no one kind."),
+        Column("subject", "text", "The series, file or key that it concerns; for a stand-in, the setting."),
+        Column("value", "text", "For a stand-in, the setting's value; otherwise empty."),
+        Column("first_day", "date", "The first day concerned, if it has a span.", nullable=True),
+        Column("last_day", "date", "The last day concerned.", nullable=True),
+        Column("text", "text", "What was found."),
+        Column("remedy", "text", "The input or setting that would remove it; empty if none is known."),
+        GENERATED,
+    ),
+    key=("result", "utility", "delivery_year", "view", "case_name", "text"),
+)
+
 CASE_NAME = Column("case_name", "text", "A built-in case, or a file of the lake's `cases/` without `.toml`.")
 FIGURES = Table(
     "figures",
@@ -408,6 +430,7 @@ YEARLY = {
         COST_TO_SERVE,
         COST_RANGE,
         SUPPLY_COST,
+        FINDINGS,
         GAPS,
     )
 }

@@ -13,10 +13,11 @@ import polars as pl
 from bgs_pipeline import cases as casebook
 from bgs_pipeline import kinds
 from bgs_pipeline.cases import tables as case_tables
-from bgs_pipeline.cases.files import BUILT_IN, cases_in, read_draft
+from bgs_pipeline.cases.files import cases_in, read_draft
 from bgs_pipeline.core.calendar import today
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
 from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction

@@ -87,10 +87,13 @@ def of_case(snapshot: Snapshot, reference: str, case: "Case") -> list[str]:
     rows = rows.filter(utility=canonical("utility", given["utility"]), delivery_year=year)
     for row in rows.filter(pl.col("view") == given["view"] if "view" in rows.columns else True).iter_rows(named=True):
         now = case.figure(column).value
-        if not math.isclose(row[column], now, rel_tol=1e-9, abs_tol=1e-9) or row["status"] != case.draft.status:
+        if (
+            not math.isclose(row[column], now, rel_tol=1e-9, abs_tol=1e-9)
+            or row["status"] != case.draft.findings.status
+        ):
             was = f"{number(row[column], 2)} ({row['status']})"
             return [
                 f"the table {table} is stale: it holds a {column} of {was} for {row['utility']} {year}, "
-                f"and the lake's data now give {number(now, 2)} ({case.draft.status}). {_FIX}"
+                f"and the lake's data now give {number(now, 2)} ({case.draft.findings.status}). {_FIX}"
             ]
     return []

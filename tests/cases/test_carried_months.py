@@ -29,14 +29,14 @@ def load(document, changes=None):
 
 
 def carries_all_but_february(case):
-    return case.draft.status == "provisional" and any(LEFT in text for text in case.warnings)
+    return case.draft.findings.status == "provisional" and any(LEFT in text for text in case.warnings)
 
 
 def test_a_month_edited_in_the_file(rolled):
     rolled["classes"]["RS"]["usage"][1] += 1000
     assert carries_all_but_february(load(rolled))
     rolled["classes"]["RS"]["usage"] = [each + 7 for each in rolled["classes"]["RS"]["usage"]]
-    assert load(rolled).draft.status == "final"
+    assert load(rolled).draft.findings.status == "final"
 
 
 def test_a_confirmed_month(rolled):

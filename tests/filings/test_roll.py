@@ -91,7 +91,7 @@ def test_every_output_tells_what_is_carried(bgs):
     row = tables.values("next", cases.load(OUT))[0]
     assert row["status"] == "provisional" and "usage" in row["note"]
     write("tariff.toml", 'extends = "pseg-2022-tariff"\nfiling = "next.toml"')
-    assert cases.load("tariff.toml").draft.status == "provisional"
+    assert cases.load("tariff.toml").draft.findings.status == "provisional"
 
 
 def test_ways_to_clear_a_mark(bgs):
@@ -106,7 +106,7 @@ def test_ways_to_clear_a_mark(bgs):
     edit('sales_tax = "from', '# sales_tax = "from')
     assert before - marks() == {"markets.PJM.ancillary", "sales_tax"}
     done = cases.load(OUT, {"confirmed": ["*"]})
-    assert done.draft.status == "final" and not any("provisional" in text for text in done.warnings)
+    assert done.draft.findings.status == "final" and not any("provisional" in text for text in done.warnings)
 
 
 def test_a_misspelt_mark_is_an_error(bgs):
@@ -127,7 +127,7 @@ def test_marks_survive_a_workbook(bgs):
     book.save("next.xlsx")
     assert marks() - marks("next.xlsx") == {"markets.PJM.renewable"}
     assert not any("renewable" in text for text in cases.load("next.xlsx").warnings)
-    assert cases.load("next.xlsx", {"confirmed": ["*"]}).draft.status == "final"
+    assert cases.load("next.xlsx", {"confirmed": ["*"]}).draft.findings.status == "final"
     after = rolled(bgs, "next.xlsx", out="after.toml")["carried"]
     assert after["markets.PJM.renewable"].startswith("from 2023") and after["sales_tax"].startswith("from 2022")
 
@@ -169,8 +169,10 @@ def test_doubts_come_with_the_lakes_figures(bgs):
     bgs("ingest", "auctions", "auctions.csv", "--generated")
     assert rolled(bgs)["generated"]
     case = cases.load(OUT)
-    assert case.draft.status == "suspect" and any("suspect data in auctions.csv" in text for text in case.warnings)
-    assert cases.load(OUT, {"contracts.2023.price": 93.11}).draft.status == "provisional"
+    assert case.draft.findings.status == "suspect" and any(
+        "suspect data in auctions.csv" in text for text in case.warnings
+    )
+    assert cases.load(OUT, {"contracts.2023.price": 93.11}).draft.findings.status == "provisional"
 
 
 def test_usage_and_forwards_from_the_lake(bgs, demo_lake):

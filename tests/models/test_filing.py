@@ -12,7 +12,7 @@ from pytest import approx
 
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
-from bgs_pipeline.cases.files import BUILT_IN
+from bgs_pipeline.kinds.draft import BUILT_IN
 from support import AS_PUBLISHED, write
 
 FILINGS = ["pseg-2022", "reco-2015"]

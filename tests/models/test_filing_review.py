@@ -7,7 +7,7 @@ from pytest import approx
 from bgs_pipeline import cases
 from bgs_pipeline.analysis.sweep import sweep
 from bgs_pipeline.api import BgsError, Case
-from bgs_pipeline.cases.files import BUILT_IN
+from bgs_pipeline.kinds.draft import BUILT_IN
 from support import write
 
 DEAR_SUMMER = {"markets.PJM.capacity.summer": 400}

@@ -103,12 +103,12 @@ def test_a_doubt_raised_by_another_table_reaches_a_case_that_reads_only_the_load
     case = lake.parent / "bill.toml"
     hourly = 'hourly = { utility = "PSEG", group = "fp", first = "2019-06", last = "2019-07" }'
     write(case, f'kind = "bill"\nfiling = "pseg-2022"\nrate_class = "RS"\n{hourly}\n')
-    assert Case(case)._case.draft.status == "final"
+    assert Case(case)._case.draft.findings.status == "final"
     generation = open_lake(lake).generation
     store(lake, "pla", in_2019("pla", 1), "pla")
     assert open_lake(lake).changed["load"]["2019-06"] > generation
     with pytest.warns(UserWarning, match="does not fit"):
-        assert Case(case)._case.draft.status == "suspect"
+        assert Case(case)._case.draft.findings.status == "suspect"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import cases_in
+from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.report import ranges, wording
 from bgs_pipeline.tables import BY_CASE
 from bgs_pipeline.workflows import cases

@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from bgs_pipeline.cases.files import BUILT_IN
+from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.report import charts
 from support import program, table, write
 from support.data import SMALL_SETTINGS, fill, small_market

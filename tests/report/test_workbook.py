@@ -9,8 +9,9 @@ from pytest import approx
 
 from bgs_pipeline import cases
 from bgs_pipeline.api import Case
-from bgs_pipeline.cases.files import BUILT_IN, cases_in
+from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.exhibits.arranging import arrange
+from bgs_pipeline.kinds.draft import BUILT_IN
 from support import program, write
 
 

@@ -11,6 +11,7 @@ from bgs_pipeline.cases.rolling import contracts, from_lake, outlook, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.core.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
 from bgs_pipeline.core.errors import BgsError, counted
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Key
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.filing.inputs import Filing
@@ -56,8 +57,8 @@ def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
         rolled.carried[carried.key_of(name)] = carried.year_of(mark)
     for name, doubt in last.draft.marks.get(carried.DOUBTED, {}).items():
         rolled.doubted[carried.key_of(name)] = doubt["status"], doubt["notes"]
-    placed = {note for _, notes in rolled.doubted.values() for note in notes}
-    if loose := [text for text in last.warnings if text.startswith(carried.SUSPECT) and text not in placed]:
+    suspect = (each for each in last.draft.findings if each.code == Code.SUSPECT)
+    if loose := [each.text for each in suspect if each.subject != carried.MARKS]:
         # It is not known which inputs these reached, so they stay until their line is deleted.
         rolled.doubted["utility",] = "suspect", [*rolled.doubted.get(("utility",), ("", []))[1], *loose]
     for name in rolled.draft.document:

@@ -65,7 +65,7 @@ def _close_auction(rolled: NextYear, last: Case, name: str) -> None:
         factor = Written.parse(f"{last.figure(f'payment_factor[{season}]').value:.4f}")
         rolled.put((*at, "payment_factor", season), factor)
         rolled.comments[*at, "payment_factor"] = f"as auctioned: step 12 of the filing for {rolled.year - 1}"
-        if last.draft.status != "final":
+        if last.draft.findings.status != "final":
             rolled.carry((*at, "payment_factor", season))
 
 

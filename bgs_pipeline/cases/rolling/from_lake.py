@@ -14,7 +14,6 @@ from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.filing import gather
-from bgs_pipeline.kinds.request import pass_on
 from bgs_pipeline.sheet.inputs import Written
 
 Row = dict[str, Any]
@@ -65,14 +64,14 @@ def _price(value: float) -> float:
 def _store(rolled: NextYear, key: Key, value: object, origin: str, doubts: Draft) -> None:
     rolled.put(key, value, f"from the lake: {origin}")
     rolled.from_lake.append(key)
-    if doubts.warnings:
-        rolled.doubted[key] = doubts.status, list(dict.fromkeys(doubts.warnings))
+    if doubts.findings:
+        rolled.doubted[key] = doubts.findings.status.value, list(dict.fromkeys(each.clause for each in doubts.findings))
 
 
 def _take(rolled: NextYear, data: CaseData, key: Key, value: object, kind: str, rows: list[Row]) -> None:
     """Take a value that rests on rows of a table of published figures."""
     doubts = Draft(rolled.draft.source)
-    pass_on(doubts, data.doubts().of_rows(kind, rows))
+    doubts.findings += data.doubts().of_rows(kind, rows)
     files = data.records()[0].filter(pl.col("source_id").is_in([row["source_id"] for row in rows]))
     if files["generated"].any():
         rolled.draft.document["generated"] = True
@@ -133,5 +132,5 @@ def _derived(rolled: NextYear, data: CaseData, key: tuple[str, str, str]) -> Non
     except MissingDataError:
         data.reads = reads
         return
-    doubts.weaken(*derived.warnings)
+    doubts.findings += derived.findings
     _store(rolled, key, derived.value, derived.origin, doubts)

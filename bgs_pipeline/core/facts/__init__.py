@@ -5,6 +5,8 @@ from functools import cache
 from importlib import resources
 from typing import Any, NamedTuple
 
+from bgs_pipeline.core.findings import Code, Finding
+
 _NUMBERS = {
     **dict.fromkeys(("delivery_year", "auction", "proxy_for_auction"), int),
     **dict.fromkeys(("price", "tranches", "usd_per_mw_day", "usd_per_mwh", "forecast_pool_requirement"), float),
@@ -34,8 +36,9 @@ class ReserveMargin(NamedTuple):
     borrowed_from: int | None = None
     """The nearest year that has a published figure, if the year asked for has none."""
 
-    def caution(self, year: int) -> str:
-        return f"PJM's pool requirement of {self.borrowed_from} is used for {year}, whose own is not held"
+    def caution(self, year: int) -> Finding:
+        text = f"PJM's pool requirement of {self.borrowed_from} is used for {year}, whose own is not held"
+        return Finding(Code.ESTIMATED, text, "capacity", "the pool requirement")
 
 
 def reserve_margin(year: int) -> ReserveMargin:

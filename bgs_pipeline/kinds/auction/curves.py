@@ -8,13 +8,14 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS, auction_tuesday, contract_months, delivery_months
 from bgs_pipeline.core.errors import MissingDataError
-from bgs_pipeline.core.findings import Part
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import Settings
-from bgs_pipeline.core.validation import Document, dotted
+from bgs_pipeline.core.validation import Document
 from bgs_pipeline.kinds.auction.quantities import Key
+from bgs_pipeline.kinds.auction.reads import NEARBY_TRADES
 from bgs_pipeline.market import curves, unknowns
-from bgs_pipeline.market.data import NEARBY_TRADES
 from bgs_pipeline.market.doubts import Doubts
+from bgs_pipeline.market.parts import Part
 
 
 class Traded(NamedTuple):
@@ -35,50 +36,47 @@ def _traded(curve: curves.Curve, year: int) -> Traded:
 class ContractCurves:
     def __init__(self, futures: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
         self._futures, self._settings, self._doubts = futures, settings, doubts
-        self._found: dict[tuple[str, int, date], curves.Curve] = {}
+        self._chosen: dict[tuple[str, int], Part[Traded]] = {}
 
     def _around(self, location: str, year: int) -> pl.DataFrame:
         wanted = self._settings.premium.trade_date(year)
         near = pl.col("trade_date").is_between(wanted - NEARBY_TRADES, wanted + NEARBY_TRADES)
         return self._futures.filter(near, location=location)
 
-    def _curve(self, location: str, year: int, day: date) -> curves.Curve:
-        if (location, year, day) not in self._found:
-            market = self._settings.premium.market
-            curve = curves.curve(self._around(location, year), location, day, contract_months(year), market)
-            self._found[location, year, day] = curve
-        return self._found[location, year, day]
-
-    def chosen(self, key: Key) -> Part[Traded]:
-        """The curve that the method takes: that of the trade date, else the latest in the week before."""
-        (utility, year), part = key, Part[Traded]()
-        location, wanted = self._settings.futures_location(utility), self._settings.premium.trade_date(year)
+    def _choose(self, location: str, year: int) -> Part[Traded]:
+        part, premium = Part[Traded](), self._settings.premium
         try:
-            curve = self._curve(location, year, wanted)
+            curve = curves.curve(
+                self._futures, location, premium.trade_date(year), contract_months(year), premium.market
+            )
         except MissingDataError as error:
             remedy = (
                 f"Ingest the curve, or name another day's with premium.trade_dates = {{ {year} = YYYY-MM-DD }}, "
-                f"or another location's with {dotted(['utilities', utility, 'futures_location'])}"
+                "or another location's with the utility's futures_location"
             )
-            part.findings.missing(str(error), remedy)
+            part.findings.add(Code.MISSING, str(error), "futures", location, remedy=remedy)
             return part
         day, auction = curve.trade_date, auction_tuesday(year)
-        part.value, part.origin = (
-            _traded(curve, year),
-            f"{curves.MARKETS[curve.market]} futures of {location} traded on {day}",
-        )
+        part.value = _traded(curve, year)
+        part.origin = f"{curves.MARKETS[curve.market]} futures of {location} traded on {day}"
         part.findings += self._doubts.of_curve(location, day, PERIODS)
-        if abs(wanted - auction) > NEARBY_TRADES:
+        if abs(curve.wanted - auction) > NEARBY_TRADES:
             apart = f"{abs(day - auction).days} days {'before' if day < auction else 'after'} the auction"
             text = f"the curve of {day} stands in for that of {auction}, and was traded {apart}"
-            part.findings.stand_in("trade_dates", f"{day}, {apart}", text)
+            part.findings.add(
+                Code.STAND_IN, text, "futures", "trade_dates", value=f"{day}, {apart}", first_day=day, last_day=day
+            )
             part.unknowns.append(unknowns.curve_of_another_day(abs(day - auction).days))
             part.origin += f" (stand-in: trade_dates, {apart})"
-        if day != wanted:
-            part.findings.note(f"there is no curve of {wanted}, so that of {day} is used", provisional=True)
-        if curve.strips:
-            part.findings.note(curve.about_strips, provisional=True)
+        part.findings += curve.findings
         return part
+
+    def chosen(self, key: Key) -> Part[Traded]:
+        """The curve that the method takes: that of the trade date, else the latest in the week before."""
+        place = self._settings.futures_location(key[0]), key[1]
+        if place not in self._chosen:
+            self._chosen[place] = self._choose(*place)
+        return self._chosen[place]
 
     def market(self, key: Key) -> str:
         """The market in which the chosen curve settles. Without a curve, that of the zone's prices."""

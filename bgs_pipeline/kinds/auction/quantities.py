@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS
-from bgs_pipeline.core.findings import Findings, Part
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.validation import Document
+from bgs_pipeline.market.parts import Part
 
 WHOLE = "all"
 Key = tuple[str, int]
@@ -88,7 +89,8 @@ def history(stored: Stored) -> Part[Document]:
         document, undefined = pooled(stored.rows)
         for cell in undefined:
             text = f"{cell} has no multiplier: its load or its mean LMP is zero"
-            part.findings.missing(text, "Ingest the true hours, or choose other years with premium.history")
+            remedy = "Ingest the true hours, or choose other years with premium.history"
+            part.findings.add(Code.MISSING, text, "load", remedy=remedy)
         part.value = None if undefined else document
     return part
 
@@ -106,7 +108,8 @@ def load_years(stored: Stored) -> Part[Document]:
             text = (
                 f"load of {stored.whole['utility']} fp: it is zero in all the load years, or no day of a month is whole"
             )
-            part.findings.missing(text, "Ingest the true load, or choose other years with premium.load_years")
+            remedy = "Ingest the true load, or choose other years with premium.load_years"
+            part.findings.add(Code.MISSING, text, "load", remedy=remedy)
         else:
             part.value = pooled_months
     return part
@@ -146,12 +149,3 @@ def rows_by_key(table: pl.DataFrame) -> Mapping[Key, list[Row]]:
     for row in table.iter_rows(named=True):
         found[row["utility"], row["delivery_year"]].append(row)
     return found
-
-
-def contract_years_of(year: int, months: Collection[str]) -> list[str]:
-    """The contract years in which any of these months lies."""
-    return [
-        name
-        for index, name in enumerate(CONTRACT_YEAR_NAMES)
-        if any(f"{year + index}-06" <= month < f"{year + index + 1}-06" for month in months)
-    ]

@@ -7,13 +7,13 @@ from bgs_pipeline.core.errors import listed
 from bgs_pipeline.core.names import WESTERN_HUB
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.core.validation import dotted
-from bgs_pipeline.market.history import Record
+from bgs_pipeline.market.history import History
 
 
 @dataclass(frozen=True)
 class Remedies:
     utility: str
-    record: Record
+    history: History
     settings: Settings
     groups: Collection[str]
     """The customer groups of which the lake holds this utility's load."""
@@ -45,7 +45,7 @@ class Remedies:
 
     def _for_prices(self, series: str) -> str:
         key = self._key("lmp_stand_in")
-        if series != self.record.zone.series:
+        if series != self.history.zone.series:
             return (
                 "The basis needs the prices of the curve's own location and market. "
                 f"Ingest them, or a curve of the other market, or change {self._key('futures_location')}"
@@ -58,6 +58,6 @@ class Remedies:
         """For a series that lacks too many hours of the window that `window_setting` chooses."""
         if skip_helps:
             return 'Ingest what is missing, or set premium.incomplete = "skip"'
-        own = {self.record.load.series: self.for_load, self.record.pla.series: self.for_pla}
+        own = {self.history.load.series: self.for_load, self.history.pla.series: self.for_pla}
         other_years = f"; or choose other years with {window_setting} = [FIRST, LAST]" if window_setting else ""
         return (own.get(series) or self._for_prices(series)) + other_years

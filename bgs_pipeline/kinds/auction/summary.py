@@ -14,9 +14,10 @@ from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.curves import ContractCurves
 from bgs_pipeline.kinds.auction.quantities import WHOLE
+from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.kinds.auction.remedies import Remedies
 from bgs_pipeline.kinds.auction.windows import Window, Windows
-from bgs_pipeline.market.data import joined, reads
+from bgs_pipeline.market.data import joined
 from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.history import Hours
 from bgs_pipeline.tables import schemas
@@ -134,11 +135,11 @@ def monthly_summary(
             has_other_load = bool(groups[utility]) and settings.of(utility).load_group not in groups[utility]
             rates, rows = transmission.filter(utility=utility), list[dict[str, object]]()
             for market in sorted({markets[utility, year] for year in scope.years}):
-                record = hours.record(utility, loads, pla, prices, peaks, whole_zone, market)
-                remedies = Remedies(utility, record, settings, groups[utility])
-                windows = Windows(utility, record, rates, remedies, settings, scope.today)
+                history = hours.history(utility, loads, pla, prices, peaks, whole_zone, market)
+                remedies = Remedies(utility, history, settings, groups[utility])
+                windows = Windows(utility, history, rates, remedies, settings, scope.today)
                 for year in (year for year in scope.years if markets[utility, year] == market):
-                    if (utility, year) in auctioned or has_other_load or windows.has(record.load, year):
+                    if (utility, year) in auctioned or has_other_load or windows.has(history.load, year):
                         rows += _rows(scope, utility, windows, year, transmission, market)
             frame = pl.DataFrame(rows, schema=schemas.dtypes(MONTHLY_SUMMARY))
             frames.append(frame.with_columns(utility=pl.lit(utility), generated=False))

@@ -9,7 +9,7 @@ from bgs_pipeline.core.calendar import EASTERN, PJM_PEAK, PeakWindow
 from bgs_pipeline.core.validation import Strict
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
-from bgs_pipeline.kinds.request import Data, MonthSpan, pass_on, take_table
+from bgs_pipeline.kinds.request import Data, MonthSpan, take_table
 from bgs_pipeline.kinds.tariff.gather import embed_rates
 
 
@@ -51,16 +51,16 @@ def gather(draft: Draft, data: Data) -> None:
 
     utility = names.canonical("utility", hourly.utility or "")
     if meter is not None:
-        series = {"mwh": monthly.Series("the meter", meter, "mwh")}
+        series = {"mwh": monthly.Series("load", "the meter", meter, "mwh")}
     else:
         group = names.canonical("customer_group", hourly.group or "")
         series = {"mwh": monthly.load_of(data.table("load", *hourly.span), utility, group)}
-        pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", hourly.months))
+        draft.findings += data.doubts().in_months("load", f"{utility} {group}", hourly.months)
     if "ciep" in draft.document and (hourly.location or utility):
         settings = data.settings()
         location = names.canonical("location", hourly.location or settings.zone(utility))
         series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
-        pass_on(draft, data.doubts().in_months("lmp", f"{location} {settings.premium.market}", hourly.months))
+        draft.findings += data.doubts().in_months("lmp", f"{location} {settings.premium.market}", hourly.months)
     window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
     aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
     draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))

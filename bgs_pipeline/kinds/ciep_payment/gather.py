@@ -5,9 +5,10 @@ from contextlib import suppress
 
 from bgs_pipeline.core import facts, names
 from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
-from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, pass_on, take_table
+from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, take_table
 
 
 class _Lake(MonthSpan):
@@ -37,7 +38,7 @@ def gather(draft: Draft, data: Data) -> None:
     def published(year: int) -> tuple[float, str]:
         margin = facts.reserve_margin(year)
         if margin.borrowed_from:
-            draft.weaken(margin.caution(year))
+            draft.findings.append(margin.caution(year))
         return margin.value, margin.source
 
     if lake := take_table(draft, "lake", _Lake):
@@ -46,17 +47,16 @@ def gather(draft: Draft, data: Data) -> None:
 
 
 def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
-    from bgs_pipeline.core.findings import Part
     from bgs_pipeline.kinds.ciep_payment.from_lake import eligible_months, supply_months
     from bgs_pipeline.market import obligation, prices
     from bgs_pipeline.market.data import supply_reads
+    from bgs_pipeline.market.parts import Part
 
     settings, utility = data.settings(), names.canonical("utility", lake.utility)
     tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
     group, doubts, (first, last) = names.canonical("customer_group", lake.group), data.doubts(), lake.span
     derived = supply_months(tables, settings, utility, group, first, last)
-    pass_on(
-        draft,
+    draft.findings += Findings.of(
         *(doubts.in_months(kind, f"{utility} {group}", lake.months) for kind in ("load", "pla")),
         doubts.in_months("lmp", f"{settings.zone(utility)} {settings.premium.market}", lake.months),
         doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
@@ -66,11 +66,11 @@ def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
     if lake.eligible_group:
         eligible = names.canonical("customer_group", lake.eligible_group)
         usage = eligible_months(tables["load"], utility, eligible, first, last)
-        pass_on(draft, doubts.in_months("load", f"{utility} {eligible}", lake.months))
+        draft.findings += doubts.in_months("load", f"{utility} {eligible}", lake.months)
         fill_months(draft, usage.value, Origin(f"the lake: {usage.origin}"))
 
     def taken(part: Part[float]) -> tuple[object, str]:
-        pass_on(draft, part.findings)
+        draft.findings += part.findings
         return part.value, part.origin
 
     _fill_factor(draft, "reserve_margin", lambda year: taken(obligation.reserve_margin(settings, year)))

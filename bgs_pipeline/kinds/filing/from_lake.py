@@ -9,6 +9,7 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import SEASONS, Month, season_of
 from bgs_pipeline.core.errors import MissingDataError
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.market import curves, monthly
 
 
@@ -16,7 +17,7 @@ from bgs_pipeline.market import curves, monthly
 class Derived:
     value: object
     origin: str
-    warnings: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
 
 
 def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> dict[str, Derived]:
@@ -32,8 +33,8 @@ def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last:
         )
         .sort("month")
     )
-    warnings = monthly.energy_warnings(aligned)
-    return {key: Derived(months[key].to_list(), aligned.about, warnings) for key in ("usage", "peak_share")}
+    findings = aligned.findings(monthly.COUNTS_AS_MEAN)
+    return {key: Derived(months[key].to_list(), aligned.about, findings) for key in ("usage", "peak_share")}
 
 
 def obligation(pla: pl.DataFrame, utility: str, group: str, day: date, column: str) -> Derived:
@@ -59,8 +60,8 @@ def basis(
     found: dict[str, dict[str, float]] = {}
     for period, in_summer, ratio in ratios.sort("in_summer", descending=True).iter_rows():
         found.setdefault(f"basis_{period}", {})["summer" if in_summer else "winter"] = ratio
-    warnings = [f"left out: {text}" for text in aligned.missing]
-    return {key: Derived(value, aligned.about, warnings) for key, value in found.items()}
+    findings = aligned.findings()
+    return {key: Derived(value, aligned.about, findings) for key, value in found.items()}
 
 
 def periods_of(key: str) -> tuple[str, ...]:
@@ -72,7 +73,7 @@ def forward(curve: curves.Curve, months: list[Month], summer: Sequence[int], key
     periods = periods_of(key)
     if key != "off_peak_ratio":
         in_order = sorted(months, key=lambda month: month.month)
-        return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, curve.warnings)
+        return Derived([curve.prices[month, periods[0]] for month in in_order], curve.origin, curve.findings)
 
     def mean(season: str, period: str) -> float:
         return fmean(curve.prices[month, period] for month in months if season_of(month.month, summer) == season)
@@ -80,4 +81,4 @@ def forward(curve: curves.Curve, months: list[Month], summer: Sequence[int], key
     if any(mean(season, "peak") == 0 for season in SEASONS):
         raise MissingDataError(f"the peak {curve.origin} average zero. Use forward_off_peak.")
     ratios = {season: mean(season, "off_peak") / mean(season, "peak") for season in SEASONS}
-    return Derived(ratios, curve.origin, curve.warnings)
+    return Derived(ratios, curve.origin, curve.findings)

@@ -11,7 +11,7 @@ from bgs_pipeline.core.errors import BgsError, MissingDataError
 from bgs_pipeline.core.validation import Day, Strict, Year, YearSpan, dotted, validate
 from bgs_pipeline.kinds.draft import FROM_LAKE, Draft, Origin
 from bgs_pipeline.kinds.filing.inputs import Seasons
-from bgs_pipeline.kinds.request import Data, Partial, is_built_in, pass_on
+from bgs_pipeline.kinds.request import Data, Partial, is_built_in
 
 if TYPE_CHECKING:
     from bgs_pipeline.kinds.filing.from_lake import Derived
@@ -64,7 +64,7 @@ def gather(draft: Draft, data: Data) -> None:
         except MissingDataError as error:
             raise MissingDataError(f"{where}: {error}") from None
         draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
-        draft.weaken(*derived.warnings)
+        draft.findings += derived.findings
     if "lake" in draft.document:
         draft.lake_options = validate(_Request, draft.document, draft.source).lake.model_dump(exclude_defaults=True)
         del draft.document["lake"]
@@ -88,10 +88,10 @@ def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: st
     group = names.canonical("customer_group", request.lake.groups.get(name, name))
     first, last = _history(request)
     if key in ("usage", "peak_share"):
-        pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
+        draft.findings += data.doubts().in_months("load", f"{utility} {group}", first.through(last))
         return from_lake.class_load(data.table("load", first, last), utility, group, first, last)[key]
     day = request.lake.obligations_on or last.last_day
-    pass_on(draft, data.doubts().on_days("pla", f"{utility} {group}", [day]))
+    draft.findings += data.doubts().on_days("pla", f"{utility} {group}", [day])
     return from_lake.obligation(data.table("pla", Month.of(day), Month.of(day)), utility, group, day, key)
 
 
@@ -110,7 +110,7 @@ def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: s
 
     if not key.startswith("basis_"):
         chosen = curve(from_lake.periods_of(key))
-        pass_on(draft, data.doubts().of_curve(hub, chosen.trade_date, from_lake.periods_of(key)))
+        draft.findings += data.doubts().of_curve(hub, chosen.trade_date, from_lake.periods_of(key))
         return from_lake.forward(chosen, delivery_months(year), summer, key)
     # The basis scales the forwards, so where they are the lake's curve it is taken against that curve's market.
     hub_market: str = market
@@ -122,6 +122,6 @@ def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: s
     zone = names.canonical("location", places.zone or settings.zone(utility))
     first, last = _history(request)
     for series in (f"{zone} {market}", f"{hub} {hub_market}"):
-        pass_on(draft, data.doubts().in_months("lmp", series, first.through(last)))
+        draft.findings += data.doubts().in_months("lmp", series, first.through(last))
     lmp = data.table("lmp", first, last)
     return from_lake.basis(lmp, (zone, market), (hub, hub_market), first, last, summer)[key]

@@ -9,10 +9,11 @@ from pydantic import Field, model_validator
 from bgs_pipeline.core import names
 from bgs_pipeline.core.calendar import PERIODS, PJM_PEAK, Month
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.validation import Day, Strict, dotted
 from bgs_pipeline.kinds.draft import FROM_LAKE, Draft, Origin
 from bgs_pipeline.kinds.kind import Name
-from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, pass_on, take_table
+from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, take_table
 from bgs_pipeline.sheet import MonthKey
 
 
@@ -40,7 +41,6 @@ class _Lake(Strict):
 
 
 def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
-    from bgs_pipeline.core.findings import Findings
     from bgs_pipeline.market import monthly, stand_ins
 
     back = 12 * load.years_back
@@ -50,15 +50,15 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
     if group == "fp" and own.load_group != "fp":
         group, findings = own.load_group, Findings()
         stand_ins.name_load(findings, own, is_whole_zone=False)
-        pass_on(draft, findings)
+        draft.findings += findings
     aligned = monthly.align({"mwh": monthly.load_of(data.table("load", first, last), utility, group)}, first, last)
     for year, number, period, mwh in monthly.energy(aligned.hours).iter_rows():
         then = Month(year, number)
         # The same mean MW, over the hours that the period has in the hedged month.
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
         fill_months(draft, {str(then + back): {f"{period}_mwh": scaled}}, Origin(f"the lake: {aligned.about}"))
-    draft.weaken(*monthly.energy_warnings(aligned))
-    pass_on(draft, data.doubts().in_months("load", f"{utility} {group}", first.through(last)))
+    draft.findings += aligned.findings(monthly.COUNTS_AS_MEAN)
+    draft.findings += data.doubts().in_months("load", f"{utility} {group}", first.through(last))
 
 
 def _months(draft: Draft) -> list[Month]:
@@ -79,8 +79,8 @@ def _gather_futures(
     for month in months:
         prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
         fill_months(draft, {str(month): prices}, Origin(f"the lake: {curve.origin}"))
-    draft.weaken(*curve.warnings)
-    pass_on(draft, data.doubts().of_curve(curve.location, curve.trade_date, PERIODS))
+    draft.findings += curve.findings
+    draft.findings += data.doubts().of_curve(curve.location, curve.trade_date, PERIODS)
 
 
 def _gather_floating(draft: Draft, data: Data, location: str, market: str, months: list[Month]) -> None:
@@ -90,7 +90,9 @@ def _gather_floating(draft: Draft, data: Data, location: str, market: str, month
     keys = {period: f"{period}_lmp" for period in PERIODS}
     wanted = {month: [("months", str(month), key) for key in keys.values()] for month in months}
     if typed := [dotted(key) for month in months for key in wanted[month] if draft.get(key) not in (None, FROM_LAKE)]:
-        draft.warnings.append(f"lake.settle_through takes no LMP from the lake where one is typed: {listed(typed)}")
+        draft.findings.add(
+            Code.NOTE, f"lake.settle_through takes no LMP from the lake where one is typed: {listed(typed)}"
+        )
     months = [month for month in months if any(draft.get(key) in (None, FROM_LAKE) for key in wanted[month])]
     if not months:
         return
@@ -102,7 +104,7 @@ def _gather_floating(draft: Draft, data: Data, location: str, market: str, month
             raise MissingDataError(f"lake.settle_through: {month} cannot be settled: {error}") from None
         means = {keys[period]: fmean(aligned.hours.filter(period=period)["lmp"]) for period in PERIODS}
         draft.fill(("months", str(month)), means, Origin(f"the lake: {aligned.about}"))
-    pass_on(draft, data.doubts().in_months("lmp", f"{location} {market}", months))
+    draft.findings += data.doubts().in_months("lmp", f"{location} {market}", months)
 
 
 def gather(draft: Draft, data: Data) -> None:

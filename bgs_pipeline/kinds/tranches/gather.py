@@ -6,7 +6,7 @@ from bgs_pipeline.core.errors import BgsError, MissingDataError
 from bgs_pipeline.core.validation import Day, Strict, dotted, validate
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
-from bgs_pipeline.kinds.request import Data, pass_on
+from bgs_pipeline.kinds.request import Data
 
 
 class _Lake(Strict):
@@ -34,4 +34,4 @@ def gather(draft: Draft, data: Data) -> None:
         if found.is_empty():
             raise MissingDataError(f"{where}: there is no capacity {about}. Ingest it, or choose another day.")
         draft.set(key, found[0], Origin(f"the lake: {about}"))
-        pass_on(draft, data.doubts().on_days("pla", f"{utility} {group}", [lake.on]))
+        draft.findings += data.doubts().on_days("pla", f"{utility} {group}", [lake.on])

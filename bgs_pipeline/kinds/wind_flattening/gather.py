@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from bgs_pipeline.cases.files import BUILT_IN
 from bgs_pipeline.core.calendar import BPA_HEAVY_LOAD, PACIFIC, Month
 from bgs_pipeline.core.validation import validate
-from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin
 from bgs_pipeline.kinds.request import Data, Partial, is_built_in
 from bgs_pipeline.kinds.units import KILO
 from bgs_pipeline.kinds.wind_flattening.inputs import LOAD_HOURS
@@ -34,9 +33,9 @@ def _year_of_hours(draft: Draft, data: Data, key: str, first_month: str) -> "tup
     output = data.series(draft, (key,), PACIFIC)
     del draft.document[key]
     first = Month.parse(first_month)
-    series = monthly.Series(f"the {key.replace('_', ' ')}", output.with_columns(output["mwh"] * scale), "mwh")
+    series = monthly.Series("load", f"the {key.replace('_', ' ')}", output.with_columns(output["mwh"] * scale), "mwh")
     aligned = monthly.align({"mwh": series}, first, first + 11, BPA_HEAVY_LOAD)
-    draft.warnings += [f"{text}; the other hours of their month stand in" for text in aligned.missing]
+    draft.findings += aligned.findings("the other hours of their month stand in")
     return aligned.hours, Origin(aligned.about + ("" if scale == 1 else f", times {scale:g}"))
 
 
