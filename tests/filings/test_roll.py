@@ -10,9 +10,10 @@ import pytest
 from bgs_pipeline import api, cases
 from bgs_pipeline.cases import files, tables
 from bgs_pipeline.core import calendar
+from bgs_pipeline.kinds.draft import BUILT_IN
 from support import write
 
-FILINGS = [name for name in files.cases_in(files.BUILT_IN) if re.match(r"pseg|reco|example-", name)]
+FILINGS = [name for name in files.cases_in(BUILT_IN) if re.match(r"pseg|reco|example-", name)]
 FILINGS = [
     name
     for name in FILINGS
