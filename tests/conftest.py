@@ -20,14 +20,9 @@ settings.load_profile("seeded")
 
 @contextmanager
 def leaving_no_trace():
-    """Puts back what a run changes for the whole process: the environment, the folder and Dagster's instance."""
-    try:
-        with mock.patch.dict(os.environ), chdir("."):
-            yield
-    finally:
-        # An instance that is entered twice, or is closed out of turn, stays current after it has gone.
-        if state := sys.modules.get("dagster._core.storage.defs_state.base"):
-            state._current_storage.set(None)
+    """Puts back what a run changes for the whole process: the environment and the folder."""
+    with mock.patch.dict(os.environ), chdir("."):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -42,8 +42,10 @@ def _collecting_seldom() -> Iterator[None]:
 
 @contextmanager
 def history(root: Path) -> Iterator[dg.DagsterInstance]:
+    """Open the lake's Dagster instance. It is not entered, because a run enters it, and twice leaves it current."""
+    instance = open_instance(root)
     try:
-        with _collecting_seldom(), open_instance(root) as instance:
+        with _collecting_seldom():
             yield instance
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
@@ -52,6 +54,8 @@ def history(root: Path) -> Iterator[dg.DagsterInstance]:
         raise BgsError(
             f"Dagster's run history cannot be written: {cause}. The lake's tables are whole; try again."
         ) from None
+    finally:
+        instance.dispose()
 
 
 def _cause(error: Any) -> str:
