@@ -34,9 +34,9 @@ class CaseData:
 
     @cached_property
     def snapshot(self) -> "Snapshot":
-        from bgs_pipeline.lake.snapshot import Snapshot
+        from bgs_pipeline import upgrades
 
-        found = Snapshot.latest(self.root)
+        found = upgrades.latest(self.root)
         if found is None:
             raise MissingDataError(f"there is no lake at {self.root}. Set BGS_LAKE, or run `bgs ingest` first.")
         return found

@@ -23,7 +23,7 @@ _IS_DEMO = pl.col("generated") & pl.col("source_file").str.starts_with(PREFIX)
 
 
 def _refuse_a_users_lake(root: Path) -> None:
-    snapshot = Snapshot.latest(root) or Snapshot(root)
+    snapshot = Snapshot.stored(root) or Snapshot(root)
     sources = ledger.active_sources(snapshot).filter(~_IS_DEMO)["source_file"]
     cases = [path.name for path in (root / "cases").glob("*.toml") if path.name != CASE.name]
     if own := [*sources, *cases, *inbox.waiting(root)]:

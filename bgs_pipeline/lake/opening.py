@@ -4,17 +4,16 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from bgs_pipeline import upgrades
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.core.settings import TEMPLATE, Settings
+from bgs_pipeline.core.settings import TEMPLATE
 from bgs_pipeline.lake import catalog, disk
+from bgs_pipeline.lake.settings import SETTINGS_FILE, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot, generation_of, numbered_files
+from bgs_pipeline.lake.transaction import StorageError, add_table_folders, head_for_writing, storing, write_lock
 from bgs_pipeline.tables import TABLES
 
-SETTINGS_FILE = "bgs.toml"
-
-
-def read_settings(root: Path) -> Settings:
-    return Settings.read(root / SETTINGS_FILE)
+__all__ = ["SETTINGS_FILE", "create", "open_lake", "read_settings"]
 
 
 def open_lake(root: Path) -> Snapshot:
@@ -23,18 +22,14 @@ def open_lake(root: Path) -> Snapshot:
     if stored is None:
         return create(root)
     if (stored.is_outdated or not catalog.is_current(root)) and os.access(root, os.W_OK):
-        from bgs_pipeline.lake.transaction import StorageError
-
         # A reader never waits for a writer: a taken lock counts as a failed write. The next command tries again.
         with suppress(StorageError):
             return create(root, wait=False)
-    return Snapshot.latest(root) or stored
+    return upgrades.latest(root) or stored
 
 
 def create(root: Path, wait: bool = True) -> Snapshot:
     """Add whatever the folder lacks to be a lake of this release. No file of the user's is replaced."""
-    from bgs_pipeline.lake.transaction import add_table_folders, storing, upgraded_head, write_lock
-
     if root.exists() and not root.is_dir():
         raise BgsError(f"{root} is a file, not a lake. Point BGS_LAKE at a folder.")
     with storing(root):
@@ -51,7 +46,10 @@ def create(root: Path, wait: bool = True) -> Snapshot:
             add_table_folders(root, scratch)
             if is_new:
                 disk.write_whole(root / "commits" / f"{0:08}.json", Snapshot(root).record())
-            snapshot = upgraded_head(root, scratch)
+            snapshot = head_for_writing(root)
+            if snapshot.is_outdated:
+                upgrades.upgrade(snapshot, scratch)
+                snapshot = head_for_writing(root)
             if not catalog.is_current(root):
                 catalog.refresh(root, scratch)
     return snapshot

@@ -18,6 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.lake.disk import replacing
 
 _SEAL = b"bgs-pipeline sha256:"
 _DIGITS = 64
@@ -77,8 +78,6 @@ def _loses_nothing(target: Path, draft: Path) -> bool:
 @contextmanager
 def writing(target: Path, *suffixes: str, force: bool = False) -> Iterator[Path]:
     """A path to write to, which takes the place of `target` if the block ends well and no work would be lost."""
-    from bgs_pipeline.lake.disk import replacing
-
     suffix = target.suffix.lower()
     if suffix not in suffixes:
         raise BgsError(f"{target}: the name should end in {' or '.join(suffixes)}.")

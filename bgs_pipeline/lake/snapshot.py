@@ -59,7 +59,7 @@ class Snapshot:
 
     @classmethod
     def stored(cls, root: Path) -> "Snapshot | None":
-        """The last commit as it stands, in whatever format. Readers want `latest`."""
+        """The last commit as it stands, in whatever format. Readers want `upgrades.latest`."""
         commits = numbered_files(root / "commits")
         return cls._recorded_in(root, root / "commits" / commits[-1]) if commits else None
 
@@ -82,19 +82,13 @@ class Snapshot:
         except (ValueError, KeyError, TypeError):
             raise BgsError(f"{path}: this record of the lake is damaged. Restore it from a backup.") from None
 
-    @classmethod
-    def latest(cls, root: Path) -> "Snapshot | None":
-        """The last commit, as it reads once upgraded. Nothing is written to the lake."""
-        snapshot = cls.stored(root)
-        if snapshot is None or snapshot.format == FORMAT:
-            return snapshot
-        from bgs_pipeline.lake import migrations
-
-        return migrations.preview(snapshot)
+    @property
+    def has_old_format(self) -> bool:
+        return self.format < FORMAT
 
     @property
     def is_outdated(self) -> bool:
-        return self.format < FORMAT or self.columns != _described()
+        return self.has_old_format or self.columns != _described()
 
     def record(self) -> bytes:
         record = {"format": self.format, "columns": self.columns, "parts": self.parts, "changed": self.changed}

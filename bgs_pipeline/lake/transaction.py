@@ -1,6 +1,7 @@
 """Changing a lake. Writers take turns; a change becomes visible, whole, when its commit record appears."""
 
 import copy
+import dataclasses
 import itertools
 import time
 import uuid
@@ -12,7 +13,7 @@ import polars as pl
 from filelock import FileLock
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake import disk, frames, migrations
+from bgs_pipeline.lake import disk, frames
 from bgs_pipeline.lake.snapshot import SCHEMA_PART, WHOLE, Snapshot, generation_of, numbered_files
 from bgs_pipeline.tables import TABLES, schemas
 
@@ -87,6 +88,14 @@ class Transaction:
     def keep_file(self, finished: Path, relative: str) -> None:
         self._kept.append((finished, self.base.root / relative))
 
+    def preview(self) -> Snapshot:
+        """Return the lake with the staged parts in place. It can be read for as long as the work folder lasts."""
+        parts = copy.deepcopy(self.base.parts)
+        for (table, part), (path, rows) in self._staged.items():
+            # Joined to the lake's folder, an absolute path stays itself.
+            parts.setdefault(table, {})[part] = (str(path.absolute()), rows)
+        return dataclasses.replace(self.base, parts=parts)
+
     def commit(self) -> None:
         if not self._staged and not self.base.is_outdated:
             return
@@ -140,27 +149,25 @@ def add_table_folders(root: Path, scratch: Path) -> None:
             disk.publish(scratch / name, root / "tables" / name / SCHEMA_PART)
 
 
-def upgraded_head(root: Path, scratch: Path) -> Snapshot:
-    """The last commit, after one that upgrades the lake if an earlier release wrote it. Needs the write lock."""
+def head_for_writing(root: Path) -> Snapshot:
+    """Return the last commit, after clearing what a killed writer left. The caller holds the write lock."""
     head = Snapshot.stored(root)
     if head is None:
         raise BgsError(f"there is no lake at {root}. Run `bgs init`.")
     _remove_uncommitted(head)
-    if not head.is_outdated:
-        return head
-    add_table_folders(root, scratch)
-    upgrade = Transaction(head, scratch)
-    for table, part, rows in migrations.rewritten(head):
-        upgrade.write(table, rows, part)
-    upgrade.commit()
-    return upgraded_head(root, scratch)
+    return head
 
 
 @contextmanager
 def transaction(root: Path) -> Iterator[Transaction]:
     """Commits if the block ends well. Otherwise the lake is as it was."""
     with storing(root), write_lock(root), disk.scratch(root) as folder:
-        change = Transaction(upgraded_head(root, folder), folder)
+        head = head_for_writing(root)
+        if head.has_old_format:
+            raise StorageError(f"the lake at {root} is not upgraded yet. Run `bgs init`, then try again.")
+        if head.is_outdated:
+            add_table_folders(root, folder)
+        change = Transaction(head, folder)
         yield change
         change.commit()
         _remove_replaced(root)

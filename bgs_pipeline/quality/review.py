@@ -7,7 +7,7 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import Month
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import WHOLE, Snapshot
 from bgs_pipeline.lake.transaction import Transaction
 from bgs_pipeline.quality import checks, flagged
@@ -17,11 +17,6 @@ from bgs_pipeline.tables.records import ACCEPTANCES, DOUBTS, LEVELS
 
 Touched = tuple[str, date, date]
 """An input table, and the first and last day that a change reached."""
-
-
-def is_reviewed(snapshot: Snapshot) -> bool:
-    """False for a lake whose data an earlier release stored, or a migration regrouped."""
-    return snapshot.rows(LEVELS.name) > 0 or not snapshot.rows("sources")
 
 
 def _parts(kind: str, first: date, last: date) -> list[str]:
@@ -58,8 +53,6 @@ def _judged(
     change: Transaction, touched: list[Touched], added: Sequence[pl.DataFrame] = ()
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     sources = frames.collect(change.scan("sources"))
-    if not is_reviewed(change.base):
-        touched, added = sources.select("kind", "first_day", "last_day").rows(), ()
     levels, by_id = _levels(change, sources, touched, added), {row["source_id"]: row for row in sources.to_dicts()}
     found = checks.judge(levels, by_id, read_settings(change.base.root))
     if (flags := frames.collect(change.scan("flags"))).height:
@@ -76,10 +69,16 @@ def _judged(
 
 
 def current(snapshot: Snapshot) -> pl.DataFrame:
-    """The lake's doubts. Those of an earlier release's lake are worked out here, until a change stores them."""
-    if is_reviewed(snapshot):
-        return frames.read_unchecked(snapshot, DOUBTS.name)
-    return _judged(Transaction(snapshot, snapshot.root), [])[1]
+    """Return the lake's doubts, both open and accepted."""
+    return frames.read_unchecked(snapshot, DOUBTS.name)
+
+
+def judge_all(change: Transaction) -> None:
+    """Work out the levels and doubts of all the stored data."""
+    files = frames.collect(change.scan("sources")).select("kind", "first_day", "last_day")
+    levels, doubts = _judged(change, files.rows())
+    change.write(LEVELS.name, levels)
+    change.write(DOUBTS.name, doubts)
 
 
 def review(change: Transaction, *touched: Touched, added: Sequence[pl.DataFrame] = ()) -> pl.DataFrame:
@@ -90,7 +89,7 @@ def review(change: Transaction, *touched: Touched, added: Sequence[pl.DataFrame]
     """
     before, (levels, after) = current(change.base), _judged(change, list(touched), added)
     change.write(LEVELS.name, levels)
-    if not after.equals(before) or not is_reviewed(change.base):
+    if not after.equals(before):
         change.write(DOUBTS.name, after)
     moved = pl.concat([before, after])
     for kind, first, last in moved.filter(moved.is_unique()).select("kind", "first_day", "last_day").iter_rows():

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import polars as pl
 
+from bgs_pipeline import upgrades
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, counted, suggest
 from bgs_pipeline.core.settings import FileMapping, ReadOptions, Settings
@@ -115,7 +116,7 @@ def _workspace(root: Path, dry_run: bool) -> Iterator[Path]:
 def _change(root: Path, scratch: Path, dry_run: bool) -> Iterator[Transaction]:
     """A dry run does all the work of a real one in a transaction that is never committed."""
     if dry_run:
-        yield Transaction(Snapshot.latest(root) or Snapshot(root), scratch)
+        yield Transaction(upgrades.latest(root) or Snapshot(root), scratch)
     else:
         with transaction(root) as change:
             yield change

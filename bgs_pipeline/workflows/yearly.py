@@ -61,13 +61,12 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
 
 def stale_tables(snapshot: Snapshot, settings: Settings) -> dict[int, dict[str, list[str]]]:
     """For every known year: the tables that are stale, each with its reasons."""
-    steps, whole, on = provenance.records(snapshot, "table"), provenance.records(snapshot, "year"), today()
+    steps, on = provenance.records(snapshot, "table"), today()
     found = {}
     for year in known_years(snapshot, settings):
         used, reasons = settings_used(snapshot, settings, year, on), {}
         for table in YEARLY:
-            # An earlier release kept one record for all of a year's tables.
-            if why := provenance.changes(snapshot, steps.get(step_name(table, year)) or whole.get(str(year)), used):
+            if why := provenance.changes(snapshot, steps.get(step_name(table, year)), used):
                 reasons[table] = why
         found[year] = reasons
     return found

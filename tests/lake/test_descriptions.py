@@ -8,9 +8,9 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from bgs_pipeline.lake.migrations import MIGRATIONS
 from bgs_pipeline.lake.snapshot import FORMAT, SCHEMA_PART
 from bgs_pipeline.tables import TABLES, Column, Table, schemas
+from bgs_pipeline.upgrades.migrations import MIGRATIONS
 
 RECORD = json.loads(Path(__file__).with_name("released_tables.json").read_text())
 RELEASED = {

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from bgs_pipeline import upgrades
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
@@ -38,7 +39,7 @@ def load(utility, group):
 
 
 def test_stored_futures_get_their_true_market(bgs, lake):
-    assert markets(frames.read(Snapshot.latest(lake), "futures")) == MARKETS  # as one who may not write sees them
+    assert markets(frames.read(upgrades.latest(lake), "futures")) == MARKETS  # as one who may not write sees them
     assert markets(table("futures")) == MARKETS and Snapshot.stored(lake).format == FORMAT
     bgs("withdraw", "corrected.csv")
     assert markets(table("futures"))["plain.csv", HUB] == (64, "rt")
@@ -51,7 +52,7 @@ def test_without_originals_the_options_and_then_the_lakes_market_decide(lake):
 
 
 def test_a_zones_load_moves_and_the_true_load_comes_back(bgs, lake):
-    assert frames.read(Snapshot.latest(lake), "load").equals(table("load"))
+    assert frames.read(upgrades.latest(lake), "load").equals(table("load"))
     assert load("RECO", "fp") == [154, 155, 156, 157, 158, 159]
     assert load("RECO", "zone") == [196, 207, 208, 209, 210, 211]
     assert load("JCPL", "fp") == [3004, 3005, 3006]  # --group fp had been given

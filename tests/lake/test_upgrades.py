@@ -16,14 +16,16 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from bgs_pipeline import upgrades
 from bgs_pipeline.api import Lake
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake import catalog, disk, frames, migrations
-from bgs_pipeline.lake.migrations import Migration
+from bgs_pipeline.lake import catalog, disk, frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
 from bgs_pipeline.lake.transaction import transaction, write_lock
 from bgs_pipeline.tables import TABLES, Column, Table, schemas
+from bgs_pipeline.upgrades import migrations
+from bgs_pipeline.upgrades.migrations import Migration
 from bgs_pipeline.workflows import cases, provenance
 from support import PROJECT, hourly, table, write
 from support.data import load_csv
@@ -56,7 +58,9 @@ def assert_whole(root, old):
         rows = lake.table(name)
         assert rows.columns == spec.names
         then = old.get(name, schemas.empty(spec))
-        assert_frame_equal(rows.select(then.columns), then)
+        kept = rows.filter(pl.col("scope") != "table") if name == "provenance" else rows
+        if name not in ("levels", "doubts"):
+            assert_frame_equal(kept.select(then.columns), then)
         assert lake.query(f'FROM "{name}"').cast(rows.schema).equals(rows)
 
 
@@ -112,7 +116,7 @@ def test_a_lake_of_format_1_opens_whole(bgs, old_lake):
     assert (before.format, after.format, after.changed) == (1, FORMAT, before.changed)
     assert kept.items() <= files(old_lake).items() and open_lake(old_lake) == after
     for name in TABLES:
-        assert in_catalog(old_lake, f'SELECT count(*) FROM "{name}"') == [(before.rows(name),)]
+        assert in_catalog(old_lake, f'SELECT count(*) FROM "{name}"') == [(after.rows(name),)]
     assert set(hourly().values()) == {2}
     bgs("withdraw", "second.csv")
     assert set(hourly().values()) == {1}
@@ -139,6 +143,32 @@ def test_a_lake_of_format_1_that_cannot_be_written_is_read_whole(bgs, old_lake):
     with read_only(old_lake):
         assert_whole(old_lake, old)
         assert "PSEG" in bgs("status").out
+
+
+def test_an_upgrade_judges_the_data_and_gives_each_old_table_its_years_record(old_lake):
+    year = on_disk(old_lake)["provenance"].filter(scope="year").row(0, named=True)
+    previewed, stored = upgrades.latest(old_lake), open_lake(old_lake)
+    for snapshot in (previewed, stored):
+        steps, name = provenance.records(snapshot, "table"), f"premium/{year['name']}"
+        assert steps[name] == year | {"scope": "table", "name": name}
+        assert f"monthly_summary/{year['name']}" not in steps
+        assert "load" in frames.read(snapshot, "levels")["kind"]
+
+
+def test_the_first_demos_filing_loses_its_ended_contract(bgs, old_lake, tmp_path):
+    first, name = (PROJECT / "tests/lake/first_demo_filing.toml").read_text(), "cases/generated-demo-filing.toml"
+    edited = shutil.copytree(old_lake, tmp_path / "edited")
+    for root, text in ((old_lake, first), (edited, first + "# mine\n")):
+        (root / "cases").mkdir(exist_ok=True)
+        (root / name).write_text(text)
+        open_lake(root)
+    assert (edited / name).read_text() == first + "# mine\n"
+
+    def without_lake(text):
+        return write("case.toml", "\n".join(line for line in text.splitlines() if '"lake"' not in line))
+
+    assert "this contract ended in May 2026" in bgs("calc", without_lake(first), code=1).err
+    bgs("calc", without_lake((old_lake / name).read_text()))
 
 
 def test_a_dry_run_leaves_an_old_lake_as_it_is(bgs, old_lake):
@@ -204,7 +234,7 @@ def test_a_lake_of_this_format_takes_new_tables_and_columns(bgs, lake, describe)
         return dict(rows.group_by("mwh").agg(pl.struct(names).unique().item()).iter_rows())
 
     expected = {year: dict(zip(names, old, strict=True)) for year in (2022, 2023, 2024)}
-    assert seen(frames.read(Snapshot.latest(lake), "load")) == expected
+    assert seen(frames.read(upgrades.latest(lake), "load")) == expected
     with transaction(lake) as change:  # a blank that is stored stays a blank
         change.write(
             "load", change.scan("load", "2023").with_columns(maybe=pl.lit(None, float), a_int=pl.lit(4, int)), "2023"
@@ -257,12 +287,12 @@ def test_migrations_apply_in_order_and_once(bgs, old_lake, steps):
     before, provenance = Snapshot.stored(old_lake), on_disk(old_lake)["provenance"]
     with read_only(old_lake):
         assert Lake().query(MIGRATED).row(0) == AFTER
-        assert set(frames.read(Snapshot.latest(old_lake), "load")["mwh"]) == {23}
+        assert set(frames.read(upgrades.latest(old_lake), "load")["mwh"]) == {23}
     for _ in range(2):
         assert Lake().query(MIGRATED).row(0) == stored_state(old_lake) == in_catalog(old_lake, MIGRATED)[0] == AFTER
     after = open_lake(old_lake)
     assert (after.generation, after.changed) == (before.generation + 1, before.changed)
-    assert on_disk(old_lake)["provenance"].equals(provenance)
+    assert on_disk(old_lake)["provenance"].filter(pl.col("scope") != "table").equals(provenance)
     bgs("withdraw", "second.csv")
     assert set(hourly().values()) == {13}
 
@@ -331,7 +361,7 @@ def test_several_processes_open_an_old_lake_at_once(old_lake):
 
 def test_a_table_waits_only_for_the_cases_that_it_is_arranged_from(bgs, old_lake):
     """The first release's demo had cases of kinds that a run reaches after it arranges the filings' tables."""
-    with transaction(old_lake) as change:
+    with transaction(open_lake(old_lake).root) as change:
         made = provenance.record("case", "reco-2015-tariff", change.base, table("sources"), {}, {})
         provenance.write(change, [made | {"version": "0.1.0"}])
     with pytest.raises(BgsError, match=r"reco-2015-tariff.* must be computed first"):

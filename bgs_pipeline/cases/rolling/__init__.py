@@ -32,7 +32,7 @@ def roll(last: cases.Case, out: Path, lake: Path | None, *, force: bool = False)
     contracts.move_on(rolled, last)
     outlook.move_on(rolled)
     _move_lake_options(rolled, last)
-    if lake is not None and Snapshot.latest(lake) is not None:
+    if lake is not None and Snapshot.stored(lake) is not None:
         from_lake.take_all(rolled, cases.case_data(lake))
         rolled.report.append(f"Took from the lake: {carried.grouped(rolled.from_lake) or 'nothing'}.")
     else:

@@ -31,8 +31,7 @@ def require_the_year(sheet: Sheet, case: Filing) -> None:
         days = _calendar_days(case, season)
         message = f"seasons.days.{season}: its months have {days} days; correct it, or seasons.summer_months"
         sheet.require(case.seasons.days[season], days - _HALF_A_MONTH, days + _HALF_A_MONTH, message)
-    # A generated case only warns: the demo's filing in an earlier release's lake has such a contract.
-    for name, message in () if case.generated else _out_of_force(case):
+    for name, message in _out_of_force(case):
         if not isinstance(tranches := case.contracts[name].tranches, Input):
             raise BgsError(f"{sheet.prefix}{message}.")
         sheet.require(tranches, 0, 0, message)
@@ -61,7 +60,6 @@ def contract_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
     years = {name: year for name in case.contracts if (year := case.auction_year(name)) is not None}
     factors = [sheet["payment_factor"][season].value for season in SEASONS]
     unused = f"step 12's payment factors ({factors[0]:.4f} and {factors[1]:.4f})"
-    yield from (message for name, message in _out_of_force(case) if sheet["tranche_share"][name].value)
     if not years and factors != [1, 1]:
         yield f"contracts: none takes {unused}; give the new one auction_year = {case.delivery_year}"
     for year in _years_in_force(case) if years else ():

@@ -4,19 +4,19 @@ A new table, or a new column that is nullable or has `Column.before`, needs noth
 widened as they are read. A migration is for stored rows that must be computed anew.
 """
 
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
+from dataclasses import dataclass
 
 import polars as pl
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake import disk, frames, futures_markets, misfiled_load
+from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.lake.transaction import Transaction
+from bgs_pipeline.quality import review
 from bgs_pipeline.tables import SUPERSEDED, TABLES, schemas
+from bgs_pipeline.upgrades import futures_markets, misfiled_load, year_records
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Migration:
 
 
 MIGRATIONS: list[Migration] = [
+    Migration(3, "provenance", year_records.for_each_table),
     Migration(3, "futures", futures_markets.with_markets),
     Migration(3, "levels", futures_markets.levels_with_markets),
     Migration(3, "load", misfiled_load.regrouped, misfiled_load.is_needed),
@@ -49,7 +50,7 @@ MIGRATIONS: list[Migration] = [
 """Applied by format, and within a format in this order."""
 
 
-def _rewritten_part(snapshot: Snapshot, steps: list[Migration], part: str) -> Iterator[tuple[str, str, pl.DataFrame]]:
+def _rewritten_part(snapshot: Snapshot, steps: list[Migration], part: str) -> Iterator[tuple[str, pl.DataFrame]]:
     paths = {table: path for table in steps[0].tables if (path := snapshot.path(table, part))}
     rows = pl.concat(
         frames.collect(frames.scan(table, [path])).with_columns(superseded=table != steps[0].table)
@@ -61,39 +62,22 @@ def _rewritten_part(snapshot: Snapshot, steps: list[Migration], part: str) -> It
         for table in steps[0].tables:
             own = rows.filter(superseded=table != steps[0].table).select(TABLES[table].names)
             if own.height or table in paths:
-                yield table, part, schemas.validate(table, own)
+                yield table, schemas.validate(table, own)
     except (schemas.SchemaError, pl.exceptions.PolarsError) as error:
         path, cause = next(iter(paths.values())), str(error).splitlines()[0].rstrip(".")
         fix = "Nothing stored has changed, so the release that wrote the lake still opens it."
         raise BgsError(f"{path}: cannot be upgraded from format {snapshot.format}: {cause}. {fix}") from None
 
 
-def rewritten(snapshot: Snapshot) -> Iterator[tuple[str, str, pl.DataFrame]]:
-    """The table, name and new rows of every part that a migration applies to."""
-    by_table = defaultdict(list)
+def apply(change: Transaction) -> None:
+    """Stage every part that a migration applies to. Then judge the data, if the lake has no levels."""
+    old, by_table = change.base, defaultdict(list)
     for step in sorted(MIGRATIONS, key=lambda step: step.format):
-        if step.format > snapshot.format and step.is_needed(snapshot):
+        if step.format > old.format and step.is_needed(old):
             by_table[step.table].append(step)
     for steps in by_table.values():
-        for part in sorted({part for table in steps[0].tables for part in snapshot.parts.get(table, ())}):
-            yield from _rewritten_part(snapshot, steps, part)
-
-
-@cache
-def _copies(root: Path, generation: int, committed_ns: int) -> tempfile.TemporaryDirectory[str]:
-    """One folder for each commit that is previewed. It lasts as long as the process, and so as any snapshot."""
-    return tempfile.TemporaryDirectory(prefix="bgs-", ignore_cleanup_errors=True)
-
-
-def preview(snapshot: Snapshot) -> Snapshot:
-    """For a reader that may not write: the snapshot, with migrated copies of its parts outside the lake."""
-    parts = {table: dict(stored) for table, stored in snapshot.parts.items()}
-    for table, part, rows in rewritten(snapshot):
-        folder = _copies(snapshot.root, snapshot.generation, (snapshot.root / "commits").stat().st_mtime_ns)
-        copy = Path(folder.name, table, f"{part}.{snapshot.generation:08}.parquet")
-        copy.parent.mkdir(exist_ok=True)
-        with disk.replacing(copy) as draft:
-            rows.write_parquet(draft, compression_level=1)
-        # Joined to the lake's folder, an absolute path stays itself.
-        parts.setdefault(table, {})[part] = (str(copy), rows.height)
-    return replace(snapshot, parts=parts)
+        for part in sorted({part for table in steps[0].tables for part in old.parts.get(table, ())}):
+            for table, rows in _rewritten_part(old, steps, part):
+                change.write(table, rows, part)
+    if old.rows("sources") and not change.preview().rows("levels"):
+        review.judge_all(change)

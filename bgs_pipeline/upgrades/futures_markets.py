@@ -12,7 +12,7 @@ from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.names import WESTERN_HUB
 from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 
 _PRICE = ["location", "period", "contract_month", "trade_date", "usd_per_mwh"]
@@ -22,7 +22,7 @@ _EXCHANGES = ("ICE settlements", "CME settlements")
 @lru_cache(maxsize=256)
 def _read_again(original: Path, options: str, usual: str) -> pl.DataFrame | None:
     """Each price of a stored original with its market; None if the file cannot be read any more."""
-    from bgs_pipeline.readers import Reading
+    from bgs_pipeline.readers import Reading  # slow to import, and few commands need it
 
     settings = Settings.model_validate({"premium": {"market": usual}})
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
