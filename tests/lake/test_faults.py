@@ -3,10 +3,7 @@
 import errno
 import itertools
 import os
-import resource
 import shutil
-import subprocess
-import sys
 import threading
 import time
 from datetime import date
@@ -18,7 +15,7 @@ import pytest
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.tables import YEARLY
 from bgs_pipeline.workflows.yearly import stale_years
-from support import PROJECT, spawn, table, write
+from support import forked, spawn, table, write
 from support.data import SMALL_SETTINGS, load_csv
 
 INGEST = ("ingest", "load", "two_years.csv")
@@ -78,12 +75,10 @@ def test_killed_at_step_after_step_of_writing(bgs, lake, before_and_after, comma
     seen, stride = [], 13 if command == RUN else 2
     for point in itertools.count(1, stride):
         restore()
-        killed = subprocess.run(
-            [sys.executable, PROJECT / "tests/support/killed.py", str(point), *map(str, command)], capture_output=True
-        )
-        if killed.returncode == 0:
+        code, err = forked.run(*command, killed_at=point)
+        if code == 0:
             break
-        assert killed.returncode == -9, killed.stderr
+        assert code == -9, err
         seen.append(progress(lake, old, new))
         bgs(*command)
         assert state(lake) == new
@@ -138,10 +133,9 @@ def test_writes_that_really_fail(bgs, lake, before_and_after, command):
     old, new, restore = before_and_after(command)
     for size in (0, 3_000, 20_000, 150_000):
         restore()
-        process = spawn(*command, preexec_fn=lambda size=size: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
-        _, err = process.communicate()
-        assert "Traceback" not in err and (process.returncode == 0 or "error: " in err), err
-        assert size or process.returncode == 1
+        code, err = forked.run(*command, largest_file=size)
+        assert "Traceback" not in err and (code == 0 or "error: " in err), err
+        assert size or code == 1
         progress(lake, old, new)
         bgs(*command)
         assert state(lake) == new

@@ -7,17 +7,21 @@ import sys
 
 from bgs_pipeline import cli
 
-point, steps = int(sys.argv.pop(1)), itertools.count(1)
+
+def die_at(point):
+    steps = itertools.count(1)
+
+    def fatal(function):
+        def wrapped(*arguments, **options):
+            if next(steps) == point:
+                os.kill(os.getpid(), signal.SIGKILL)
+            return function(*arguments, **options)
+
+        return wrapped
+
+    os.fsync, os.replace, os.rename = map(fatal, (os.fsync, os.replace, os.rename))
 
 
-def fatal(function):
-    def wrapped(*arguments, **options):
-        if next(steps) == point:
-            os.kill(os.getpid(), signal.SIGKILL)
-        return function(*arguments, **options)
-
-    return wrapped
-
-
-os.fsync, os.replace, os.rename = map(fatal, (os.fsync, os.replace, os.rename))
-cli.main()
+if __name__ != "support.killed":  # run as a script, or by runpy
+    die_at(int(sys.argv.pop(1)))
+    cli.main()
