@@ -9,13 +9,22 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from bgs_pipeline import cli
+from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.workflows import inbox
-from support import data
+from support import data, quick
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    quick.keep_files_in_memory()
+
+
+def pytest_collection_finish():
+    quick.collect_less_garbage()
 
 
 @contextmanager
@@ -40,6 +49,17 @@ def lake(_alone, tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(inbox, "QUIET_SECONDS", 0.05)
     return tmp_path / "lake"
+
+
+@pytest.fixture(scope="session")
+def _empty_lake(tmp_path_factory):
+    return quick.built_once(tmp_path_factory, "empty", open_lake)
+
+
+@pytest.fixture(autouse=True)
+def copied_catalogs(_empty_lake, monkeypatch):
+    """The tests in lake/ turn this off, and have each catalog made by the product."""
+    quick.copy_catalogs(monkeypatch, _empty_lake)
 
 
 @dataclass
@@ -67,7 +87,9 @@ def bgs(monkeypatch, capsys):
 
 @pytest.fixture(scope="session")
 def _small_lake(tmp_path_factory):
-    return data.fill(tmp_path_factory.mktemp("small") / "lake", data.small_market(), data.SMALL_SETTINGS)
+    return quick.built_once(
+        tmp_path_factory, "small", lambda root: data.fill(root, data.small_market(), data.SMALL_SETTINGS)
+    )
 
 
 @pytest.fixture
@@ -81,11 +103,12 @@ def _demo_lake(tmp_path_factory):
     from bgs_pipeline import demo
     from bgs_pipeline.orchestrator import launch
 
-    root = tmp_path_factory.mktemp("demo") / "lake"
-    with leaving_no_trace():
-        demo.fill(root, lambda text: None)
-        launch.run(root, demo.YEARS)
-    return root
+    def build(root):
+        with leaving_no_trace():
+            demo.fill(root, lambda text: None)
+            launch.run(root, demo.YEARS)
+
+    return quick.built_once(tmp_path_factory, "demo", build)
 
 
 @pytest.fixture
