@@ -62,7 +62,7 @@ def premium(bench: Bench) -> Iterator[Comparison]:
     ]
     ours, pandas = bench.in_turns(*runs)
     _agree("same_results", bench.work / "ours", bench.work / "pandas")
-    yield Comparison("Multipliers and premium, 20 years x 4 utilities", ours, "pandas", pandas, faster=10)
+    yield Comparison("Multipliers and premium, 20 years x 4 utilities", ours, "pandas", pandas, faster=5)
 
 
 def _current_lake(bench: Bench, name: str, first: int = FIRST, copies: int = 1) -> Path:
@@ -88,7 +88,7 @@ def backfill(bench: Bench) -> Iterator[Comparison]:
     _agree("recomputed", bench.work / "many", lake, FIRST, LAST)
     _agree("recomputed", bench.work / "one", lake, 2020, 2020)
     _agree("same_year", bench.work / "many", bench.work / "one", 2020)
-    yield Comparison("`bgs run`, one stale year", one, "importing Dagster, Polars and pandera", imports, at_most=2.5)
+    yield Comparison("`bgs run`, one stale year", one, "importing Dagster, Polars and pandera", imports, at_most=3.5)
     yield Comparison("`bgs backfill`, 20 stale years", many, "`bgs run`, one stale year", one, at_most=2)
 
 

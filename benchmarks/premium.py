@@ -4,6 +4,8 @@ import json
 import sys
 import time
 
+import polars as pl
+
 from bgs_pipeline import steps
 from bgs_pipeline.api import Lake
 from bgs_pipeline.core.calendar import today
@@ -14,7 +16,8 @@ from bgs_pipeline.tables import INPUTS
 folder, first, last, out = sys.argv[1:]
 lake = Lake(folder)
 tables = {name: lake.table(name) for name in INPUTS}
-scope = Scope(Settings(), range(int(first), int(last) + 1), today(), lake.table("sources"), lake.table("doubts"))
+settings = Settings.model_validate({"premium": {"reserve_margin": 0.16}})  # as the peer has it
+scope = Scope(settings, range(int(first), int(last) + 1), today(), lake.table("sources"), lake.table("doubts"))
 
 started = time.perf_counter()
 for name in ("monthly_summary", "load_shape_multipliers", "converted_rates", "premium"):
@@ -22,4 +25,4 @@ for name in ("monthly_summary", "load_shape_multipliers", "converted_rates", "pr
 print(json.dumps({"seconds": time.perf_counter() - started}))
 
 tables["load_shape_multipliers"].write_parquet(f"{out}-multipliers.parquet")
-tables["premium"].write_parquet(f"{out}-premium.parquet")
+tables["premium"].with_columns(pl.col("premium") - pl.col("true_up")).write_parquet(f"{out}-premium.parquet")

@@ -1,6 +1,6 @@
 """The premium in pandas: join the hours once, sum them by month, then loop over the auctions.
 
-It looks for no missing data. Like ours, it is timed from frames in memory.
+It looks for no missing data, and has no true-up. Like ours, it is timed from frames in memory.
 """
 
 import json

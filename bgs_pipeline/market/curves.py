@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import polars as pl
 
@@ -12,6 +13,15 @@ from bgs_pipeline.core.findings import Code, Findings
 
 LOOK_BACK = timedelta(days=7)
 MARKETS = {"rt": "real-time", "da": "day-ahead"}
+
+
+class _Quote(NamedTuple):
+    trade_date: date
+    market: str
+    contract_month: date
+    period: str
+    usd_per_mwh: float
+    strip: str | None
 
 
 @dataclass(frozen=True)
@@ -63,12 +73,15 @@ def curve(
     periods: Sequence[str] = PERIODS,
 ) -> Curve:
     """The latest whole curve of either market. Of two of the same day, that of the preferred market."""
-    rows = futures.filter(pl.col("trade_date").is_between(wanted - LOOK_BACK, wanted), location=location)
-    markets = sorted(set(rows["market"]), key=lambda market: market != preferred_market) or [preferred_market]
+    near = futures.filter(pl.col("trade_date").is_between(wanted - LOOK_BACK, wanted), location=location)
+    rows = [_Quote(*row) for row in near.select(_Quote._fields).iter_rows()]
+    markets = sorted({row.market for row in rows}, key=lambda market: market != preferred_market) or [preferred_market]
     whole, errors = [], []
     for market in markets:
         try:
-            whole.append(_of_market(rows.filter(market=market), location, market, wanted, months, periods))
+            whole.append(
+                _of_market([row for row in rows if row.market == market], location, market, wanted, months, periods)
+            )
         except MissingDataError as error:
             errors.append(error)
     if not whole:
@@ -77,14 +90,13 @@ def curve(
 
 
 def _of_market(
-    rows: pl.DataFrame, location: str, market: str, wanted: date, months: list[Month], periods: Sequence[str]
+    rows: list[_Quote], location: str, market: str, wanted: date, months: list[Month], periods: Sequence[str]
 ) -> Curve:
-    day = choose_date(rows["trade_date"].unique().to_list(), location, wanted)
-    settled = rows.filter(trade_date=day).select("contract_month", "period", "usd_per_mwh")
-    prices = {(Month.of(month), period): price for month, period, price in settled.iter_rows()}
+    day = choose_date([row.trade_date for row in rows], location, wanted)
+    settled = {(Month.of(row.contract_month), row.period): row for row in rows if row.trade_date == day}
+    prices = {cell: row.usd_per_mwh for cell, row in settled.items()}
     absent = {period: [month for month in months if (month, period) not in prices] for period in periods}
     if lacking := [f"{period} {listed(ranges(gone))}" for period, gone in absent.items() if gone]:
         raise MissingDataError(f"futures of {location} traded on {day}: missing {' and '.join(lacking)}")
-    used = pl.col("contract_month").is_in([month.first_day for month in months]) & pl.col("period").is_in(periods)
-    strips = rows.filter(used, trade_date=day).sort("contract_month")["strip"].drop_nulls().unique(maintain_order=True)
-    return Curve(location, market, wanted, day, prices, strips.to_list())
+    strips = (settled[month, period].strip for month in sorted(months) for period in periods)
+    return Curve(location, market, wanted, day, prices, list(dict.fromkeys(filter(None, strips))))

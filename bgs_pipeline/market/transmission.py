@@ -24,7 +24,7 @@ class TransmissionMonths:
         self._starts, self._rates = rates["effective_date"].to_list(), rates["usd_per_mw_year"].to_list()
         self._days: list[date] = pla_ratios["date"].to_list()
         self._ratios = dict(zip(self._days, pla_ratios["pla_ratio"].to_list(), strict=True))
-        self._months: dict[Month, TransmissionMonth] = {}
+        self._months: dict[tuple[Month, date | None], TransmissionMonth] = {}
 
     def has_rate_on(self, day: date) -> bool:
         return bool(self._starts) and self._starts[0] <= day
@@ -40,9 +40,14 @@ class TransmissionMonths:
 
     def month(self, month: Month, latest: date, *, is_bridged: bool) -> TransmissionMonth:
         """Days after `latest` take its PLAs. Other days without any are left out, or if bridged take the nearest."""
-        is_as_stored = not is_bridged and month.last_day <= latest
-        if is_as_stored and month in self._months:
-            return self._months[month]
+        key = (month, None if month.last_day <= latest else latest)
+        if is_bridged:
+            return self._summed(month, latest, is_bridged=True)
+        if key not in self._months:
+            self._months[key] = self._summed(month, latest, is_bridged=False)
+        return self._months[key]
+
+    def _summed(self, month: Month, latest: date, *, is_bridged: bool) -> TransmissionMonth:
         rates, ratios = [], []
         for day in month.days:
             if day in self._ratios or is_bridged or day > latest:
@@ -51,7 +56,4 @@ class TransmissionMonths:
                 ratios.append(self._ratios[pla_day])
         weights = rates if any(rates) else [1.0] * len(rates)
         ratio = math.fsum(weight * each for weight, each in zip(weights, ratios, strict=True)) / math.fsum(weights)
-        sums = TransmissionMonth(len(rates), math.fsum(rates) / len(rates), ratio)
-        if is_as_stored:
-            self._months[month] = sums
-        return sums
+        return TransmissionMonth(len(rates), math.fsum(rates) / len(rates), ratio)

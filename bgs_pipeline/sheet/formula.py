@@ -57,7 +57,7 @@ class Operation(Expr):
 
     def __init__(self, name: str, *operands: Term) -> None:
         self.name = name
-        self.operands = [as_expr(operand) for operand in operands]
+        self.operands = [each if isinstance(each, Expr) else Constant(each) for each in operands]
         self.value = OPERATIONS[name](*[operand.value for operand in self.operands])
 
 

@@ -195,7 +195,7 @@ def test_a_zones_file_stored_as_fp_is_a_stand_in_everywhere_it_shows(bgs, lake):
     assert "load_stand_in" in bgs("results").out
     bgs("export", "premium:PSEG:2020", "premium.xlsx")
     assert "INDICATIVE" in bgs("calc", "premium.xlsx").out
-    with pytest.warns(UserWarning, match="indicative: The whole zone's load"):
+    with pytest.warns(UserWarning, match="indicative: the whole zone's load"):
         assert Case("premium:PSEG:2020")["premium"] == one(table("premium"))["premium"]
 
 

@@ -7,7 +7,7 @@ Polars expressions.
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
@@ -49,20 +49,19 @@ class Month:
         return month
 
     def __add__(self, months: int) -> "Month":
-        year, index = divmod(self.year * 12 + self.month - 1 + months, 12)
-        return Month(year, index + 1)
+        return _month_number(self.year * 12 + self.month - 1 + months)
 
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02}"
 
     def through(self, last: "Month") -> list["Month"]:
-        return [self + step for step in range((last.year - self.year) * 12 + last.month - self.month + 1)]
+        return list(map(_month_number, range(self.year * 12 + self.month - 1, last.year * 12 + last.month)))
 
-    @property
+    @cached_property
     def first_day(self) -> date:
         return date(self.year, self.month, 1)
 
-    @property
+    @cached_property
     def last_day(self) -> date:
         return (self + 1).first_day - DAY
 
@@ -77,6 +76,12 @@ class Month:
     @cache  # noqa: B019  (months are few, and equal by value)
     def hours(self, zone: str = EASTERN) -> int:
         return (midnight((self + 1).first_day, zone) - midnight(self.first_day, zone)) // HOUR
+
+
+@cache
+def _month_number(number: int) -> Month:
+    """One object for each month, so that its days are worked out once."""
+    return Month(number // 12, number % 12 + 1)
 
 
 Span = tuple[Month, Month]
