@@ -9,6 +9,7 @@ from importlib.metadata import metadata
 from pathlib import Path
 
 import pytest
+import stamina
 
 from bgs_pipeline.cli.output import emit
 from bgs_pipeline.lake import disk, location
@@ -36,11 +37,11 @@ def held(monkeypatch):
 
         return call
 
-    monkeypatch.setattr(disk, "_PAUSES", (0, 0))
     monkeypatch.setattr(Path, "open", refusing(Path.open, "reading", 1))
     for name in ("rename", "replace"):
         monkeypatch.setattr(os, name, refusing(getattr(os, name), "moving", 2))
-    return names
+    with stamina.set_testing(True, attempts=3):
+        yield names
 
 
 @pytest.mark.parametrize("name", ["open.csv", "load/open.csv"])

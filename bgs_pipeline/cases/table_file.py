@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
+from xlsxwriter.utility import xl_col_to_name
 
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.unit_words import is_a_unit
 from bgs_pipeline.readers.formats import text, typed
-from bgs_pipeline.readers.formats.grid import Grid, Table, letters
+from bgs_pipeline.readers.formats.grid import Grid, Table
 from bgs_pipeline.readers.formats.unpack import Unpacker
 
 _MONTH_NAMES = {
@@ -48,7 +49,7 @@ class TableFile:
     is_long: bool
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.table.label}, cell {letters(column)}{row}"
+        return f"{self.table.label}, cell {xl_col_to_name(column)}{row}"
 
 
 def _months(grid: Grid, texts: list[str], options: ReadOptions) -> list[int | None]:
@@ -80,7 +81,7 @@ def _grids(path: Path, sheet: str | None, scratch: Path) -> list[Grid]:
     if member is None or member.format == "parquet":
         raise BgsError(f"{path}: give the table as a workbook or a CSV file.")
     if member.format == "text":
-        return [max(text.grids(member, scratch), key=lambda grid: sum(len(row) > 1 for row in grid.top))]
+        return [text.fullest_grid(member, scratch)]
     grids = typed.workbook_grids(member)
     chosen = [grid for grid in grids if grid.sheet == sheet or (sheet is None and any(grid.top))]
     if len(chosen) != 1:

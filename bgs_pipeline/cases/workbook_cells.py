@@ -6,9 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
+
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.validation import Key
-from bgs_pipeline.readers.formats.grid import letters
 
 LABELS = 3
 """Columns before the figures: label, detail, unit."""
@@ -22,14 +23,13 @@ Address = tuple[str, Spot]
 
 
 def address_in(match: re.Match[str], seen_from: str) -> Address:
-    column = 0
-    for letter in match["column"]:
-        column = column * 26 + ord(letter) - ord("A") + 1
-    return match["bare"] or (match["quoted"] or "").replace("''", "'") or seen_from, (int(match["row"]), column)
+    row, column = xl_cell_to_rowcol(match["column"] + match["row"])
+    sheet = match["bare"] or (match["quoted"] or "").replace("''", "'") or seen_from
+    return sheet, (row + 1, column + 1)
 
 
 def cell_name(spot: Spot) -> str:
-    return f"{letters(spot[1] - 1)}{spot[0]}"
+    return f"{xl_col_to_name(spot[1] - 1)}{spot[0]}"
 
 
 @dataclass(frozen=True)

@@ -35,13 +35,15 @@ def printable(text: str) -> str:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
     """Aligned columns that never cut or wrap a figure. Columns in `left` are flush left."""
-    lines = [[printable(cell) for cell in line] for line in (header, *rows)]
-    widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if index in left else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in lines
+    from tabulate import SEPARATING_LINE, DataRow, Line, TableFormat, tabulate  # slow to import
+
+    # The header goes in as a row, because tabulate would widen the columns of a true header.
+    first, *others = [[printable(cell) for cell in line] for line in (header, *rows)]
+    rule, row = Line("", "-", "  ", ""), DataRow("", "  ", "")
+    return tabulate(
+        [first, SEPARATING_LINE, *others],
+        tablefmt=TableFormat(None, rule, None, None, row, row, 0, None),
+        colalign=["left" if index in left else "right" for index in range(len(header))],
+        disable_numparse=True,
+        preserve_whitespace=True,
     )

@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.text import EIGHT_BIT, decoded
 
 Key = tuple[str | int, ...]
 Document = dict[str, Any]
@@ -53,8 +54,8 @@ def dotted(key: Sequence[str | int]) -> str:
     return text.removeprefix(".")
 
 
-def read_toml(path: Path, parse_float: Callable[[str], float] = float) -> Document:
-    """A TOML file as an editor on any system saves it."""
+def read_toml_text(path: Path) -> str:
+    """Return the text of a TOML file as an editor on any system saves it."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.TOML_BYTES + 1)
@@ -62,10 +63,11 @@ def read_toml(path: Path, parse_float: Callable[[str], float] = float) -> Docume
         raise BgsError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(data) > limits.TOML_BYTES:
         raise BgsError(f"{path}: larger than the limit of {limits.TOML_BYTES // limits.MB} MB for a TOML file.")
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    return str(decoded(data, str(path), [*EIGHT_BIT, "utf_16"]))
+
+
+def read_toml(path: Path, parse_float: Callable[[str], float] = float) -> Document:
+    text = read_toml_text(path)
     try:
         return tomllib.loads(text, parse_float=parse_float)
     except ValueError as error:

@@ -9,20 +9,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import stamina
 from filelock import FileLock, Timeout
 
 _OWNER = "owner.lock"
 _JUST_MADE_SECONDS = 60
-_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.6)
+
+stamina.instrumentation.set_on_retry_hooks([])  # a retry is not worth a line in the log
 
 
+@stamina.retry(on=PermissionError, attempts=6, timeout=None, wait_initial=0.035, wait_jitter=0)
 def patiently(action: Callable[[], object]) -> None:
     """Windows refuses to move or delete an open file, and virus scanners open every new one for a moment."""
-    for pause in _PAUSES:
-        with suppress(PermissionError):
-            action()
-            return
-        time.sleep(pause)
     action()
 
 

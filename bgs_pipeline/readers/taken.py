@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 import polars as pl
+from xlsxwriter.utility import xl_col_to_name
 
 from bgs_pipeline.core.calendar import hour_range
 from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.curve_plan import CurvePlan
-from bgs_pipeline.readers.formats.grid import ROW, Table, letters
+from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.plan import HourlyPlan, Plan, RecordPlan
 
 
@@ -27,7 +28,7 @@ def _fields(plan: Plan | CurvePlan, value: str) -> dict[str, list[int]]:
 
 
 def _header(table: Table, column: int) -> str:
-    return repr(table.headers[column] or letters(column))
+    return repr(table.headers[column] or xl_col_to_name(column))
 
 
 def columns_taken(table: Table, plan: Plan | CurvePlan, value: str) -> str:

@@ -1,18 +1,19 @@
-"""Adding settings to a lake's `bgs.toml`. Lines are only inserted, so all that the user wrote stays as it is."""
+"""Adding settings to a lake's `bgs.toml`. All that the user wrote stays as it is."""
 
-import json
-import re
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+import tomlkit
+from tomlkit.items import InlineTable, Item, Table
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import Settings
-from bgs_pipeline.core.validation import dotted, read_toml, validate
+from bgs_pipeline.core.validation import dotted, read_toml, read_toml_text, validate
 from bgs_pipeline.lake import disk
-from bgs_pipeline.lake.opening import SETTINGS_FILE
+from bgs_pipeline.lake.settings import SETTINGS_FILE
 from bgs_pipeline.lake.transaction import storing, write_lock
 
 
@@ -24,13 +25,15 @@ class Setting:
     reason: str
 
     def __str__(self) -> str:
-        return f"{dotted([*self.table, self.key])} = {_written(self.value)}"
+        return f"{dotted([*self.table, self.key])} = {_item(self.value).as_string()}"
 
 
-def _written(value: object) -> str:
-    if isinstance(value, Mapping):
-        return f"{{ {', '.join(f'{key} = {_written(each)}' for key, each in value.items())} }}"
-    return json.dumps(value, default=str)
+def _item(value: Any) -> Item:
+    if not isinstance(value, Mapping):
+        return cast(Item, tomlkit.item(value))
+    table = tomlkit.inline_table()
+    table.update(value)
+    return table
 
 
 def _as_spelt(document: dict[str, Any], table: tuple[str, ...]) -> tuple[str, ...]:
@@ -41,46 +44,43 @@ def _as_spelt(document: dict[str, Any], table: tuple[str, ...]) -> tuple[str, ..
     return table[0], spellings.get(table[1], table[1])
 
 
-def _inserted(content: bytes, table: tuple[str, ...], line: str) -> bytes:
-    """Right below the table's heading: further down, it could fall under a heading that is uncommented later."""
-    newline = b"\r\n" if b"\r\n" in content else b"\n"
-    parts = (rb"[ \t]*[\"']?" + re.escape(part.encode()) + rb"[\"']?[ \t]*" for part in table)
-    heading = re.search(rb"(?m)^(?:\xef\xbb\xbf)?[ \t]*\[" + rb"\.".join(parts) + rb"\][^\r\n]*", content)
-    if heading is None:
-        return newline.join([content, f"[{dotted(table)}]".encode(), line.encode(), b""])
-    return content[: heading.end()] + newline + line.encode() + content[heading.end() :]
+def _with_setting(text: str, path: tuple[str, ...], setting: Setting) -> str:
+    document, item = tomlkit.parse(text), _item(setting.value)
+    table: Any = document
+    is_inline, missing = False, list(path)
+    while missing and missing[0] in table:
+        table = table[missing.pop(0)]
+        is_inline = is_inline or isinstance(table, InlineTable)
+    addition: dict[str, Any] = {setting.key: item}
+    for part in reversed(missing):
+        addition = {part: addition}
+    table.update(addition)
+    if not is_inline:
+        item.trivia.comment_ws, item.trivia.comment = "  ", f"# {setting.reason}"
+    if isinstance(table, Table):
+        # Right below the heading: further down, it could fall under a heading that is uncommented later.
+        table.value.body.sort(key=lambda entry: entry[1] is not item)
+    return tomlkit.dumps(document)
 
 
 def add_missing(root: Path, wanted: list[Setting]) -> list[str]:
     """Write the settings that the file does not have, all or none. Says which it wrote, and which differ and stay."""
-    path, lines, added = root / SETTINGS_FILE, [], []
+    path, lines = root / SETTINGS_FILE, []
     with storing(root), write_lock(root):
-        document, content = read_toml(path), path.read_bytes()
+        document, saved = read_toml(path), read_toml_text(path)
+        text = before = saved.replace("\r\n", "\n")
         for setting in wanted:
             table, entries = _as_spelt(document, setting.table), document
             for part in table:
-                entries = entries.setdefault(part, {})
+                entries = entries.get(part, {})
             if setting.key not in entries:
-                entries[setting.key] = setting.value
-                content = _inserted(content, table, f"{setting.key} = {_written(setting.value)}  # {setting.reason}")
-                added.append(setting)
+                text = _with_setting(text, table, setting)
+                document = tomllib.loads(text)
                 lines.append(f"Added {setting}: {setting.reason}.")
             elif entries[setting.key] != setting.value:
-                lines.append(f"Left your own {setting.key} = {_written(entries[setting.key])}, in place of {setting}.")
-        if added:
+                own = _item(entries[setting.key]).as_string()
+                lines.append(f"Left your own {setting.key} = {own}, in place of {setting}.")
+        if text != before:
             validate(Settings, document, str(path))
-            with disk.replacing(path) as draft:
-                draft.write_bytes(content)
-                if not _reads_as(draft, document):
-                    raise BgsError(
-                        f"{path} is written in a form that lines cannot be added to, and was left as it is. "
-                        f"Add these settings yourself, and run the command again: {'; '.join(map(str, added))}."
-                    )
+            disk.write_whole(path, text.replace("\n", "\r\n" if "\r\n" in saved else "\n").encode())
     return lines
-
-
-def _reads_as(path: Path, document: dict[str, Any]) -> bool:
-    try:
-        return bool(read_toml(path) == document)
-    except BgsError:
-        return False

@@ -153,8 +153,9 @@ def test_any_unit_declared_anywhere_gives_the_clean_result_and_two_that_disagree
             assert read(kind, text, unit=said.get("flag"))[0][value].to_list() == [pytest.approx(276.26)], text
 
 
-def test_a_column_of_both_products_may_bear_the_fixed_prices_unit(bgs):
+def test_a_ciep_price_under_the_fixed_prices_unit_is_refused(bgs):
     header = "utility,delivery_year,product,Price ($/MWh)\n"
-    bgs("ingest", "auctions", write("ciep.csv", header + "PSEG,2022,ciep,276.26\n"), code=1)
-    said = bgs("ingest", "auctions", write("both.csv", header + "PSEG,2022,fp,76.3\nPSEG,2022,ciep,276.26\n")).out
+    rows = "PSEG,2022,fp,76.3\nPSEG,2022,ciep,276.26\n"
+    assert "is not one of ciep prices" in bgs("ingest", "auctions", write("a.csv", header + rows), code=1).err
+    said = bgs("ingest", "auctions", write("b.csv", header.replace(" ($/MWh)", "") + rows)).out
     assert "ciep in $/MW-day, assumed" in said and sorted(table("auctions")["price"]) == [76.3, 276.26]

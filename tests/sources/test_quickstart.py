@@ -6,7 +6,6 @@ from datetime import date
 
 import pytest
 
-from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.sources import client
 from bgs_pipeline.workflows import fetch, quickstart, settings_file
@@ -114,13 +113,22 @@ def test_added_settings_survive_uncommenting_the_template(lake):
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding"), [("premium = { ancillary = 2.0 }\n", "utf-8"), ("[premium]\nancillary = 2.0\n", "utf-16")]
+    ("text", "encoding"),
+    [
+        ("premium = { ancillary = 2.5 }  # ¢\n", "utf-8"),
+        ("premium.ancillary = 2.5  # ¢\n", "cp1252"),
+        ("[premium]\nancillary = 2.5  # ¢", "utf-16"),
+        ("utilities = { ACE = {} }\n[premium]  # ¢\nancillary = 2.5\n", "utf-8-sig"),
+        ("[utilities.ACE]\n[premium.trade_dates]\n[utilities.RECO]\n[premium]\nancillary = 2.5  # ¢\n", "utf-8"),
+    ],
 )
-def test_a_file_that_takes_no_lines_is_left_alone(lake, text, encoding):
+def test_settings_are_added_however_the_file_is_written(lake, text, encoding):
     path = write(lake / "bgs.toml", text, encoding)
-    with pytest.raises(BgsError, match=r"Add these settings yourself.*premium\.load_years = 3"):
-        settings_file.add_missing(lake, [Setting(("premium",), "load_years", 3, "why")])
-    assert path.read_bytes() == text.encode(encoding)
+    wanted = [(("premium",), "load_years", 3), (("utilities", "PSEG"), "lmp_stand_in", {"location": "WESTERN HUB"})]
+    settings_file.add_missing(lake, [Setting(*each, "why") for each in wanted])
+    settings = read_settings(lake)
+    assert (settings.premium.ancillary, settings.premium.load_years) == (2.5, 3)
+    assert settings.utilities["PSEG"].lmp_stand_in.location == "WESTERN HUB" and "# ¢" in path.read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,8 @@ def _is_number(cell: str) -> bool:
 
 def _grids(path: Path, scratch: Path) -> Iterator[Grid]:
     for member in Unpacker(path, str(path), scratch, []):
-        if member.format == "text":  # in a tie, commas are within the numbers
-            grids = text.grids(member, scratch)
-            yield max(grids, key=lambda grid: (sum(len(row) > 1 for row in grid.top), grid.separator != ","))
+        if member.format == "text":
+            yield text.fullest_grid(member, scratch)
         elif member.format != "parquet":
             yield from typed.workbook_grids(member)
 

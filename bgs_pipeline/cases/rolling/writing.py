@@ -9,6 +9,7 @@ from tomlkit.items import Item, Table
 
 from bgs_pipeline.cases import carried
 from bgs_pipeline.cases.rolling.next_year import NextYear
+from bgs_pipeline.core.display import printable
 from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.sheet.inputs import Written
 
@@ -19,10 +20,6 @@ _ABOUT_CARRIED = (
     "To confirm one as it is, delete its line here, or name it in `confirmed` at the top."
 )
 _ABOUT_DOUBTED = "What the lake doubted in the data behind these inputs. A doubt lapses when its input is replaced."
-
-
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _item(value: Any) -> Item:
@@ -45,7 +42,7 @@ def _comment(rolled: NextYear, key: Key, units: Mapping[Key, str]) -> str:
     below = [text for at, text in rolled.comments.items() if at[: len(key)] == key]
     unit = "" if isinstance(rolled.draft.get(key), str) else units.get((key[0], key[-1]), "")
     parts = [unit, f"carried from {min(marked)}" if marked else "", *below]
-    return _one_line("; ".join(dict.fromkeys(filter(None, parts))))
+    return printable("; ".join(dict.fromkeys(filter(None, parts))))
 
 
 def _table(rolled: NextYear, at: Key, units: Mapping[Key, str]) -> Table:
@@ -81,7 +78,7 @@ def as_toml(rolled: NextYear, source: str, units: Mapping[Key, str]) -> str:
     """`units` is by a key's table and its own name."""
     document, get = tomlkit.document(), rolled.draft.get
     for line in (f"Rolled from {source}. Monthly lists run January to December.", *rolled.report):
-        document.add(tomlkit.comment(_one_line(line)))
+        document.add(tomlkit.comment(printable(line)))
     tables = [name for name, value in rolled.draft.document.items() if isinstance(value, dict)]
     for name, value in rolled.draft.document.items():
         if name not in tables:

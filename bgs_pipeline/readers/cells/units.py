@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.core.names import fold, known
+from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells.unit_words import Unit, is_a_unit, said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table
@@ -147,16 +147,11 @@ class _Declarations:
             return
         if self._request.kind != "auctions" or units[0].measure == "amount":
             raise self._error(f"its unit, {units[0]}, is not one of {self._request.kind} data. Is this the right kind?")
-        if not is_declared and not self._is_headed_for_fixed_prices(units[0]):
+        if not is_declared:
             raise self._error(
                 f"its unit, {units[0]}, is not one of {self._quantity} prices. "
                 f"Add a column of units, or give {self._flag}."
             )
-
-    def _is_headed_for_fixed_prices(self, unit: Unit) -> bool:
-        """A column of both products often bears only the fixed price's usual unit."""
-        cells = (cell for at in range(len(self._table.headers)) for cell in self._table.sample(at))
-        return unit == stored_unit("fp") and any(known("product", cell) == "fp" for cell in cells)
 
     def check_hints(self, unit: Unit, is_assumed: bool, cells: list[str]) -> None:
         """Half a unit, such as `$/kW` or `cents`, settles nothing, but it can rule a unit out."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
+from xlsxwriter.utility import xl_col_to_name
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError
@@ -14,11 +15,6 @@ ROW = "row"
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
 SAMPLE_ROWS = 60
-
-
-def letters(column: int) -> str:
-    """A spreadsheet's name for a column that is counted from 0."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def check_width(label: str, columns: int) -> None:
@@ -82,8 +78,8 @@ class Table:
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
             return f"{self.label}, row {row}"
-        cell = f", cell {letters(column)}{row}" if self.grid.sheet is not None else ""
-        return f"{self.label}, row {row}{cell}, column {self.headers[column] or letters(column)!r}"
+        cell = f", cell {xl_col_to_name(column)}{row}" if self.grid.sheet is not None else ""
+        return f"{self.label}, row {row}{cell}, column {self.headers[column] or xl_col_to_name(column)!r}"
 
     def error(self, row: int, column: int | None, cause: str) -> BgsError:
         return BgsError(f"{self.place(row, column)}: {cause}")

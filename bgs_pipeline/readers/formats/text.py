@@ -12,6 +12,7 @@ import polars as pl
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.text import EIGHT_BIT, SIXTEEN_BIT, decoded
 from bgs_pipeline.readers.formats.grid import ROW, SAMPLE_ROWS, Grid, frame_of
 from bgs_pipeline.readers.formats.unpack import Member
 
@@ -21,21 +22,12 @@ _CHUNK_CELLS = 16_000_000
 _BOM = b"\xef\xbb\xbf"
 
 
-def _decode(data: bytes) -> str:
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
-
-
 def _plain(member: Member, scratch: Path) -> Path:
     """The file with one byte per ASCII character, and with line feeds. Most files already are."""
     with member.path.open("rb") as file:
         head = file.read(1 << 16)
-    if head[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        encoding = "utf-16"
-    elif len(head) > 8 and any(head[1:8:2]) != any(head[0:8:2]):
-        encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
+    if b"\0" in head:
+        encoding = decoded(head, member.label, [*EIGHT_BIT, *SIXTEEN_BIT]).encoding
     elif b"\r" in head and b"\n" not in head:
         encoding = "latin-1"  # carries any bytes through unchanged
     else:
@@ -65,7 +57,8 @@ def grids(member: Member, scratch: Path) -> list[Grid]:
             if len(line) > limits.LINE_BYTES:
                 raise _too_long(member.label, len(lines) + 1)
             lines.append(line)
-    texts = [_decode(line.removeprefix(_BOM)).rstrip("\r\n").replace("\r", " ") + "\n" for line in lines]
+    first_lines = str(decoded(b"".join(line.removeprefix(_BOM) for line in lines), member.label, EIGHT_BIT))
+    texts = [line.rstrip("\r").replace("\r", " ") + "\n" for line in first_lines.split("\n")[: len(lines)]]
     start = "".join(texts[:5]).lstrip().lower()
     if not "".join(texts).strip():
         raise BgsError(f"{member.label}: the file is empty.")
@@ -84,6 +77,11 @@ def grids(member: Member, scratch: Path) -> list[Grid]:
             pass  # the rows so far still tell whether this separator gives a header
         found.append(Grid(member.label, top, partial(_body, member.label, path, separator, offsets), None, separator))
     return found
+
+
+def fullest_grid(member: Member, scratch: Path) -> Grid:
+    """The file as split by the separator that most rows have. In a tie, commas are within the numbers."""
+    return max(grids(member, scratch), key=lambda grid: (sum(len(row) > 1 for row in grid.top), grid.separator != ","))
 
 
 def _cut(data: bytearray, before: int) -> int:
@@ -136,7 +134,7 @@ def _is_sparse(data: bytearray, cut: int, width: int) -> bool:
 
 def _parse(label: str, data: bytes, separator: str, width: int, first_row: int) -> pl.DataFrame:
     if not data.isascii():
-        data = _decode(data).encode()
+        data = str(decoded(data, label, EIGHT_BIT)).encode()
     try:
         if b'"' not in data or separator.encode() + b' "' not in data:
             chunk = pl.read_csv(data, separator=separator, infer_schema=False, truncate_ragged_lines=True)

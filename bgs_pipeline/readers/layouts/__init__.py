@@ -1,6 +1,5 @@
-"""The layouts, one module each. `plan` returns None for a table that is not in its layout."""
+"""Choosing a table's layout: one that a publisher's module declares, or else one that people make."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from bgs_pipeline.core import names
@@ -16,7 +15,6 @@ from bgs_pipeline.readers.layouts import (
     eia,
     eia_930,
     eia_cleaned,
-    five_peaks,
     gridstatus,
     ice,
     meter_export,
@@ -25,21 +23,21 @@ from bgs_pipeline.readers.layouts import (
     plain_records,
     spreadsheet,
 )
+from bgs_pipeline.readers.layouts.contracts import Settlements
+from bgs_pipeline.readers.layouts.declared import Hourly
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Plan
 from bgs_pipeline.tables import INPUTS
 
-_PUBLISHED: tuple[Callable[[Table, Request], Plan | CurvePlan | None], ...] = (
-    data_miner.plan,
-    eia.plan,
-    nyiso.plan,
-    cme.plan,
-    ice.plan,
-    five_peaks.plan,
-    eia_930.plan,
-    gridstatus.plan,
-    pjm_workbook.plan,
-    meter_export.plan,
+_PUBLISHED: tuple[Hourly | Settlements, ...] = (
+    *data_miner.LAYOUTS,
+    *eia.LAYOUTS,
+    nyiso.LAYOUT,
+    cme.OLD,
+    cme.CURRENT,
+    ice.LAYOUT,
+    *eia_930.LAYOUTS,
+    *gridstatus.LAYOUTS,
 )
 
 
@@ -66,11 +64,22 @@ def _has_zones(table: Table, request: Request, plan: HourlyPlan, area: int) -> b
     return "utility" in plan.name_columns or zones == {names.canonical("utility", request.options.utility or "")}
 
 
+def _published(table: Table, request: Request) -> Plan | CurvePlan | None:
+    """Return the plan of the first publisher's layout that fits, preferring one of the kind that was asked for."""
+    fitting = [layout for layout in _PUBLISHED if layout.fits(table)]
+    if not fitting:
+        return pjm_workbook.plan(table, request) or meter_export.plan(table, request)
+    layout = next((each for each in fitting if each.kind == request.kind), fitting[0])
+    request.expect(table, layout.kind, layout.about)
+    return layout.plan(table, request)
+
+
 def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
     """A publisher's layout if the table has one. Columns that the user has mapped come before most."""
-    for layout in (eia_cleaned.plan, *(() if request.options.columns else _PUBLISHED)):
-        if plan := layout(table, request):
-            return plan
+    if cleaned := eia_cleaned.plan(table, request):
+        return cleaned
+    if not request.options.columns and (published := _published(table, request)):
+        return published
     canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
     if canonical and request.kind not in canonical and not request.options.columns:
         request.expect(table, canonical[0], f"the canonical layout of {canonical[0]}")

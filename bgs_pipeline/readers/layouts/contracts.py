@@ -7,6 +7,9 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.core.names import WESTERN_HUB
+from bgs_pipeline.readers.curve_plan import CurvePlan, Price
+from bgs_pipeline.readers.formats.grid import Table
+from bgs_pipeline.readers.layouts.declared import Layout, column
 from bgs_pipeline.readers.layouts.request import Request
 
 Families = list[tuple[str, str]]
@@ -53,3 +56,40 @@ class Contracts:
             return rows.filter(pl.col("rank") == pl.col("rank").min().over("location", "product", *map(str, when)))
 
         return pick
+
+
+Cells = Callable[[str], pl.Expr]
+"""Gives the cells under a header, as text."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settlements(Layout):
+    """An exchange's file. `columns` gives the headers of `location`, `period`, `contract_month` and `trade_date`.
+
+    The first two are overwritten with what the contract's code stands for.
+    """
+
+    contracts: Contracts
+    columns: dict[str, str]
+    code: str
+    price: str
+    is_monthly_future: Callable[[Cells], pl.Expr] = lambda _cells: pl.lit(True)
+    month: Callable[[Cells], pl.Expr] | None = None
+    """Spells the contract month, where its own column does not."""
+
+    def plan(self, table: Table, request: Request) -> CurvePlan:
+        at = {field: column(table, header) for field, header in self.columns.items()}
+        pick = self.contracts.picker(request, column(table, self.code), [at["trade_date"], at["contract_month"]])
+
+        def cells(header: str) -> pl.Expr:
+            return text(column(table, header))
+
+        def monthly_power(chunk: pl.DataFrame) -> pl.DataFrame:
+            futures = chunk.filter(self.is_monthly_future(cells))
+            if self.month:
+                futures = futures.with_columns(self.month(cells).alias(str(at["contract_month"])))
+            return pick(futures).with_columns(
+                pl.col("location").alias(str(at["location"])), pl.col("product").alias(str(at["period"]))
+            )
+
+        return CurvePlan(self.name, at, [Price(column(table, self.price))], is_literal=True, prepare=monthly_power)

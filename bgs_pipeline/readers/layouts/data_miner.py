@@ -1,56 +1,41 @@
-"""PJM Data Miner 2: metered and preliminary load, and LMPs, also re-saved or merged with other columns."""
+"""PJM's load, LMPs and five coincident peaks, also re-saved or merged with other columns."""
 
-from functools import partial
+from dataclasses import replace
 
 import polars as pl
 
+from bgs_pipeline.core.calendar import EASTERN
 from bgs_pipeline.readers import load_areas
 from bgs_pipeline.readers.cells.truth import truths
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import column_named
-from bgs_pipeline.readers.layouts.clock import find_clock
+from bgs_pipeline.readers.layouts.declared import WHOLE_ZONE, Hourly, column
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Value
 from bgs_pipeline.readers.rows import name_of
 
-_PRICES = {"rt": ("totallmprt", "rtlmp"), "da": ("totallmpda", "dalmp", "dayaheadpriceusdmwh")}
+_PRICES = {"rt": "totallmprt|rtlmp", "da": "totallmpda|dalmp|dayaheadpriceusdmwh"}
+_NODE = "pnodename|location|node|hub|zone"
 
 
-def plan(table: Table, request: Request) -> HourlyPlan | None:
-    prices = {market: at for market, headers in _PRICES.items() if (at := column_named(table, *headers)) is not None}
-    area, mw = column_named(table, "loadarea"), column_named(table, "mw", "actualloadmw")
-    if area is not None and mw is not None and (request.kind == "load" or not prices):
-        request.expect(table, "load", "PJM's metered load")
-        zone = column_named(table, "zone")
-        if zone is None:
-            raise table.unclear("PJM's metered load needs its zone column, to sum the load areas. Download it whole.")
-        names = {"utility": zone, "area": area}
-        clock = find_clock(table, request, "beginning")
-        return HourlyPlan(
-            "PJM Data Miner metered load", clock, [Value(mw)], names, {"customer_group": "zone"}, averaged=True
-        )
-    if area is not None and (preliminary := column_named(table, "prelimloadavghourly")) is not None:
-        return _preliminary(table, request, area, preliminary)
-    if not prices:
-        return None
-    request.expect(table, "lmp", "PJM's hourly LMP")
-    node = column_named(table, "pnodename", "location", "node", "hub", "zone")
-    return HourlyPlan(
-        "PJM Data Miner LMP",
-        find_clock(table, request, "beginning"),
-        [Value(at, names={"market": market}) for market, at in prices.items()],
-        {} if node is None else {"location": node},
-        prepare=partial(_current_rows, table, node, request.notes),
-    )
+def _prices(table: Table, _request: Request) -> list[Value]:
+    found = {market: column_named(table, *header.split("|")) for market, header in _PRICES.items()}
+    return [Value(at, names={"market": market}) for market, at in found.items() if at is not None]
 
 
-def _preliminary(table: Table, request: Request, area: int, mw: int) -> HourlyPlan:
-    request.expect(table, "load", "PJM's preliminary load")
+def _require_zones(table: Table, _request: Request, plan: HourlyPlan) -> HourlyPlan:
+    if "utility" not in plan.name_columns:
+        raise table.unclear("PJM's metered load needs its zone column, to sum the load areas. Download it whole.")
+    return plan
+
+
+def _preliminary(table: Table, request: Request, plan: HourlyPlan) -> HourlyPlan:
+    """Add a column of zones, which this feed lacks."""
     request.notes.append(
         "This is PJM's preliminary load, which its metered load (hrl_load_metered) later replaces. "
         "It has New Jersey's zones only within the region MIDATL."
     )
-    zone = len(table.headers)
+    zone, area = len(table.headers), column(table, "loadarea")
 
     def with_zone(chunk: pl.DataFrame) -> pl.DataFrame:
         areas = chunk[str(area)].cast(pl.String)
@@ -60,20 +45,19 @@ def _preliminary(table: Table, request: Request, area: int, mw: int) -> HourlyPl
         }
         return chunk.with_columns(areas.replace(zones).alias(str(zone)))
 
-    clock, names = find_clock(table, request, "beginning"), {"utility": zone, "area": area}
-    layout = "PJM Data Miner preliminary load"
-    return HourlyPlan(layout, clock, [Value(mw)], names, {"customer_group": "zone"}, prepare=with_zone, verified=False)
+    return replace(plan, name_columns={"utility": zone, "area": area}, prepare=with_zone, verified=False)
 
 
-def _current_rows(table: Table, node: int | None, notes: list[str], chunk: pl.DataFrame) -> pl.DataFrame:
+def _current_rows(table: Table, request: Request, chunk: pl.DataFrame) -> pl.DataFrame:
     if (flag := column_named(table, "rowiscurrent")) is not None:
         cells = chunk[str(flag)].cast(pl.String)
         current = truths(chunk, flag)
         for index in current.is_null().arg_true().head(1):
             raise table.error(chunk[ROW][index], flag, f"{cells[index] or ''!r:.60} is not True or False.")
         if not current.all():
-            notes.append("Dropped the superseded rows (row_is_current is False).")
+            request.notes.append("Dropped the superseded rows (row_is_current is False).")
             chunk = chunk.filter(current)
+    node = column_named(table, *_NODE.split("|"))
     kind, number = column_named(table, "type"), column_named(table, "pnodeid")
     if node is not None and kind is not None and number is not None:
         # Buses share names with each other, and sometimes with a zone.
@@ -83,3 +67,47 @@ def _current_rows(table: Table, node: int | None, notes: list[str], chunk: pl.Da
             pl.when(is_bus).then(pl.format("{} ({})", name, pl.col(str(number)))).otherwise(name).alias(str(node))
         )
     return chunk
+
+
+LAYOUTS = (
+    Hourly(
+        name="PJM Data Miner metered load",
+        about="PJM's metered load",
+        kind="load",
+        headers=("loadarea", "mw|actualloadmw"),
+        values="mw|actualloadmw",
+        series={"utility": "zone", "area": "loadarea"},
+        defaults=WHOLE_ZONE,
+        averaged=True,
+        adjust=_require_zones,
+    ),
+    Hourly(
+        name="PJM Data Miner preliminary load",
+        about="PJM's preliminary load",
+        kind="load",
+        headers=("loadarea", "prelimloadavghourly"),
+        values="prelimloadavghourly",
+        defaults=WHOLE_ZONE,
+        adjust=_preliminary,
+    ),
+    Hourly(
+        name="PJM Data Miner LMP",
+        about="PJM's hourly LMP",
+        kind="lmp",
+        headers=("|".join(_PRICES.values()),),
+        values=_prices,
+        series={"location": _NODE},
+        prepare=_current_rows,
+    ),
+    Hourly(
+        name="PJM five coincident peaks",
+        about="zonal load at PJM's five coincident peaks (not daily allocations)",
+        kind="peaks",
+        headers=("peakdate", "hourendingept", "zone", "mwunrestricted"),
+        values="mwunrestricted",
+        series={"utility": "zone"},
+        stamp=("peakdate", "hourendingept"),
+        marks="ending",
+        zone=EASTERN,
+    ),
+)

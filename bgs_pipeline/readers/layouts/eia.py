@@ -3,12 +3,13 @@
 import re
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import column_named
+from bgs_pipeline.readers.layouts.declared import WHOLE_ZONE, Hourly, own_utilities
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
+from bgs_pipeline.readers.plan import Value
 
+_STAMP = "utctimestampintervalending"
+_LOAD = r"Actual[\W_]*Load[\W_]*MW"
 # The load areas of zones that have several, by how their header starts.
 _AREAS = {
     "Vineland": "ACE",
@@ -23,42 +24,48 @@ _AREAS = {
 
 
 def _columns(table: Table, ending: str) -> dict[int, str]:
-    matches = (re.fullmatch(rf"(.+?)[\s_]*{ending}", header, re.IGNORECASE) for header in table.headers)
+    matches = (re.fullmatch(rf"(.+?)[\s_]*{ending}[\W_]*", header, re.IGNORECASE) for header in table.headers)
     return {at: match[1].replace("_", " ") for at, match in enumerate(matches) if match}
 
 
-def plan(table: Table, request: Request) -> HourlyPlan | None:
-    stamp = column_named(table, "utctimestampintervalending")
-    loads, prices = _columns(table, r"Actual[\s_]*Load[\s_]*\(?MW\)?"), _columns(table, "LMP")
-    if stamp is None or not (loads or prices):
-        return None
-    clock = Clock(stamp, "ending", "UTC")
-    if loads:
-        request.expect(table, "load", "EIA's hourly load")
-        return HourlyPlan("EIA hourly load", clock, _loads(table, request, loads), defaults={"customer_group": "zone"})
-    request.expect(table, "lmp", "EIA's hourly LMP")
-    said = [
-        market for market, words in {"rt": "realtime", "da": "dayahead"}.items() if words in names.fold(table.titles)
-    ]
+def _prices(table: Table, _request: Request) -> list[Value]:
+    titles = names.fold(table.titles)
+    said = [market for market, words in {"rt": "realtime", "da": "dayahead"}.items() if words in titles]
     market = {"market": said[0]} if len(said) == 1 else {}
-    values = [Value(at, names={"location": names.canonical("location", name), **market}) for at, name in prices.items()]
-    return HourlyPlan("EIA hourly LMP", clock, values)
+    columns = _columns(table, "LMP").items()
+    return [Value(at, names={"location": names.canonical("location", name), **market}) for at, name in columns]
 
 
-def _loads(table: Table, request: Request, areas: dict[int, str]) -> list[Value]:
-    """Only the lake's own utilities: the other areas are many, and some carry faults that would refuse the file."""
-    given = request.options.utility
-    wanted = {names.canonical("utility", given)} if given else set(request.settings.utilities)
-    utilities = {
-        at: next((zone for start, zone in _AREAS.items() if area.casefold().startswith(start.casefold())), None)
-        or names.canonical("utility", area)
-        for at, area in areas.items()
-    }
-    others = sorted(set(utilities.values()) - wanted)
-    if wanted.isdisjoint(utilities.values()):
-        raise table.unclear(
-            f"there is no load for {listed(sorted(wanted))}. Give --utility, one of {', '.join(others)}."
-        )
-    if others and not given:
-        request.notes.append(f"Took the utilities of bgs.toml; --utility takes one of {listed(others, 4)}.")
-    return [Value(at, names={"utility": name, "area": areas[at]}) for at, name in utilities.items() if name in wanted]
+def _utility(area: str) -> str:
+    zones = (zone for start, zone in _AREAS.items() if area.casefold().startswith(start.casefold()))
+    return next(zones, names.canonical("utility", area))
+
+
+def _loads(table: Table, request: Request) -> list[Value]:
+    areas = _columns(table, _LOAD).items()
+    return own_utilities(
+        table, request, [Value(at, names={"utility": _utility(area), "area": area}) for at, area in areas]
+    )
+
+
+LAYOUTS = (
+    Hourly(
+        name="EIA hourly load",
+        about="EIA's hourly load",
+        kind="load",
+        headers=(_STAMP, ".+actualloadmw"),
+        values=_loads,
+        defaults=WHOLE_ZONE,
+        stamp=(_STAMP,),
+        marks="ending",
+    ),
+    Hourly(
+        name="EIA hourly LMP",
+        about="EIA's hourly LMP",
+        kind="lmp",
+        headers=(_STAMP, ".+lmp"),
+        values=_prices,
+        stamp=(_STAMP,),
+        marks="ending",
+    ),
+)

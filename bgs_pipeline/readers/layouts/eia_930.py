@@ -1,40 +1,40 @@
 """EIA Form 930's hourly demand by subregion or balancing authority, from EIA or as gridstatus writes it."""
 
-from functools import partial
+from dataclasses import replace
 
 import polars as pl
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import column_named
-from bgs_pipeline.readers.layouts.clock import find_clock
+from bgs_pipeline.readers.layouts.declared import WHOLE_ZONE, Hourly, column, note_other_utilities
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
+
+_REGION, _DEMAND = "subregion|balancingauthority|respondent", "demandmw|mw|load"
 
 
-def plan(table: Table, request: Request) -> HourlyPlan | None:
-    region = column_named(table, "subregion", "balancingauthority", "respondent")
-    if region is None or (demand := column_named(table, "demandmw", "mw", "load")) is None:
-        return None
-    end = column_named(table, "utctimeatendofhour")
-    if end is None and not {"intervalstart", "intervalend"} <= set(map(names.fold, table.headers)):
-        return None
-    request.expect(table, "load", "EIA-930's hourly demand")
-    clock = find_clock(table, request) if end is None else Clock(end, "ending", "UTC")
-    taken = partial(_own_utilities, request, region)
-    return HourlyPlan(
-        "EIA-930 demand", clock, [Value(demand)], {"utility": region}, {"customer_group": "zone"}, prepare=taken
-    )
-
-
-def _own_utilities(request: Request, region: int, chunk: pl.DataFrame) -> pl.DataFrame:
+def _own_rows(table: Table, request: Request, chunk: pl.DataFrame) -> pl.DataFrame:
     """Only the lake's own: the file covers the whole country, and others' faults would refuse it."""
     if request.options.utility:
         return chunk
-    cells = chunk[str(region)].cast(pl.String)
+    cells = chunk[str(column(table, _REGION))].cast(pl.String)
     texts = cells.drop_nulls().unique().sort()
     others = [text for text in texts if names.canonical("utility", text) not in request.settings.utilities]
-    if others:
-        request.notes.append(f"Took the utilities of bgs.toml; --utility takes one of {listed(others, 4)}.")
+    note_other_utilities(request, others)
     return chunk.filter(~cells.is_in(others).fill_null(False))
+
+
+_FROM_GRIDSTATUS = Hourly(
+    name="EIA-930 demand",
+    about="EIA-930's hourly demand",
+    kind="load",
+    headers=(_REGION, _DEMAND, "intervalstart", "intervalend"),
+    values=_DEMAND,
+    series={"utility": _REGION},
+    defaults=WHOLE_ZONE,
+    marks=None,
+    prepare=_own_rows,
+)
+_FROM_EIA = replace(
+    _FROM_GRIDSTATUS, headers=(_REGION, _DEMAND, "utctimeatendofhour"), stamp=("utctimeatendofhour",), marks="ending"
+)
+LAYOUTS = (_FROM_EIA, _FROM_GRIDSTATUS)
