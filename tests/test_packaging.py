@@ -3,7 +3,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import zipfile
 from pathlib import Path
 
@@ -48,7 +47,7 @@ def test_the_demo_works_when_installed_outside_the_checkout(tmp_path, source):
     shutil.rmtree(copy)
     # The dependencies are borrowed from this environment. A path added this way does not bring its editable installs.
     next(Path("environment").glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(
-        sysconfig.get_path("purelib")
+        str(Path(pytest.__file__).parents[1])
     )
     environment = {name: value for name, value in os.environ.items() if name != "BGS_LAKE"}
     assert "28 premiums" in run("environment/bin/bgs", "demo", env=environment)

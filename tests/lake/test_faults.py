@@ -51,7 +51,7 @@ def before_and_after(bgs, small_lake, tmp_path):
         write("two_years.csv", load_csv(date(2019, 12, 31), 7) + load_csv(date(2020, 1, 1), 8).partition("\n")[2])
         if command == RUN:
             bgs(*RUN)
-            write(small_lake / "bgs.toml", SMALL_SETTINGS + "reserve_margin = 0")
+            write(small_lake / "bgs.toml", SMALL_SETTINGS.replace("reserve_margin = 0.16", "reserve_margin = 0"))
             bgs(*INGEST)
         saved, old = shutil.copytree(small_lake, tmp_path / "saved"), state(small_lake)
         bgs(*command)
@@ -160,12 +160,11 @@ def test_two_ingests_and_a_run_at_once_while_a_notebook_has_the_catalog_open(sma
 
         watcher = threading.Thread(target=watch)
         watcher.start()
-        processes = [*(spawn("ingest", "load", *paths) for paths in files.values()), spawn(*RUN)]
-        outcomes = [(process.communicate(timeout=300), process.returncode) for process in processes]
+        outcomes = forked.at_once(*(("ingest", "load", *paths) for paths in files.values()), RUN)
         alive = watcher.is_alive()
         done.set()
         watcher.join()
-        assert [code for _, code in outcomes] == [0, 0, 0], outcomes
+        assert [code for code, _ in outcomes] == [0, 0, 0], outcomes
         assert notebook.execute("SELECT (SELECT count(*) FROM load), (SELECT count(*) FROM premium)").fetchone() == (
             base + 16 * 24,
             2,
@@ -177,9 +176,8 @@ def test_two_ingests_and_a_run_at_once_while_a_notebook_has_the_catalog_open(sma
 @pytest.mark.slow
 def test_two_runs_and_a_backfill_at_once_match_a_serial_run(bgs, small_lake, tmp_path, monkeypatch):
     serial = shutil.copytree(small_lake, tmp_path / "serial")
-    processes = [spawn("run", "--year", 2020), spawn("run", "--year", 2021), spawn(*RUN)]
-    outcomes = [(process.communicate(timeout=300), process.returncode) for process in processes]
-    assert [code for _, code in outcomes] == [0, 0, 0], outcomes
+    outcomes = forked.at_once(("run", "--year", 2020), ("run", "--year", 2021), RUN)
+    assert [code for code, _ in outcomes] == [0, 0, 0], outcomes
     monkeypatch.setenv("BGS_LAKE", str(serial))
     bgs(*RUN)
     assert state(small_lake) == state(serial)

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import resource
+import signal
 import sys
 
 from bgs_pipeline import cli
@@ -16,6 +17,7 @@ _FORKS.set_forkserver_preload(
 
 
 def _bgs(arguments, environment, errors, killed_at, largest_file):
+    signal.alarm(300)  # a command that hangs fails its test
     os.environ.clear()
     os.environ.update(environment)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -29,16 +31,27 @@ def _bgs(arguments, environment, errors, killed_at, largest_file):
     cli.main()
 
 
-def run(*arguments, killed_at=None, largest_file=None):
-    """Return the exit code and the error output. The process may be killed at a step, or have its files capped."""
+def _start(arguments, killed_at=None, largest_file=None):
     reading, writing = _FORKS.Pipe(duplex=False)
     process = _FORKS.Process(target=_bgs, args=(arguments, dict(os.environ), writing, killed_at, largest_file))
-    process.start()
-    writing.close()
-    try:
-        with reading, open(reading.fileno(), closefd=False) as errors:
-            text = errors.read()
-        process.join()
-    finally:
-        process.kill()
+    with writing:
+        process.start()
+    return process, reading
+
+
+def _finish(process, reading):
+    with reading, open(reading.fileno(), closefd=False) as errors:
+        text = errors.read()
+    process.join()
     return process.exitcode, text
+
+
+def run(*arguments, killed_at=None, largest_file=None):
+    """Return the exit code and the error output. The process may be killed at a step, or have its files capped."""
+    return _finish(*_start(arguments, killed_at, largest_file))
+
+
+def at_once(*commands):
+    """Start all the commands together, and return the exit code and the error output of each."""
+    started = [_start(command) for command in commands]
+    return [_finish(*each) for each in started]
