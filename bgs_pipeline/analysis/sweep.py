@@ -97,7 +97,7 @@ def _review(case: Case, values: dict[str, float]) -> list[str]:
         place.figure.value = values.get(place.figure.id, place.figure.value)
     case.kind.build(sheet, model)
     sheet.close(placed)
-    return kinds.review(sheet, model)
+    return kinds.review(sheet, model).warnings
 
 
 def _wording(warning: str) -> str:

@@ -12,7 +12,7 @@ from bgs_pipeline.cases import carried, files
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError, MissingDataError, suggest
-from bgs_pipeline.core.findings import Code, Finding, Findings
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
@@ -42,8 +42,7 @@ class Case:
 
     @property
     def findings(self) -> Findings:
-        unusual = (Finding(Code.UNUSUAL, text) for text in kinds.review(self.sheet, self.model))
-        return Findings.of(self.draft.findings, unusual)
+        return Findings.of(self.draft.findings, kinds.review(self.sheet, self.model))
 
     @property
     def warnings(self) -> list[str]:

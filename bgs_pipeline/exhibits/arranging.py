@@ -12,7 +12,7 @@ from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row, layout, notes, tariff
 from bgs_pipeline.exhibits.language import Language, Names
 from bgs_pipeline.kinds.filing.inputs import Filing
-from bgs_pipeline.kinds.tariff import Tariff
+from bgs_pipeline.kinds.tariff.inputs import Tariff
 from bgs_pipeline.sheet import Expr, Figure
 from bgs_pipeline.sheet.formula import as_expr
 from bgs_pipeline.sheet.layout import word

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row
-from bgs_pipeline.kinds.tariff import ALL_YEAR, Tariff
+from bgs_pipeline.kinds.tariff.formulas import ALL_YEAR
+from bgs_pipeline.kinds.tariff.inputs import Tariff
 from bgs_pipeline.sheet import Family, Figure, Sheet
 
 NOT_GIVEN = "not given"

@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
 from bgs_pipeline.kinds.request import Data
@@ -38,10 +39,12 @@ def gather(name: str, draft: Draft, data: Data) -> None:
         importlib.import_module(module).gather(draft, data)
 
 
-def review(sheet: Sheet, case: CaseModel) -> list[str]:
-    """The warnings of a computed case, and of the cases embedded in it, each under its key."""
-    own = kind(case.kind).review(sheet, case) if case.kind in KINDS else []
-    found = [sheet.prefix + text.removeprefix(sheet.prefix) for text in own]
+def review(sheet: Sheet, case: CaseModel) -> Findings:
+    """Review a computed case and the cases embedded in it. Each finding's subject is its key in the outermost case."""
+    found = Findings()
+    for finding in kind(case.kind).review(sheet, case) if case.kind in KINDS else ():
+        prefix = "" if finding.subject.startswith(sheet.prefix) else sheet.prefix
+        found.append(finding._replace(subject=prefix + finding.subject, text=prefix + finding.text))
     for part in sheet.parts:
         embedded = getattr(case, part.prefix.removeprefix(sheet.prefix).removesuffix("."), None)
         if isinstance(embedded, CaseModel):

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from bgs_pipeline.core.calendar import season_of
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import dotted
-from bgs_pipeline.kinds import filing
+from bgs_pipeline.kinds import slips
+from bgs_pipeline.kinds.filing import formulas
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.filing.rate_class import RateClass
 from bgs_pipeline.kinds.filing.rates import OBLIGATION
@@ -62,16 +64,20 @@ def has_transmission(transmission: Transmission, case: Filing) -> bool:
 
 def review_transmission(
     key: str, transmission: Transmission, case: Filing, classes: Collection[str], what: str
-) -> list[str]:
+) -> list[Finding]:
     """Warnings about the transmission charges of those classes. `what` names the results that would hold them."""
     found = [*transmission.not_given(key, classes), *transmission.unlikely()]
     if not has_transmission(transmission, case):
-        found.insert(0, f"{key}.rate is not given and the filing has none, so {what} have no transmission charge")
+        found.insert(
+            0, slips.note(f"{key}.rate", f"is not given and the filing has none, so {what} have no transmission charge")
+        )
     for name in classes:
         for surcharge, cents in transmission.per_kwh(name).items():
             if cents.value and not rounded(cents, case.method.rate_decimals).value:
                 where = dotted([key, "surcharges", surcharge, "cents_per_kwh", name])
-                found.append(f"{where} is {cents.value:g}, which rounds to 0; check that it is in cents/kWh")
+                found.append(
+                    slips.query(where, f"is {cents.value:g}, which rounds to 0; check that it is in cents/kWh")
+                )
     return found
 
 
@@ -95,7 +101,7 @@ class Rates:
         transmission.check_classes(transmission_key, case.classes)
         if not self.has_transmission and any(each.is_given for each in transmission.surcharges.values()):
             raise BgsError(f"{transmission_key}.rate: is missing, and the surcharges are added to it. Add it.")
-        filing.build(self.sheet, case)
+        formulas.build(self.sheet, case)
         self.sheet.table("Transmission charges", "tariff")
         self.rate_with_surcharges: Expr = self.network_rate
         if transmission.per_mw_month:

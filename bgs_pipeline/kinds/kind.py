@@ -1,12 +1,13 @@
 """What a kind of case consists of."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field, StrictBool
 
 from bgs_pipeline.core import limits
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import Strict
 from bgs_pipeline.sheet import Sheet
 
@@ -40,8 +41,8 @@ class Kind(Generic[Schema]):
     """The lake tables that a case may take inputs from."""
     builds_on: tuple[str, ...] = ()
     """The kinds whose cases it embeds."""
-    review: Callable[[Sheet, Schema], list[str]] = lambda sheet, case: []
-    """Warnings about what is unlikely in a computed case. What is impossible, `build` refuses."""
+    review: Callable[[Sheet, Schema], Iterable[Finding]] = lambda sheet, case: []
+    """Findings about what is unlikely in a computed case. What is impossible, `build` refuses."""
 
 
 AnyKind = Kind[Any]

@@ -9,6 +9,7 @@ from bgs_pipeline.core.calendar import Month
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Key, Model, Strict, dotted, validate
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin
+from bgs_pipeline.market.parts import Part
 from bgs_pipeline.sheet import MonthKey
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from bgs_pipeline.market.doubts import Doubts
 
 _AS_ROUNDED = 0.001
+Months = dict[str, dict[str, float]]
+"""A case's table `months`: by month, each input's value."""
 
 
 class Partial(BaseModel):
@@ -56,9 +59,9 @@ def is_built_in(draft: Draft, key: Key) -> bool:
     return all(origin.folder == BUILT_IN for origin in (draft.origin(key), *below))
 
 
-def fill_months(draft: Draft, months: object, origin: Origin) -> None:
+def fill_months(draft: Draft, part: Part[Months]) -> None:
     """Supply what `[months]` leaves out, and say where it gives something other than the lake has, or than 0."""
-    assert isinstance(months, dict)
+    months = part.value or {}
     for month, values in months.items():
         for name, value in values.items():
             typed = draft.get(key := ("months", month, name))
@@ -67,7 +70,7 @@ def fill_months(draft: Draft, months: object, origin: Origin) -> None:
                     Code.NOTE,
                     f"{dotted(key)} is typed as {typed:,.10g}, which is used in place of the lake's {value:,.2f}",
                 )
-    draft.fill(("months",), months, origin)
+    draft.fill(("months",), months, Origin(f"the lake: {part.origin}"))
 
 
 class Data(Protocol):

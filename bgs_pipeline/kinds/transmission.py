@@ -1,13 +1,16 @@
 """The transmission rate and its itemized surcharges, which a tariff bills apart from supply."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from bgs_pipeline.core import usual
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import Strict, dotted
-from bgs_pipeline.kinds import slips, usual
+from bgs_pipeline.kinds import slips
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.kinds.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Expr, Given, Input, total
@@ -15,8 +18,6 @@ from bgs_pipeline.sheet import Expr, Given, Input, total
 TransmissionRate = Annotated[Input, Given("Transmission rate", "$/MW-year", "transmission", positive=True)]
 _PerMwMonth = Annotated[Input, Given("Surcharge", "$/MW-month", "transmission", exact="always")]
 _PerKwh = Annotated[Input, Given("Surcharge by class", "cents/kWh", "transmission", exact="always")]
-_USUAL_PER_MW_MONTH = (1, 5_000)
-_MOST_CENTS = 1
 
 
 class Surcharge(Strict):
@@ -65,29 +66,33 @@ class Transmission(Strict):
                     hint = suggest(rate_class, classes)
                     raise BgsError(f"{where}: the filing has no such class.{hint} It has {', '.join(classes)}.")
 
-    def not_given(self, key: str, classes: Collection[str]) -> list[str]:
+    def not_given(self, key: str, classes: Collection[str]) -> list[Finding]:
         """Warnings about the surcharges that have no amount, or none for one of those classes."""
         found = []
         if blank := [name for name, surcharge in self.surcharges.items() if not surcharge.is_given]:
-            found.append(f"{key}.surcharges: not given, and so in no transmission charge: {', '.join(blank)}")
+            found.append(
+                slips.note(f"{key}.surcharges", f": not given, and so in no transmission charge: {', '.join(blank)}")
+            )
         for name, surcharge in self.surcharges.items():
             if surcharge.cents_per_kwh and (left := [each for each in classes if each not in surcharge.cents_per_kwh]):
                 where = dotted([key, "surcharges", name, "cents_per_kwh"])
-                found.append(f"{where} is not given for {', '.join(left)}; write 0 for a class that does not pay it")
+                found.append(
+                    slips.note(where, f"is not given for {', '.join(left)}; write 0 for a class that does not pay it")
+                )
         return found
 
-    def unlikely(self) -> list[str]:
+    def unlikely(self) -> list[Finding]:
         """Warnings about amounts that look as if they were in another unit."""
         found = slips.unusual([self.rate], usual.TRANSMISSION_RATE)
         # One surcharge may be a few cents, so only the largest tells whether they were all given per kW.
         largest = max((abs(amount.value) for amount in self.per_mw_month.values()), default=0)
-        least, most = _USUAL_PER_MW_MONTH
+        per_mw = usual.SURCHARGE if largest < usual.SURCHARGE.least else replace(usual.SURCHARGE, least=0)
         for surcharge in self.surcharges.values():
-            found += slips.unusual([surcharge.usd_per_mw_month], (least if largest < least else 0, most))
+            found += slips.unusual([surcharge.usd_per_mw_month], per_mw)
             by_class = surcharge.cents_per_kwh.values()
             highest = max((abs(cents.value) for cents in by_class), default=0)
             beside = slips.out_of_proportion(
                 [(cents, highest) for cents in by_class], usual.SAME_UNIT, "for another class"
             )
-            found += slips.unusual(by_class, (0, _MOST_CENTS)) or beside
+            found += slips.unusual(by_class, usual.SURCHARGE_PER_KWH) or beside
         return found

@@ -24,15 +24,14 @@ _PRICED = ("lmp", "futures")
 
 
 def _is_usual(level: Level, value: float) -> bool:
-    bounds = usual(level)
-    return bounds.least <= value <= bounds.most or (level.kind == "adders" and value == 0)
+    return value in usual(level).range or (level.kind == "adders" and value == 0)
 
 
 def _ranges(verdicts: Verdicts) -> None:
     for level in (level for levels in verdicts.series.values() for level in levels):
         if not _is_usual(level, level.level):
-            unit, least, most, *_ = usual(level)
-            reason = f"{shown(level.level)} {unit} is outside the usual {shown(least)} to {shown(most)}"
+            bounds = usual(level).range
+            reason = f"{shown(level.level)} {bounds.unit} is outside the usual {bounds}"
             verdicts.doubt(level, "usual range", f"{reason}; is it in another unit?")
 
 
@@ -57,7 +56,7 @@ def _restatements(verdicts: Verdicts) -> None:
             likely = typical or (level.level if level.rows > 2 * (level.restated_rows or 0) else None)
             if likely and times_apart(old, likely) >= max(apart, times_apart(new, likely)):
                 continue
-            reason = f"it restates {shown(old)} {usual(level).unit} ({verdicts.file(earlier)}) as {shown(new)}"
+            reason = f"it restates {shown(old)} {usual(level).range.unit} ({verdicts.file(earlier)}) as {shown(new)}"
             verdicts.doubt(level, "restatement", f"{reason}, so one of the two files is wrong")
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 from statistics import median, median_high, median_low
 
 from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.core.usual import CONTRACT_TO_CURVE
 from bgs_pipeline.quality.levels import Level
 from bgs_pipeline.quality.usual import TWO_WEEKS, YEAR_OF_LMP, shown, times_apart, usual
 from bgs_pipeline.quality.verdicts import Verdicts
@@ -12,8 +13,6 @@ from bgs_pipeline.quality.verdicts import Verdicts
 _NEAREST_YEARS = 4
 _NEIGHBOURS_APART = 4
 _FUTURES_FROM_LMP = 4
-_CONTRACT_ABOVE_CURVE, _CONTRACT_BELOW_CURVE = 6, 4
-"""A winter month may stand far above its curve, but no month far below."""
 _A_SEASON = 3
 """Months, as one month can be a storm's."""
 _JUMP_YEAR, _JUMP = 2025, 16
@@ -49,7 +48,7 @@ def _published(verdicts: Verdicts) -> None:
             same_year[level.kind, level.variant, level.first_day].append(level)
     for levels in all_series:
         for level in levels:
-            bounds, said = usual(level), f"{shown(level.level)} {usual(level).unit} is far from"
+            bounds, said = usual(level), f"{shown(level.level)} {usual(level).range.unit} is far from"
             nearest = sorted(levels, key=lambda each: abs(each.first_day - level.first_day))[1 : _NEAREST_YEARS + 1]
             year = same_year[level.kind, level.variant, level.first_day] if level.name in in_state else []
             years, neighbours = [each.level for each in nearest], [each.level for each in year if each != level]
@@ -67,10 +66,10 @@ def _lmp(verdicts: Verdicts, levels: list[Level]) -> None:
             years[level.source_id, level.first_day.year].append(level)
     middles = [(median(each.level for each in year), year) for year in years.values() if len(year) >= _A_SEASON]
     for middle, year in middles:
-        if not YEAR_OF_LMP.least <= middle <= YEAR_OF_LMP.most:
+        if middle not in YEAR_OF_LMP.range:
             for level in year:
-                bounds = f"{YEAR_OF_LMP.least:g} to {YEAR_OF_LMP.most:g}"
-                verdicts.doubt(level, "usual range", f"a typical month's {shown(middle)} $/MWh is outside {bounds}")
+                reason = f"a typical month's {shown(middle)} $/MWh is outside {YEAR_OF_LMP.range}"
+                verdicts.doubt(level, "usual range", reason)
     typical = verdicts.typical(each for each in verdicts.sound(levels) if each.rows >= TWO_WEEKS)
     if typical is None:
         return
@@ -96,8 +95,8 @@ def _futures(verdicts: Verdicts, curves: list[Level], lmps: list[Level]) -> None
         if lmp and times_apart(curve.level, lmp) > _FUTURES_FROM_LMP:
             reason = f"a curve around {shown(curve.level)} $/MWh is far from the past year's LMPs, around {shown(lmp)}"
             verdicts.doubt(curve, "futures against LMPs", reason)
-        for price, apart in ((curve.lowest, _CONTRACT_BELOW_CURVE), (curve.highest, _CONTRACT_ABOVE_CURVE)):
-            if price <= 0 or times_apart(price, curve.level) > apart:
+        for price in (curve.lowest, curve.highest):
+            if curve.level <= 0 or price / curve.level not in CONTRACT_TO_CURVE:
                 reason = f"a contract at {shown(price)} $/MWh is far from its curve's {shown(curve.level)}"
                 verdicts.doubt(curve, "within the curve", reason)
     sound = verdicts.sound(curves)

@@ -1,16 +1,15 @@
-"""What is usual for each quantity. Every bound leaves room for the extremes that PJM has seen."""
+"""How far each kind of stored data may lie from its other years, beside its range in `core.usual`."""
 
 from typing import NamedTuple
 
+from bgs_pipeline.core import usual as ranges
 from bgs_pipeline.quality.levels import Level
 
 WHOLE_GROUPS = ("fp", "zone")
 
 
 class Usual(NamedTuple):
-    unit: str
-    least: float
-    most: float
+    range: ranges.Range
     apart: float
     """How many times above or below the rest of its series a level may be."""
     restated: float
@@ -18,24 +17,22 @@ class Usual(NamedTuple):
 
 
 _USUAL: dict[tuple[str, str | None], Usual] = {
-    ("load", None): Usual("MW", 0, 200_000, 6, 1.5),
-    **{("load", group): Usual("MW", 0, 200_000, 3, 1.5) for group in WHOLE_GROUPS},
-    ("pla", None): Usual("MW", 0, 200_000, 5, 1.5),
-    **{("pla", group): Usual("MW", 0, 200_000, 2.5, 1.5) for group in WHOLE_GROUPS},
-    ("peaks", None): Usual("MW", 50, 200_000, 2.5, 1.5),
-    ("lmp", None): Usual("$/MWh", 3, 400, 6, 2),
-    ("futures", None): Usual("$/MWh", 10, 200, 4.5, 1.5),
-    ("auctions", "fp"): Usual("$/MWh", 30, 250, 2.5, 1.5),
-    ("auctions", "ciep"): Usual("$/MW-day", 10, 1_500, 7, 1.5),
-    ("transmission", None): Usual("$/MW-year", 5_000, 400_000, 5, 1.5),
-    ("capacity", None): Usual("$/MW-day", 10, 1_000, 9.5, 2),
-    ("adders", None): Usual("$/MWh", -50, 50, 9.5, 3),
-    ("adders", "ancillary"): Usual("$/MWh", 0.25, 12, 5, 3),
-    ("adders", "renewable"): Usual("$/MWh", 0.25, 60, 5, 3),
+    ("load", None): Usual(ranges.LOAD, 6, 1.5),
+    **{("load", group): Usual(ranges.LOAD, 3, 1.5) for group in WHOLE_GROUPS},
+    ("pla", None): Usual(ranges.LOAD, 5, 1.5),
+    **{("pla", group): Usual(ranges.LOAD, 2.5, 1.5) for group in WHOLE_GROUPS},
+    ("peaks", None): Usual(ranges.COINCIDENT_PEAK, 2.5, 1.5),
+    ("lmp", None): Usual(ranges.MONTHLY_LMP, 6, 2),
+    ("futures", None): Usual(ranges.FUTURES, 4.5, 1.5),
+    ("auctions", "fp"): Usual(ranges.CONTRACT_PRICE, 2.5, 1.5),
+    ("auctions", "ciep"): Usual(ranges.CIEP_PRICE, 7, 1.5),
+    ("transmission", None): Usual(ranges.TRANSMISSION_RATE, 5, 1.5),
+    ("capacity", None): Usual(ranges.CAPACITY_PRICE, 9.5, 2),
+    ("adders", None): Usual(ranges.OTHER_ADDER, 9.5, 3),
+    **{("adders", name): Usual(bounds, 5, 3) for name, bounds in ranges.NAMED_ADDERS.items()},
 }
-SOME_HOURS_OF_LMP = _USUAL["lmp", None]._replace(least=-500, most=5_000)
-"""For less than two weeks, which one storm can fill."""
-YEAR_OF_LMP = _USUAL["lmp", None]._replace(least=8, most=150, apart=4.5)
+SOME_HOURS_OF_LMP = Usual(ranges.STORM_LMP, 6, 2)
+YEAR_OF_LMP = Usual(ranges.YEARLY_LMP, 4.5, 2)
 TWO_WEEKS = 336
 
 

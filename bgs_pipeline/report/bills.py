@@ -8,8 +8,8 @@ from bgs_pipeline.cases import Case
 from bgs_pipeline.core import display
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.validation import validate
-from bgs_pipeline.kinds.bill import Bill
-from bgs_pipeline.kinds.bill_impact import BillImpact, Customer
+from bgs_pipeline.kinds.bill.inputs import Bill
+from bgs_pipeline.kinds.bill_impact.inputs import BillImpact, Customer
 from bgs_pipeline.kinds.charges import has_transmission
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.transmission import Transmission

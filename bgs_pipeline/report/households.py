@@ -10,8 +10,8 @@ from bgs_pipeline.cases.files import read_draft
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.core.names import canonical
 from bgs_pipeline.kinds.auction.quantities import Row
-from bgs_pipeline.kinds.bill import Bill
-from bgs_pipeline.kinds.bill_impact import BillImpact
+from bgs_pipeline.kinds.bill.inputs import Bill
+from bgs_pipeline.kinds.bill_impact.inputs import BillImpact
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report.bills import RESIDENTIAL, Bills, Line, assumed_bills, impact_bills, monthly_bills

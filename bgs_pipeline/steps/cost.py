@@ -28,7 +28,7 @@ def cost_to_serve(
     for view, keys in {"expected": rows.keys(load_shape_multipliers), "realized": lake.keys}.items():
         for key in keys:
             if not (gathered := cost_inputs.from_lake(lake, key, view)).findings.blocked:
-                sheet, case = rows.built(cost_model.build, cost_model.CostToServe, gathered.inputs)
+                sheet, case = rows.built(cost_model.KIND.build, cost_model.KIND.schema, gathered.inputs)
                 months = len(case.realized or contract_months(key[1]))
                 values = {"view": view, "months": months, "fp_price": case.fp_price, "transmission_deduction": 0.0}
                 found.append(rows.row(key, values | sheet.figures, gathered.findings))
@@ -43,6 +43,6 @@ def supply_cost(
     found = []
     for key in [(utility, year) for utility in lake.auctions.utilities() for year in scope.years]:
         if not (gathered := supply_inputs.from_lake(lake, key)).findings.blocked:
-            sheet, _ = rows.built(supply_model.build, supply_model.SupplyCost, gathered.inputs)
+            sheet, _ = rows.built(supply_model.KIND.build, supply_model.KIND.schema, gathered.inputs)
             found.append(rows.row(key, sheet.figures, gathered.findings))
     return rows.frame("supply_cost", found)

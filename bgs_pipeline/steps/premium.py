@@ -3,12 +3,12 @@
 import polars as pl
 
 from bgs_pipeline.core.calendar import MONTHS, Month, covers_transmission, ranges
-from bgs_pipeline.kinds import premium as model
 from bgs_pipeline.kinds.auction import quantities
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.kinds.premium import formulas
 from bgs_pipeline.kinds.premium import gather as premium_inputs
+from bgs_pipeline.kinds.premium import sheets as model
 from bgs_pipeline.kinds.premium.inputs import Conversion, History, Premium, Served
 from bgs_pipeline.sheet import Sheet
 from bgs_pipeline.steps import rows

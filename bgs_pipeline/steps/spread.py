@@ -103,7 +103,7 @@ def premium_range(
     for key, choices in _choices(lake, rows.keys(premium)).items():
         if not choices or (gathered := premium_inputs.from_lake(lake, key)).findings.blocked:
             continue
-        sheet, _ = rows.built(premium_model.build, premium_model.KIND.schema, gathered.inputs)
+        sheet, _ = rows.built(premium_model.KIND.build, premium_model.KIND.schema, gathered.inputs)
         lmp, left = sheet.figures["expected_lmp"], sheet.figures["premium"]
         location = scope.settings.futures_location(key[0])
         days = {choice.trade_date for choice in choices}

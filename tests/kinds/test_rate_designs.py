@@ -101,7 +101,7 @@ def test_typed_demand_charges_warn_when_they_part_from_the_cost():
     assert demand_warnings(filed.sheet, filed.model) == []
     dearer = cases.load("reco-2015", {"markets.PJM.capacity": dict.fromkeys(SEASONS, 270.14)})
     (warning,) = demand_warnings(dearer.sheet, dearer.model)
-    assert "SC2-Dem" in warning and "$7,024,000" in warning
+    assert warning.subject == "classes.SC2-Dem" and "$7,024,000" in warning.text
 
 
 def test_loss_factors_from_losses_are_those_printed():

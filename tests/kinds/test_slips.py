@@ -16,7 +16,7 @@ BLOCKS = "classes.RS.winter_blocks"
         ({"classes.RS.usage[jul]": 0}, "classes.RS.usage[jul] is 0"),
         ({"contracts.2022.tranches": 280}, "contracts.2022.tranches is 280"),
         ({"contracts.2021.tranches": 2}, "contracts.2021.tranches is 2"),
-        ({BLOCKS: {"share": [0.7, 0.3], "current_rates": [0.07, 0.065]}}, f"{BLOCKS}.current_rates is 0.07"),
+        ({BLOCKS: {"share": [0.7, 0.3], "current_rates": [0.07, 0.065]}}, f"{BLOCKS}.current_rates[1] is 0.07"),
     ],
 )
 def test_a_slip_draws_a_warning(change, said):
@@ -55,6 +55,8 @@ def new_warnings(name, change):
         ("example-ciep-payment", f"{JUNE}.capacity_mw_days", 300),
         ("example-ciep-payment", f"{JUNE}.price", 10.08),
         ("example-ciep-payment", f"{JUNE}.lmp", 0.03327),
+        ("example-ciep-payment", f"{JUNE}.lmp", -12.5),
+        ("example-ciep-payment", f"{JUNE}.lmp", 650),
         ("example-hedge", "months.2015-11.peak_price", 5.235),
         ("example-hedge", "months.2015-11.peak_mwh", 5730000),
         ("bpa-2009", "demand_rate", 8820),
@@ -74,8 +76,8 @@ def test_the_warning_starts_with_the_key_that_slipped(name, key, value):
         ("pseg-2022", {"contracts.2021.payment_factor": {"summer": 1.2, "winter": 0.88}}),
         ("pseg-2022", {"contracts.2021.true_up": 0}),
         ("example-ciep-payment", {f"{JUNE}.price": 696.05, f"{JUNE}.transmission_rate": 0}),
-        *(("example-ciep-payment", {f"{JUNE}.lmp": lmp}) for lmp in (-12.5, -0.4, 0, 1800)),
-        *(("example-hedge", SETTLED | {"months.2015-06.off_peak_lmp": lmp}) for lmp in (-3, 650)),
+        *(("example-ciep-payment", {f"{JUNE}.lmp": lmp}) for lmp in (0, 3.5, 390)),
+        *(("example-hedge", SETTLED | {"months.2015-06.off_peak_lmp": lmp}) for lmp in (3.5, 390)),
         ("example-cost-to-serve", {"capacity_prices.year_3": 329.17, "proxy_prices.year_3": 28.92}),
         (
             "reco-2015-tariff",

@@ -10,8 +10,10 @@ from bgs_pipeline.core.calendar import Month, frames
 from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.bill.metered import bill_months
 from bgs_pipeline.kinds.filing import from_lake
-from bgs_pipeline.market import coverage, curves, customer_inputs, data, monthly, stand_ins
+from bgs_pipeline.kinds.wind_flattening.measured import generation_profile
+from bgs_pipeline.market import coverage, curves, data, monthly, stand_ins
 from support.data import EASTERN_DAY, small_market
 
 SUMMER = [6, 7, 8, 9]
@@ -66,7 +68,7 @@ def hours(mwh, lmp):
 
 
 def test_a_customers_month_is_in_kwh_at_the_usage_weighted_price():
-    (month,) = customer_inputs.bill_months(hours([0.2, 0.5, 0.3], [30.0, 60.0, 20.0]), by_period=True).values()
+    (month,) = bill_months(hours([0.2, 0.5, 0.3], [30.0, 60.0, 20.0]), by_period=True).values()
     assert month == approx({"kwh": 1000, "demand_kw": 500, "peak_kwh": 700, "lmp": 6 + 30 + 6})
 
 
@@ -77,7 +79,7 @@ def test_a_month_without_usage_has_the_plain_mean_price():
 
 def test_a_generators_missing_hours_count_pro_rata():
     output = pl.DataFrame({"month": 1, "period": "peak", "mwh": [-0.5, 2.5, 4.0, None]})
-    assert customer_inputs.generation_profile(output, "peak") == {
+    assert generation_profile(output, "peak") == {
         "planned_mwh": approx([2 * 4]),
         "above_plan_mwh": approx([(0.5 + 2) / 3 * 4]),
         "minimum_mw": [0],

@@ -47,7 +47,8 @@ def gather(draft: Draft, data: Data) -> None:
     )
     if (hourly := take_table(draft, "hourly", _Hourly)) is None:
         return
-    from bgs_pipeline.market import customer_inputs, monthly
+    from bgs_pipeline.kinds.bill.metered import bill_months
+    from bgs_pipeline.market import monthly
 
     utility = names.canonical("utility", hourly.utility or "")
     if meter is not None:
@@ -63,4 +64,4 @@ def gather(draft: Draft, data: Data) -> None:
         draft.findings += data.doubts().in_months("lmp", f"{location} {settings.premium.market}", hourly.months)
     window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
     aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
-    draft.fill(("months",), customer_inputs.bill_months(aligned.hours, window is not None), Origin(aligned.about))
+    draft.fill(("months",), bill_months(aligned.hours, window is not None), Origin(aligned.about))

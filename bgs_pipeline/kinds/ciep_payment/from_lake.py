@@ -5,13 +5,14 @@ import polars as pl
 from bgs_pipeline.core.calendar import Month, days_in_year
 from bgs_pipeline.core.errors import MissingDataError, listed
 from bgs_pipeline.core.settings import Settings
-from bgs_pipeline.kinds.filing.from_lake import Derived
+from bgs_pipeline.kinds.request import Months
 from bgs_pipeline.market import monthly
+from bgs_pipeline.market.parts import Part
 
 
 def supply_months(
     tables: dict[str, pl.DataFrame], settings: Settings, utility: str, group: str, first: Month, last: Month
-) -> Derived:
+) -> Part[Months]:
     series = {
         "mwh": monthly.load_of(tables["load"], utility, group),
         "lmp": monthly.lmp_of(tables["lmp"], settings.zone(utility), settings.premium.market),
@@ -51,12 +52,12 @@ def supply_months(
             )
         daily_rate = row.pop("yearly_rate") / days_in_year(month.year)
         months[str(month)] = row | {"price": prices[month.delivery_year], "transmission_rate": daily_rate}
-    return Derived(months, f"{aligned.about}, with its pla, auctions and transmission")
+    return Part(months, f"{aligned.about}, with its pla, auctions and transmission")
 
 
-def eligible_months(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> Derived:
+def eligible_months(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> Part[Months]:
     """Each month's usage of the customers on whom the standby fee is charged."""
     aligned = monthly.align({"mwh": monthly.load_of(load, utility, group)}, first, last, whole=True)
     sums = aligned.hours.group_by("year", "month").agg(pl.col("mwh").sum()).sort("year", "month")
     months = {str(Month(year, month)): {"eligible_mwh": mwh} for year, month, mwh in sums.iter_rows()}
-    return Derived(months, aligned.about)
+    return Part(months, aligned.about)

@@ -9,6 +9,7 @@ from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, take_table
+from bgs_pipeline.market.parts import Part
 
 
 class _Lake(MonthSpan):
@@ -18,7 +19,7 @@ class _Lake(MonthSpan):
     """The load on which the standby fee is paid."""
 
 
-def _fill_factor(draft: Draft, name: str, of_year: Callable[[int], tuple[object, str]]) -> None:
+def _fill_factor(draft: Draft, name: str, of_year: Callable[[int], Part[float]]) -> None:
     """Give a factor that the case leaves out: once if all its months lie in one delivery year, or else by month."""
     months = draft.document.get("months")
     if name in draft.document or not isinstance(months, dict):
@@ -30,50 +31,47 @@ def _fill_factor(draft: Draft, name: str, of_year: Callable[[int], tuple[object,
                 years[month] = Month.parse(month).delivery_year
     factors = {year: of_year(year) for year in sorted(set(years.values()))}
     for month, year in years.items():
-        value, origin = factors[year]
-        draft.set((name,) if len(factors) == 1 else ("months", month, name), value, Origin(origin))
+        key = (name,) if len(factors) == 1 else ("months", month, name)
+        draft.set(key, factors[year].value, Origin(factors[year].origin))
+        draft.findings += factors[year].findings
+
+
+def _published_margin(year: int) -> Part[float]:
+    margin = facts.reserve_margin(year)
+    part = Part(margin.value, margin.source)
+    if margin.borrowed_from:
+        part.findings.append(margin.caution(year))
+    return part
 
 
 def gather(draft: Draft, data: Data) -> None:
-    def published(year: int) -> tuple[float, str]:
-        margin = facts.reserve_margin(year)
-        if margin.borrowed_from:
-            draft.findings.append(margin.caution(year))
-        return margin.value, margin.source
-
     if lake := take_table(draft, "lake", _Lake):
         _gather_months(draft, data, lake)
-    _fill_factor(draft, "reserve_margin", published)
+    _fill_factor(draft, "reserve_margin", _published_margin)
 
 
 def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
     from bgs_pipeline.kinds.ciep_payment.from_lake import eligible_months, supply_months
     from bgs_pipeline.market import obligation, prices
     from bgs_pipeline.market.data import supply_reads
-    from bgs_pipeline.market.parts import Part
 
     settings, utility = data.settings(), names.canonical("utility", lake.utility)
     tables = {name: data.table(name, *span) for name, span in supply_reads(*lake.span).items()}
     group, doubts, (first, last) = names.canonical("customer_group", lake.group), data.doubts(), lake.span
-    derived = supply_months(tables, settings, utility, group, first, last)
+    supplied = supply_months(tables, settings, utility, group, first, last)
     draft.findings += Findings.of(
         *(doubts.in_months(kind, f"{utility} {group}", lake.months) for kind in ("load", "pla")),
         doubts.in_months("lmp", f"{settings.zone(utility)} {settings.premium.market}", lake.months),
         doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
         doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
     )
-    fill_months(draft, derived.value, Origin(f"the lake: {derived.origin}"))
+    fill_months(draft, supplied)
     if lake.eligible_group:
         eligible = names.canonical("customer_group", lake.eligible_group)
         usage = eligible_months(tables["load"], utility, eligible, first, last)
         draft.findings += doubts.in_months("load", f"{utility} {eligible}", lake.months)
-        fill_months(draft, usage.value, Origin(f"the lake: {usage.origin}"))
-
-    def taken(part: Part[float]) -> tuple[object, str]:
-        draft.findings += part.findings
-        return part.value, part.origin
-
-    _fill_factor(draft, "reserve_margin", lambda year: taken(obligation.reserve_margin(settings, year)))
+        fill_months(draft, usage)
+    _fill_factor(draft, "reserve_margin", lambda year: obligation.reserve_margin(settings, year))
     if settings.of(utility).scaling_factor is not None:
-        _fill_factor(draft, "scaling_factor", lambda year: taken(obligation.scaling_factor(settings, utility, year)))
+        _fill_factor(draft, "scaling_factor", lambda year: obligation.scaling_factor(settings, utility, year))
     draft.fill(("ancillary",), settings.premium.ancillary, Origin(prices.ancillary_origin(settings.premium)))

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import dotted
+from bgs_pipeline.kinds import slips
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.filing.rate_class import RateClass
 from bgs_pipeline.sheet import Expr, Sheet, Term, rounded, total
@@ -42,7 +44,7 @@ def tier_charge(sheet: Sheet, case: Filing, name: str, season: str, tier: str) -
     return case.classes[name].demand_charges[tier][season]
 
 
-def demand_warnings(sheet: Sheet, case: Filing) -> list[str]:
+def demand_warnings(sheet: Sheet, case: Filing) -> list[Finding]:
     """The classes whose typed demand charges or revenue have parted from their capacity cost."""
     warnings = []
     for name, rate_class in case.classes.items():
@@ -52,7 +54,10 @@ def demand_warnings(sheet: Sheet, case: Filing) -> list[str]:
         cost = sheet["capacity_dollars"][name, "annual"].value
         if abs(revenue - cost) > USUAL_GAP * cost:
             warnings.append(
-                f"{dotted(['classes', name])}: its typed demand charges collect ${revenue:,.0f} a year, and its "
-                f"capacity costs ${cost:,.0f}. Update them, or give demand_design so that they follow the cost."
+                slips.query(
+                    dotted(["classes", name]),
+                    f": its typed demand charges collect ${revenue:,.0f} a year, and its "
+                    f"capacity costs ${cost:,.0f}. Update them, or give demand_design so that they follow the cost.",
+                )
             )
     return warnings

@@ -1,7 +1,7 @@
 """The inputs of a filing that a case marks with "lake"."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import Any
 
 from pydantic import Field
 
@@ -12,9 +12,7 @@ from bgs_pipeline.core.validation import Day, Strict, Year, YearSpan, dotted, va
 from bgs_pipeline.kinds.draft import FROM_LAKE, Draft, Origin
 from bgs_pipeline.kinds.filing.inputs import Seasons
 from bgs_pipeline.kinds.request import Data, Partial, is_built_in
-
-if TYPE_CHECKING:
-    from bgs_pipeline.kinds.filing.from_lake import Derived
+from bgs_pipeline.market.parts import Part
 
 KEYS = {
     "classes": ("usage", "peak_share", "capacity_mw", "transmission_mw"),
@@ -70,7 +68,7 @@ def gather(draft: Draft, data: Data) -> None:
         del draft.document["lake"]
 
 
-def derive(draft: Draft, data: Data, table: str, name: str, key: str) -> "Derived":
+def derive(draft: Draft, data: Data, table: str, name: str, key: str) -> Part[Any]:
     """One input of a class or a market, from the lake. The doubts about its data go to the draft."""
     request = validate(_Request, draft.document, draft.source)
     return (_class_input if table == "classes" else _market_input)(draft, request, data, name, key)
@@ -81,7 +79,7 @@ def _history(request: _Request) -> tuple[Month, Month]:
     return Month(first, 1), Month(last, 12)
 
 
-def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> "Derived":
+def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> Part[Any]:
     from bgs_pipeline.kinds.filing import from_lake
 
     utility = names.canonical("utility", request.utility)
@@ -95,7 +93,7 @@ def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: st
     return from_lake.obligation(data.table("pla", Month.of(day), Month.of(day)), utility, group, day, key)
 
 
-def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> "Derived":
+def _market_input(draft: Draft, request: _Request, data: Data, name: str, key: str) -> Part[Any]:
     from bgs_pipeline.kinds.filing import from_lake
     from bgs_pipeline.market import curves
 

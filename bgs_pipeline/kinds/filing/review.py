@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 
 from bgs_pipeline.core.calendar import SEASONS
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import dotted
+from bgs_pipeline.kinds import slips
 from bgs_pipeline.kinds.filing import demand, outlook_review, plausible, years
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Sheet
 
 
-def warnings(sheet: Sheet, case: Filing) -> list[str]:
+def warnings(sheet: Sheet, case: Filing) -> list[Finding]:
     """Everything in the filing that is possible but unlikely."""
-    found: list[str] = []
+    found: list[Finding] = []
     found += years.day_warnings(case)
     found += unused_capacity_years(case)
     found += plausible.market_warnings(case)
@@ -31,16 +33,18 @@ def warnings(sheet: Sheet, case: Filing) -> list[str]:
     return found
 
 
-def payment_factor_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
+def payment_factor_warnings(sheet: Sheet, case: Filing) -> Iterator[Finding]:
     energy = {season: sheet["supplier_energy"][season] for season in SEASONS}
     for name in case.contracts:
         factors = {season: sheet["contract_payment_factor"][name, season] for season in SEASONS}
         yield from plausible.factor_warnings(dotted(["contracts", name]), factors, energy)
 
 
-def unused_capacity_years(case: Filing) -> list[str]:
+def unused_capacity_years(case: Filing) -> list[Finding]:
     return [
-        f"markets.{name}.capacity_by_year.{year} is not used: the mean is of {', '.join(case.capacity_years)}"
+        slips.note(
+            f"markets.{name}.capacity_by_year.{year}", f"is not used: the mean is of {', '.join(case.capacity_years)}"
+        )
         for name, market in case.markets.items()
         for year in market.capacity_by_year or ()
         if year not in case.capacity_years

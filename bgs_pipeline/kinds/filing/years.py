@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from bgs_pipeline.core.calendar import SEASONS, delivery_months
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import dotted
+from bgs_pipeline.kinds import slips
 from bgs_pipeline.kinds.filing.contract import TERM_YEARS, TrueUp
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Input, Sheet
@@ -46,25 +48,29 @@ def _out_of_force(case: Filing) -> Iterator[tuple[str, str]]:
             yield name, f"{dotted(['contracts', name])}: this contract {cause}, {fix}"
 
 
-def day_warnings(case: Filing) -> Iterator[str]:
+def day_warnings(case: Filing) -> Iterator[Finding]:
     """Days that are not the calendar's. Both filings leave out 29 February, so a case may too."""
     for season in SEASONS:
         days, given = _calendar_days(case, season), case.seasons.days[season].value
         leap_day = 1 in case.seasons.months(season) and monthrange(case.delivery_year + 1, 2)[1] == 29
         if given not in (days, days - leap_day):
-            yield f"seasons.days.{season} is {given:g}, but its months have {days} days in {case.delivery_year}"
+            yield slips.query(
+                f"seasons.days.{season}", f"is {given:g}, but its months have {days} days in {case.delivery_year}"
+            )
 
 
-def contract_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
+def contract_warnings(sheet: Sheet, case: Filing) -> Iterator[Finding]:
     """A missing auction, and terms that do not fit the year of a contract's auction."""
     years = {name: year for name in case.contracts if (year := case.auction_year(name)) is not None}
     factors = [sheet["payment_factor"][season].value for season in SEASONS]
     unused = f"step 12's payment factors ({factors[0]:.4f} and {factors[1]:.4f})"
     if not years and factors != [1, 1]:
-        yield f"contracts: none takes {unused}; give the new one auction_year = {case.delivery_year}"
+        yield slips.note("contracts", f": none takes {unused}; give the new one auction_year = {case.delivery_year}")
     for year in _years_in_force(case) if years else ():
         if year not in years.values():
-            yield f"contracts: none is from the {year} auction, which supplies {case.delivery_year}; add it"
+            yield slips.note(
+                "contracts", f": none is from the {year} auction, which supplies {case.delivery_year}; add it"
+            )
     for name, year in years.items():
         key, contract = dotted(["contracts", name]), case.contracts[name]
         if sheet["tranche_share"][name].value == 0:
@@ -72,24 +78,32 @@ def contract_warnings(sheet: Sheet, case: Filing) -> Iterator[str]:
         taken_out = contract.transmission == "at_cost" or sheet["assumed_transmission"][name].value != 0
         if taken_out and year >= FIRST_AUCTION_WITHOUT_TRANSMISSION:
             yield (
-                f"{key}.transmission is taken out of a price that should have none: auctions from "
-                f"{FIRST_AUCTION_WITHOUT_TRANSMISSION} on leave transmission out; remove the key"
+                slips.note(
+                    f"{key}.transmission",
+                    f"is taken out of a price that should have none: auctions from "
+                    f"{FIRST_AUCTION_WITHOUT_TRANSMISSION} on leave transmission out; remove the key",
+                )
             )
         elif not taken_out and year < FIRST_AUCTION_WITHOUT_TRANSMISSION:
             yield (
-                f"{key}.transmission is not given, but prices before the {FIRST_AUCTION_WITHOUT_TRANSMISSION} "
-                "auction include transmission; give it, unless the price is already without"
+                slips.note(
+                    f"{key}.transmission",
+                    f"is not given, but prices before the {FIRST_AUCTION_WITHOUT_TRANSMISSION} "
+                    "auction include transmission; give it, unless the price is already without",
+                )
             )
         if year != case.delivery_year:
             continue
         if sheet["true_up"][name].value != 0:
-            yield f"{key}.true_up is on the new contract, whose bidders normally know the year's capacity price"
+            yield slips.note(
+                f"{key}.true_up", "is on the new contract, whose bidders normally know the year's capacity price"
+            )
         ones = all(contract.states_factor(each) and contract.payment_factor[each].value == 1 for each in SEASONS)
         if ones and factors != [1, 1]:
-            yield f"{key}.payment_factor is 1 in both seasons; remove it to pay this contract {unused}"
+            yield slips.note(f"{key}.payment_factor", f"is 1 in both seasons; remove it to pay this contract {unused}")
 
 
-def true_up_warnings(case: Filing) -> Iterator[str]:
+def true_up_warnings(case: Filing) -> Iterator[Finding]:
     """A delivery year has one capacity price, so a true-up with a different one belongs to another year."""
     year = case.delivery_year
     known = {
@@ -103,19 +117,23 @@ def true_up_warnings(case: Filing) -> Iterator[str]:
         key, price, dated = dotted(["contracts", name, "true_up"]), true_up.capacity_price, true_up.delivery_year
         # A case that restates the proxy price of the one it extends is not held to the year that it inherits.
         if dated is not None and dated.value != year and dated.step == true_up.proxy_price.step:
-            yield f"{key} is for delivery year {dated.value:g}, not {year}; give this year's prices, or remove it"
+            yield slips.note(
+                key, f"is for delivery year {dated.value:g}, not {year}; give this year's prices, or remove it"
+            )
         elif known and price.value not in known.values():
             other, value = next(iter(known.items()))
-            yield f"{key}.capacity_price is {price.value:g}, but {other} is {value:g}; a year has one capacity price"
+            yield slips.query(
+                f"{key}.capacity_price", f"is {price.value:g}, but {other} is {value:g}; a year has one capacity price"
+            )
         elif not known:
             known[price.id] = price.value
 
 
-def missing_true_ups(case: Filing) -> Iterator[str]:
+def missing_true_ups(case: Filing) -> Iterator[Finding]:
     """A contract that was bid after one with a proxy price for this year normally has a proxy price too."""
     years = {name: year for name in case.contracts if (year := case.auction_year(name)) is not None}
     trued_up = [year for name, year in years.items() if isinstance(case.contracts[name].true_up, TrueUp)]
     for name, year in years.items() if trued_up else ():
         if min(trued_up) < year < case.delivery_year and "true_up" not in case.contracts[name].model_fields_set:
             key = dotted(["contracts", name, "true_up"])
-            yield f"{key} is not given, though the contract of {min(trued_up)} has one; give it, or write 0"
+            yield slips.note(key, f"is not given, though the contract of {min(trued_up)} has one; give it, or write 0")

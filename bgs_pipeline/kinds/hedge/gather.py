@@ -14,6 +14,7 @@ from bgs_pipeline.core.validation import Day, Strict, dotted
 from bgs_pipeline.kinds.draft import FROM_LAKE, Draft, Origin
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, take_table
+from bgs_pipeline.market.parts import Part
 from bgs_pipeline.sheet import MonthKey
 
 
@@ -56,7 +57,7 @@ def _gather_load(draft: Draft, data: Data, load: _Load) -> None:
         then = Month(year, number)
         # The same mean MW, over the hours that the period has in the hedged month.
         scaled = mwh / PJM_PEAK.hours(then, period) * PJM_PEAK.hours(then + back, period)
-        fill_months(draft, {str(then + back): {f"{period}_mwh": scaled}}, Origin(f"the lake: {aligned.about}"))
+        fill_months(draft, Part({str(then + back): {f"{period}_mwh": scaled}}, aligned.about))
     draft.findings += aligned.findings(monthly.COUNTS_AS_MEAN)
     draft.findings += data.doubts().in_months("load", f"{utility} {group}", first.through(last))
 
@@ -70,16 +71,21 @@ def _months(draft: Draft) -> list[Month]:
 
 
 def _gather_futures(
-    draft: Draft, data: Data, location: str, market: str, trade_date: date, months: list[Month]
+    draft: Draft, data: Data, lake: _Lake, location: str, trade_date: date, months: list[Month]
 ) -> None:
     from bgs_pipeline.market import curves
 
     futures = data.table("futures", *curves.months_to_read(trade_date))
-    curve = curves.curve(futures, location, trade_date, months, market)
+    curve = curves.curve(futures, location, trade_date, months, lake.market)
     for month in months:
         prices = {f"{period}_price": curve.prices[month, period] for period in PERIODS}
-        fill_months(draft, {str(month): prices}, Origin(f"the lake: {curve.origin}"))
+        fill_months(draft, Part({str(month): prices}, curve.origin))
     draft.findings += curve.findings
+    if lake.settle_through and curve.market != lake.market:
+        settled = curves.MARKETS[lake.market]
+        text = f"the hedge is priced at {curve.origin}, but settled at {settled} LMPs"
+        remedy = f"Ingest the {settled} curve, or correct lake.market"
+        draft.findings.add(Code.NOTE, text, "futures", location, remedy=remedy)
     draft.findings += data.doubts().of_curve(curve.location, curve.trade_date, PERIODS)
 
 
@@ -114,7 +120,7 @@ def gather(draft: Draft, data: Data) -> None:
         _gather_load(draft, data, lake.load)
     location, months = names.canonical("location", lake.location), _months(draft)
     if lake.trade_date and months:
-        _gather_futures(draft, data, location, lake.market, lake.trade_date, months)
+        _gather_futures(draft, data, lake, location, lake.trade_date, months)
     if lake.settle_through and months:
         if (last := Month.parse(lake.settle_through)) < months[0]:
             raise BgsError(

@@ -3,7 +3,7 @@
 from bgs_pipeline.core.validation import validate
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.request import Data
-from bgs_pipeline.kinds.tariff import Tariff
+from bgs_pipeline.kinds.tariff.inputs import Tariff
 
 
 def gather(draft: Draft, data: Data) -> None:

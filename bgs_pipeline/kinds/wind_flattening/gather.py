@@ -41,22 +41,22 @@ def _year_of_hours(draft: Draft, data: Data, key: str, first_month: str) -> "tup
 
 def _gather_plan(draft: Draft, data: Data) -> None:
     """A measured series replaces the planned amounts, the sums above plan and the minimums."""
-    from bgs_pipeline.market import customer_inputs
+    from bgs_pipeline.kinds.wind_flattening.measured import generation_profile
 
     hours, origin = _year_of_hours(draft, data, "series", validate(_Year, draft.document, draft.source).first_month)
     for name, period in LOAD_HOURS.items():
-        for key, values in customer_inputs.generation_profile(hours, period).items():
+        for key, values in generation_profile(hours, period).items():
             draft.set(("hours", name, key), values, origin)
 
 
 def _gather_actuals(draft: Draft, data: Data) -> None:
-    from bgs_pipeline.market import customer_inputs
+    from bgs_pipeline.kinds.wind_flattening.measured import generation_profile
 
     first_month = validate(_Year, draft.document["actual_series"], f"{draft.source}: actual_series").first_month
     del draft.document["actual_series"]["first_month"]
     hours, origin = _year_of_hours(draft, data, "actual_series", first_month)
     for name, period in LOAD_HOURS.items():
-        measured = customer_inputs.generation_profile(hours, period)["planned_mwh"]
+        measured = generation_profile(hours, period)["planned_mwh"]
         draft.set(("hours", name, "actual_kwh"), [mwh * KILO for mwh in measured], origin)
 
 
