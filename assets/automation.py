@@ -1,6 +1,5 @@
 """The schedules and the sensors. They only ask for runs, which go through Dagster's queue."""
 
-import hashlib
 import json
 import time
 from typing import Any
@@ -10,12 +9,14 @@ import dagster as dg
 from bgs_pipeline.core.calendar import EASTERN, today
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
-from bgs_pipeline.workflows import inbox
+from bgs_pipeline.workflows import inbox, provenance
+from bgs_pipeline.workflows.due import report_is_behind
 
 from . import jobs, partitions
+from .checks.results import check_between_runs
 from .nightly import inbox_files, nightly
+from .observations import is_busy, observe
 from .resources import Lake
-from .staleness import is_busy, report_failure, tell_dagster
 
 _ON, _SENSING = dg.DefaultScheduleStatus.RUNNING, dg.DefaultSensorStatus.RUNNING
 _QUICK_TRIES, _RETRY_SECONDS = 3, 900
@@ -44,9 +45,19 @@ def annual_schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
     return dg.RunRequest(partition_key=str(year))
 
 
+checks_schedule = dg.ScheduleDefinition(
+    name="checks_schedule",
+    job=jobs.CHECKS,
+    cron_schedule="0 7 * * *",
+    execution_timezone=EASTERN,
+    default_status=_ON,
+    description="Every morning, whether or not anything came in, so that data which stops coming is noticed.",
+)
+
+
 def _may_try(cursor: dict[str, Any], work: object) -> bool:
     """Work that is still there after its run is asked for again: at once at first, then more slowly."""
-    digest = hashlib.sha256(repr(work).encode()).hexdigest()[:16]
+    digest = provenance.digest(work)
     tries = cursor.get("tries", 0) if cursor.get("work") == digest else 0
     if tries >= _QUICK_TRIES and time.time() - cursor["tried_at"] < _RETRY_SECONDS:
         return False
@@ -73,21 +84,26 @@ def inbox_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorRe
     return dg.SensorResult(skip_reason=skip, cursor=json.dumps(cursor))
 
 
-@dg.sensor(jobs=[jobs.RESULTS, jobs.CASES], minimum_interval_seconds=5, default_status=_SENSING)
+@dg.sensor(jobs=[jobs.RESULTS, jobs.CASES, jobs.REPORT], minimum_interval_seconds=5, default_status=_SENSING)
 def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorResult | dg.SkipReason:
-    """Shows what has changed in the lake, by whatever way it came, and asks for the stale years and cases."""
-    try:
-        due = tell_dagster(context.instance, lake.root)
-    except BgsError as error:
-        report_failure(context.instance, lake.root)
-        return dg.SkipReason(f"Nothing can be computed: {error}")
-    if not due:
-        return dg.SensorResult(skip_reason="Everything is current.", cursor="{}")
-    if is_busy(context.instance):
+    """Shows what has changed in the lake, by whatever way it came, and asks for the stale years, cases and report."""
+    instance, cursor = context.instance, json.loads(context.cursor or "{}")
+    if is_busy(instance):
         return _BUSY
-    cursor = json.loads(context.cursor or "{}")
-    if not _may_try(cursor, (due, open_lake(lake.root).changed)):
-        return _TRIED
+    try:
+        due = observe(instance, lake.root)
+    except BgsError as error:
+        check_between_runs(instance, lake.root)
+        return dg.SensorResult(skip_reason=f"Nothing can be computed: {error}", cursor="{}")
+    snapshot, last_run = open_lake(lake.root), [run.run_id for run in instance.get_runs(limit=1)]
+    state = provenance.digest((snapshot.generation, due, inbox.rejected(lake.root), last_run, today()))
+    if cursor.get("checked") != state:
+        check_between_runs(instance, lake.root)
+        cursor["checked"] = state
+    if not (due.years or due.cases or report_is_behind(snapshot)):
+        return dg.SensorResult(skip_reason="Everything is current.", cursor=json.dumps({"checked": state}))
+    if not _may_try(cursor, (due, snapshot.changed)):
+        return dg.SensorResult(skip_reason=_TRIED, cursor=json.dumps(cursor))
     requests = [
         dg.RunRequest(
             job_name=work.job,
@@ -96,6 +112,6 @@ def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorRe
             asset_check_keys=work.checks,
             tags=work.tags,
         )
-        for work in jobs.plan(context.instance, lake.root, due, due.years)
+        for work in jobs.plan(instance, lake.root, due, due.years)
     ]
-    return dg.SensorResult(requests, cursor=json.dumps(cursor))
+    return dg.SensorResult(requests or [dg.RunRequest(job_name=jobs.REPORT.name)], cursor=json.dumps(cursor))

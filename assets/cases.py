@@ -1,5 +1,7 @@
 """The cases: an asset for each kind, and the tables that are arranged from them."""
 
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
@@ -10,17 +12,32 @@ from bgs_pipeline.cases import tables
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.tables import BY_CASE
 from bgs_pipeline.workflows import cases, provenance
+from bgs_pipeline.workflows.due import Due
 
+from . import pages
 from .graph import CASE_FILES, KINDS, PARENTS
-from .metadata import data_version, preview, table_metadata
-from .resources import FORCE, plain_errors
+from .metadata import data_version, table_metadata
+from .observations import cases_version
+from .resources import FORCE, Lake, plain_errors
 
-FILES = dg.AssetSpec(
+_FILES = dg.AssetSpec(
     CASE_FILES,
     description="What the cases rest on: their files, their settings, and their months of each input. "
-    "An event here says what has changed, and makes the cases that it reaches unsynced.",
+    "An observation says what has changed, and makes the cases unsynced.",
     group_name="settings",
 )
+
+
+def _observe_case_files(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[dg.ObserveResult]:
+    with plain_errors():
+        snapshot = open_lake(lake.root)
+        version = cases_version(context.instance, snapshot, Due.of(snapshot, read_settings(lake.root)))
+    yield dg.ObserveResult(asset_key=CASE_FILES, data_version=dg.DataVersion(version))
+
+
+# Dagster heeds the observations of an unpartitioned asset only if it can also make them itself.
+with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+    _OBSERVED_FILES = dg.multi_observable_source_asset(specs=[_FILES], name=CASE_FILES)(_observe_case_files)
 
 
 def _kind_asset(key: str, kind: str) -> dg.AssetsDefinition:
@@ -67,14 +84,14 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
         kinds={"polars", "duckdb"},
         code_version=provenance.version(),
     )
-    def arrange(context: dg.AssetExecutionContext, **parents: Any) -> dg.Output[pl.DataFrame]:
+    def arrange(context: dg.AssetExecutionContext, lake: Lake, **parents: Any) -> dg.Output[pl.DataFrame]:
         rows = tables.arranged(name, pl.concat(parents.values()))
-        names = dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list())
-        page: dict[str, Any] = {"dagster/row_count": rows.height, "cases": names, "preview": preview(rows)}
+        with plain_errors():
+            page = pages.of_cases(lake.root, BY_CASE[name], rows)
         context.set_data_version(context.asset_key, data_version(rows))
         return dg.Output(rows, metadata=page)
 
     return arrange
 
 
-CASE_ASSETS = [*(_kind_asset(key, kind) for key, kind in KINDS.items()), *map(_table_asset, BY_CASE)]
+CASE_ASSETS = [_OBSERVED_FILES, *(_kind_asset(key, kind) for key, kind in KINDS.items()), *map(_table_asset, BY_CASE)]

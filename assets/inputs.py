@@ -10,8 +10,14 @@ from bgs_pipeline.workflows import inbox
 
 from . import pages
 from .metadata import table_metadata
+from .observations import INPUT_VERSION, observe
 from .resources import Lake, plain_errors
 
+INBOX = dg.AssetSpec(
+    "inbox",
+    description="The lake's `inbox/` folder. A file that cannot be taken in is moved to `inbox/rejected/`.",
+    group_name="inbox",
+)
 _GROUPS = {"futures": "input_futures"} | dict.fromkeys(
     ("auctions", "transmission", "capacity", "adders"), "input_rates"
 )
@@ -48,7 +54,9 @@ def input_tables(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[dg.M
             last_page = event.asset_materialization.metadata if event and event.asset_materialization else {}
             yield dg.MaterializeResult(
                 asset_key=name,
-                data_version=dg.DataVersion(pages.input_version(snapshot, name)),
+                data_version=dg.DataVersion(INPUT_VERSION),
                 metadata=pages.of_input(snapshot, name, last_page),
             )
+        if taken:  # the later steps of this run read the new files
+            observe(context.instance, lake.root)
     fail_if_rejected(taken)

@@ -1,7 +1,7 @@
 """The one way between the assets and the lake. It hands a step its parents, and stores what the step returns."""
 
-import hashlib
 from collections import defaultdict
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from bgs_pipeline.core.calendar import today
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
-from bgs_pipeline.workflows import cases
+from bgs_pipeline.tables import BY_CASE, YEARLY
+from bgs_pipeline.workflows import cases, provenance
 from bgs_pipeline.workflows.pinned import Pinned
 
-from . import partitions, staleness
-from .graph import KINDS, PARENTS, YEAR_SCOPE
+from . import partitions
+from .graph import KINDS, PARENTS
+from .observations import observe
 from .resources import plain_errors
 
 _COMMIT, _SETTINGS, _DAY = "bgs/lake_commit", "bgs/settings", "bgs/day"
@@ -27,14 +28,13 @@ class LakeIOManager(dg.IOManager):
     def __init__(self, root: Path, instance: dg.DagsterInstance, run_id: str) -> None:
         self.root, self._instance, self._run_id = root, instance, run_id
         self._pinned: dict[tuple[int, ...], Pinned] = {}
-        self._inputs: dict[tuple[str, tuple[int, ...]], object] = {}
         self._stale_parents: dict[str, dict[int, str]] = defaultdict(dict)
         self._case_values: dict[str, tuple[Snapshot, pl.DataFrame]] = {}
 
     def _pin(self) -> Pinned:
         """The first step to read an input fixes the state for the whole run, in tags that other workers see too."""
         run, settings = self._instance.get_run_by_id(self._run_id), read_settings(self.root)
-        tags, digest = run.tags if run else {}, hashlib.sha256(settings.model_dump_json().encode()).hexdigest()[:12]
+        tags, digest = run.tags if run else {}, provenance.digest(settings.model_dump_json())
         # A run that is executed again inherits its parent's tags, but should read the lake as it is now.
         commit, _, pinned_by = tags.get(_COMMIT, "").partition(" in run ")
         if pinned_by != self._run_id:
@@ -61,18 +61,7 @@ class LakeIOManager(dg.IOManager):
                     kinds = [KINDS[parent] for parent in PARENTS[step] if parent in KINDS]
                     self._case_values[step] = latest, cases.read_values(latest, kinds)
                 return self._case_values[step][1].filter(kind=KINDS[name])
-            years = tuple(
-                partitions.years_of(
-                    context.step_context.asset_partitions_subset_for_input(YEAR_SCOPE).get_partition_keys()
-                )
-            )
-            if name == YEAR_SCOPE:
-                return self.pinned(years)
-            if name in INPUTS:
-                if (name, years) not in self._inputs:
-                    self._inputs[name, years] = self.pinned(years).input(name)
-                return self._inputs[name, years]
-            rows, stale = self.pinned(years).result(name)
+            rows, stale = self.pinned(partitions.years_of(context.asset_partition_keys)).result(name)
             self._stale_parents[step] |= dict.fromkeys(stale, name)
             return rows
 
@@ -85,7 +74,7 @@ class LakeIOManager(dg.IOManager):
             elif isinstance(obj, pl.DataFrame) and name in BY_CASE:
                 cases.store_table(self._case_values.pop(name)[0], name, obj)
             elif isinstance(obj, pl.DataFrame) and name in YEARLY:
-                years = tuple(partitions.years_of(context.asset_partition_keys))
+                years = partitions.years_of(context.asset_partition_keys)
                 self.pinned(years).store(name, obj, self._stale_parents.pop(name, {}))
 
 
@@ -95,6 +84,7 @@ def lake_io_manager(context: dg.InitResourceContext) -> LakeIOManager:
     root, instance = context.resources.lake.root, context.instance
     if instance is None or context.run is None:  # a sensor or schedule is given every resource, and loads nothing
         return LakeIOManager(root, instance or dg.DagsterInstance.ephemeral(), "")
-    with plain_errors():
-        staleness.tell_dagster(instance, root)
+    if not context.run.tags.get(_COMMIT, "").endswith(context.run.run_id):  # else another worker has begun the run
+        with suppress(BgsError):  # the first step that needs the settings says what is wrong with them
+            observe(instance, root)
     return LakeIOManager(root, instance, context.run.run_id)

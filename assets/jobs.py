@@ -14,10 +14,13 @@ from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
 from bgs_pipeline.workflows.due import Due
 
-from . import checks, partitions
-from .cases import CASE_ASSETS, FILES
+from . import partitions
+from .cases import CASE_ASSETS
+from .checks.inputs import input_schemas, unchecked_inputs
+from .checks.problems import OF_RESULTS
+from .checks.results import PROBLEMS, SCHEMAS, result_checks
 from .graph import KINDS
-from .inputs import input_tables
+from .inputs import INBOX, input_tables
 from .io_manager import lake_io_manager
 from .report import report
 from .resources import FORCE, Lake
@@ -29,13 +32,13 @@ ASSETS: list[dg.AssetsDefinition | dg.AssetSpec] = [
     *CASE_ASSETS,
     report,
     SCOPE,
-    FILES,
-    checks.INBOX,
+    INBOX,
+    PROBLEMS,
 ]
-ASSET_CHECKS = [checks.input_schemas, checks.result_checks, checks.watch_checks]
+ASSET_CHECKS = [input_schemas, result_checks]
 RESOURCES = {"lake": Lake(), "io_manager": lake_io_manager}
 _CASE_NAMES = [*KINDS, *BY_CASE]
-_CHECKS = [key for each in (checks.input_schemas, checks.result_checks) for key in each.check_keys]
+_CHECKS = [*input_schemas.check_keys, *(spec.key for spec in SCHEMAS.values()), *(each.spec.key for each in OF_RESULTS)]
 
 
 def _selection(*names: str) -> dg.AssetSelection:
@@ -53,6 +56,10 @@ CASES = dg.define_asset_job("cases", _selection(*INPUTS, *_CASE_NAMES), descript
 ANNUAL = dg.define_asset_job(
     "annual", _selection(*INPUTS, *YEARLY, *_CASE_NAMES, "report"), description="A delivery year, and the report."
 )
+REPORT = dg.define_asset_job("rewrite_report", _selection("report"), description="The report alone.")
+CHECKS = dg.define_asset_job(
+    "checks", dg.AssetSelection.all_asset_checks(), description="Runs every check, and fails if any of them does."
+)
 
 
 @dataclass(frozen=True)
@@ -68,11 +75,9 @@ class Work:
 def plan(instance: dg.DagsterInstance, root: Path, due: Due, years: Iterable[int], force: bool = False) -> list[Work]:
     """A run for each unbroken range of those years that is stale. The stale cases go with the first."""
     wanted = [year for year in years if force or due.tables.get(year, True)]
-    names = [
-        *(key for key, kind in KINDS.items() if force or kind in due.kinds),
-        *(BY_CASE if force else due.case_tables),
-    ]
-    unchecked, found = checks.unchecked_inputs(instance, root), []
+    partitions.list_years(instance, wanted)
+    names = _CASE_NAMES if force or due.cases else []  # a kind's step computes only its stale cases
+    unchecked, found = unchecked_inputs(instance, root), []
     spans: list[tuple[int, int] | None] = [*consecutive(wanted)]
     for span in spans or ([None] if names or unchecked else []):
         assets = [*(YEARLY if span else ()), *names]
@@ -103,7 +108,7 @@ def executor() -> dg.ExecutorDefinition:
 
 
 def resolve(name: str, run_with: dg.ExecutorDefinition) -> dg.JobDefinition:
-    job = {each.name: each for each in (RESULTS, CASES)}[name]
+    job = {each.name: each for each in (RESULTS, CASES, REPORT)}[name]
     definitions = dg.Definitions(ASSETS, asset_checks=ASSET_CHECKS, jobs=[job], resources=RESOURCES, executor=run_with)
     return definitions.resolve_job_def(name)
 

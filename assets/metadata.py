@@ -8,8 +8,6 @@ import polars as pl
 
 from bgs_pipeline.tables import Table
 
-_PREVIEW_ROWS = 8
-
 
 def table_metadata(table: Table) -> dict[str, object]:
     columns = [
@@ -27,9 +25,9 @@ def table_metadata(table: Table) -> dict[str, object]:
     return metadata | ({"dagster/column_lineage": dg.TableColumnLineage(lineage)} if lineage else {})
 
 
-def preview(rows: pl.DataFrame) -> dg.MetadataValue[Any]:
+def preview(rows: pl.DataFrame, most: int = 8) -> dg.MetadataValue[Any]:
     """A typed table, not Markdown, so that users' text stays text."""
-    head = rows.head(_PREVIEW_ROWS).with_columns(pl.selectors.temporal().cast(pl.String), pl.selectors.float().round(4))
+    head = rows.head(most).with_columns(pl.selectors.temporal().cast(pl.String), pl.selectors.float().round(4))
     schema = dg.TableSchema([dg.TableColumn(name, str(dtype)) for name, dtype in rows.schema.items()])
     return dg.MetadataValue.table([dg.TableRecord(row) for row in head.to_dicts()], schema)
 

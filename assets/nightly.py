@@ -7,8 +7,8 @@ from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.workflows import inbox
 
 from .inputs import fail_if_rejected
+from .observations import observe
 from .resources import Lake, plain_errors
-from .staleness import tell_dagster
 
 REPORTING_REJECTIONS = "report_rejected_files"
 _AFTER = {"after": dg.In(dg.Nothing)}
@@ -40,7 +40,7 @@ def take_in(context: dg.OpExecutionContext, config: InboxFiles, lake: Lake) -> l
         taken = list(inbox.take_in(lake.root, config.names))
         for each in taken:
             context.log.log(each.level, each.summary)
-        tell_dagster(context.instance, lake.root)
+        observe(context.instance, lake.root)
     return taken
 
 

@@ -1,29 +1,29 @@
 """What the UI says about one delivery year of a table, and about an input table."""
 
-import hashlib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
 import polars as pl
 
 from bgs_pipeline import steps
-from bgs_pipeline.core.calendar import CONTRACT_YEARS
+from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.core.errors import listed
-from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.data import covering
 from bgs_pipeline.tables import Table
 from bgs_pipeline.workflows import movements, provenance
 from bgs_pipeline.workflows.pinned import Pinned
 from bgs_pipeline.workflows.yearly import step_name
 
+from . import files
 from .metadata import preview
 
 Page = dict[str, Any]
-_FILES = 100
+FILES_DIGEST = "files_version"
+_FILES, _OWN_ROWS = 100, 200
 _ASKED_FOR = "it was asked for, though nothing that it rests on had changed"
 _COMMIT, _WITHDRAWN = "lake_commit", "withdrawn_ids"
 
@@ -43,13 +43,6 @@ def _upstream(name: str) -> set[str]:
     return {name}.union(*(_upstream(parent) for parent in steps.parents(name) if parent in steps.STEPS))
 
 
-def _unused_auctions(auctions: pl.DataFrame, table: str, year: int) -> list[str]:
-    """The files that hold only other auctions' fixed prices. Later auctions are read for their CIEP prices."""
-    first = year - CONTRACT_YEARS + 1 if table == "supply_cost" else year
-    is_used = pl.col("delivery_year").is_between(first, year) | (pl.col("product") != "fp")
-    return auctions.group_by("source_id").agg(used=is_used.any()).filter(~pl.col("used"))["source_id"].to_list()
-
-
 def _last_change(instance: dg.DagsterInstance, table: str, year: int) -> str:
     """What the year's page last said had moved, so that a run which changes nothing does not hide it."""
     wanted = dg.AssetRecordsFilter(dg.AssetKey(table), asset_partitions=[str(year)])
@@ -67,24 +60,18 @@ def of_years(instance: dg.DagsterInstance, pinned: Pinned, table: Table, rows: p
     """Each year's values, the files that fed them, and how and why they differ from the stored ones."""
     stored, kinds = open_lake(pinned.snapshot.root), steps.inputs_behind(table.name)
     before, gaps = (frames.read_unchecked(stored, name) for name in (table.name, "gaps"))
-    made, whole = provenance.records(stored, "table"), provenance.records(stored, "year")
-    sources, pages = pinned.scope.sources.filter(pl.col("kind").is_in(kinds)), {}
-    auctions = frames.read_unchecked(pinned.snapshot, "auctions")
+    made = provenance.records(stored, "table")
+    pages = {}
     for year in pinned.years:
-        own, earlier = rows.filter(delivery_year=year), made.get(step_name(table.name, year)) or whole.get(str(year))
-        spans = reads(pinned.settings, year, supply_cost=table.name == "supply_cost")
-        unused = _unused_auctions(auctions, table.name, year)
-        files = (
-            covering(sources.filter(~pl.col("source_id").is_in(unused)), spans)["source_file"]
-            .unique(maintain_order=True)
-            .to_list()
-        )
-        page = of_rows(table, own) | {"files": listed(files[::-1], 30) or "none"}
+        own, earlier = rows.filter(delivery_year=year), made.get(step_name(table.name, year))
+        page = of_rows(table, own)
         if earlier is None:
             page["changed"] = "computed for the first time"
         else:
             page["changed"] = movements.changed(table, before.filter(delivery_year=year), own)
-            moved = provenance.files_since(pinned.snapshot, earlier, kinds, unused)
+            moved = provenance.files_since(
+                pinned.snapshot, earlier, kinds, files.unused_auctions(pinned, table.name, year)
+            )
             reasons = [*([listed(moved)] if moved else []), *pinned.changes(earlier, year)]
             page["why"] = "; ".join(reasons) or _ASKED_FOR
             if page["changed"] == "nothing" and (last_change := _last_change(instance, table.name, year)):
@@ -93,23 +80,33 @@ def of_years(instance: dg.DagsterInstance, pinned: Pinned, table: Table, rows: p
             page["why_empty"] = "Nothing is lacking." if table.name == "gaps" else "Materialize `gaps`, which says why."
         elif lacking := movements.lacking(table, own, gaps.filter(delivery_year=year), _upstream(table.name)):
             page["why_empty" if own.is_empty() else "left_out"] = lacking
-        pages[year] = page | {"preview": preview(own.select(movements.main_columns(table)))}
+        page["preview"] = preview(own.select(movements.main_columns(table)))
+        pages[year] = page | {"files": files.of_year(pinned, table.name, year)}
     return pages
 
 
-def input_version(snapshot: Snapshot, name: str) -> str:
-    """The commit that last changed one of the table's values."""
-    return str(max(snapshot.changed.get(name, {}).values(), default=0))
+def of_cases(root: Path, table: Table, rows: pl.DataFrame) -> Page:
+    """Return what has changed in a table of the cases, and its rows for the lake's own cases, if there are any."""
+    before, shown = frames.read_unchecked(open_lake(root), table.name), rows.select(movements.main_columns(table))
+    own = shown.filter(pl.col("case_name").is_in(list(cases_in(root / "cases"))))
+    return {
+        "dagster/row_count": rows.height,
+        "changed": movements.changed(table, before, rows) if before.height else "computed for the first time",
+        "cases": dg.MetadataValue.json(rows["case_name"].unique(maintain_order=True).to_list()),
+        "preview_of": "the lake's own cases" if own.height else "built-in cases, as the lake has none of its own here",
+        "preview": preview(own, _OWN_ROWS) if own.height else preview(shown),
+    }
 
 
-def files_digest(files: pl.DataFrame) -> str:
-    return hashlib.sha256(repr(files.select("source_id", "generation", "withdrawn").rows()).encode()).hexdigest()[:12]
+def files_digest(snapshot: Snapshot, name: str) -> str:
+    stored = frames.read_unchecked(snapshot, "sources").filter(kind=name).sort("generation", "source_id")
+    return provenance.digest(stored.select("source_id", "generation", "withdrawn").rows())
 
 
 def of_input(snapshot: Snapshot, name: str, last_page: Mapping[str, dg.MetadataValue[Any]]) -> Page:
     """An input table's files, and which of them came or went since its last event."""
-    files = frames.read_unchecked(snapshot, "sources").filter(kind=name).sort("generation")
-    active, withdrawn = files.filter(~pl.col("withdrawn")), files.filter("withdrawn")
+    stored = frames.read_unchecked(snapshot, "sources").filter(kind=name).sort("generation")
+    active, withdrawn = stored.filter(~pl.col("withdrawn")), stored.filter("withdrawn")
     came = active.filter(pl.col("generation") > (last_page[_COMMIT].value if _COMMIT in last_page else 0))
     went = withdrawn.filter(~pl.col("source_id").is_in(last_page[_WITHDRAWN].value if _WITHDRAWN in last_page else []))
     moved = {"taken_in": came["source_file"].to_list(), "withdrawn": went["source_file"].to_list()}
@@ -119,7 +116,7 @@ def of_input(snapshot: Snapshot, name: str, last_page: Mapping[str, dg.MetadataV
         "source_files": dg.MetadataValue.json(active["source_file"].tail(_FILES).to_list()),
         "generated": bool(active["generated"].any()),
         "preview": preview(frames.collect(frames.scan(name, snapshot.paths(name)[-1:]).head(8))),
-        "files_digest": files_digest(files),
+        FILES_DIGEST: files_digest(snapshot, name),
         _COMMIT: snapshot.generation,
         _WITHDRAWN: dg.MetadataValue.json(withdrawn["source_id"].to_list()),
     }

@@ -1,69 +1,85 @@
-"""The results' schemas, and their completeness and plausibility over the whole lake."""
+"""The step that checks the results, and the one list of all open problems."""
 
 from collections.abc import Iterator
-from functools import partial
+from pathlib import Path
 
 import dagster as dg
-import polars as pl
 
-from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.market.doubts import described
-from bgs_pipeline.quality import review
-from bgs_pipeline.tables import BY_CASE, YEARLY
-from bgs_pipeline.workflows import cases, provenance, yearly
+from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
 
 from ..resources import Lake, plain_errors
-from .stored import check_parts, schema_spec
-from .verdicts import ProblemCheck, judge
+from .problems import PROBLEM_CHECKS
+from .stored import PANDERA, check_parts, schema_spec
 
-_CAN_LACK_DATA = ("load_shape_multipliers", "converted_rates", "premium", "cost_to_serve")
-
-
-def _lacking_years(name: str, snapshot: Snapshot) -> dict[str, str]:
-    result = pl.col("result")
-    gaps = frames.read(snapshot, "gaps").filter(
-        "blocking", result != "cost_to_serve" if name == "premium" else result == name
-    )
-    if name == "cost_to_serve":  # one view is enough: a contract that has not begun has no realized cost
-        gaps = gaps.join(frames.read(snapshot, name), on=["utility", "delivery_year"], how="anti")
-    lacking = gaps.group_by("delivery_year", "utility").agg(pl.col("missing").unique(maintain_order=True))
-    found = {f"{year} {utility}": "; ".join(missing) for year, utility, missing in lacking.iter_rows()}
-    made, known = provenance.records(snapshot, "year"), yearly.known_years(snapshot, read_settings(snapshot.root))
-    found |= {str(year): provenance.NOT_COMPUTED for year in known if str(year) not in made}
-    return dict(sorted(found.items()))
-
-
-def _lacking_cases(snapshot: Snapshot) -> dict[str, str]:
-    made, stale = provenance.records(snapshot, "case"), cases.stale_cases(snapshot, read_settings(snapshot.root))
-    return cases.problems(snapshot) | {name: provenance.NOT_COMPUTED for name in stale if name not in made}
-
-
-def _open_doubts(snapshot: Snapshot) -> dict[str, str]:
-    found = described(review.current(snapshot).filter(pl.col("accepted_at").is_null()).to_dicts())
-    return {f"{number}. {doubt['source_file']}": text for number, (doubt, text) in enumerate(found, 1)}
-
-
+PROBLEMS = dg.AssetSpec("problems", description="The check `none_open` lists every open problem.", group_name="inbox")
 # These do not block: one step judges all the results, so it has to come after the last of them.
-_SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE)}
-_PROBLEMS = [
-    *(
-        ProblemCheck(
-            name, "complete", "Every year is computed, and no utility lacks data.", partial(_lacking_years, name)
-        )
-        for name in _CAN_LACK_DATA
-    ),
-    ProblemCheck("premium", "plausible", "No stored data is suspect, unless it has been accepted.", _open_doubts),
-    ProblemCheck("figures", "complete", "Every case could be computed.", _lacking_cases),
-]
+SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE)}
+_NONE_OPEN = dg.AssetCheckSpec("none_open", asset=PROBLEMS.key, description="No other check fails.", blocking=True)
 
 
-@dg.multi_asset_check(specs=[*_SCHEMAS.values(), *(check.spec for check in _PROBLEMS)], can_subset=True)
+def _last(instance: dg.DagsterInstance, key: dg.AssetCheckKey) -> tuple[dg.AssetCheckEvaluation | None, float]:
+    """Return a check's last verdict and its time."""
+    record = instance.get_latest_asset_check_evaluation_record(key)
+    if record is None or record.status.value == "PLANNED":
+        return None, 0.0
+    return record.evaluation, record.create_timestamp
+
+
+def _judge_all(instance: dg.DagsterInstance, snapshot: Snapshot) -> dict[dg.AssetCheckKey, dg.AssetCheckResult]:
+    """Run every problem check, and then `none_open`, which also lists the schemas that failed their last check."""
+    results = {check.spec.key: check.judge(snapshot) for check in PROBLEM_CHECKS}
+    found = {
+        f"{key.asset_key.path[0]} {key.name}: {subject}": problem
+        for key, result in results.items()
+        for subject, problem in result.metadata.items()
+    }
+    for name in (*INPUTS, *SCHEMAS):
+        verdict, _ = _last(instance, dg.AssetCheckKey(dg.AssetKey(name), PANDERA))
+        if verdict and not verdict.passed:
+            found[f"{name} {PANDERA}"] = dg.MetadataValue.text(verdict.description or "")
+    results[_NONE_OPEN.key] = dg.AssetCheckResult(
+        asset_key=PROBLEMS.key,
+        check_name=_NONE_OPEN.name,
+        passed=not found,
+        description=f"Open problems: {len(found) or 'none'}.",
+        metadata=found,
+    )
+    return results
+
+
+@dg.multi_asset_check(specs=[*SCHEMAS.values(), *(check.spec for check in PROBLEM_CHECKS), _NONE_OPEN], can_subset=True)
 def result_checks(context: dg.AssetCheckExecutionContext, lake: Lake) -> Iterator[dg.AssetCheckResult]:
+    wanted = context.selected_asset_check_keys
     with plain_errors():
         snapshot = open_lake(lake.root)
-    for name, spec in _SCHEMAS.items():
-        if spec.key in context.selected_asset_check_keys:
+    for name, spec in SCHEMAS.items():
+        if spec.key in wanted:
             yield check_parts(snapshot, name, snapshot.paths(name))[0]
-    yield from judge(_PROBLEMS, context.selected_asset_check_keys, snapshot)
+    if _NONE_OPEN.key in wanted:
+        yield from (result for key, result in _judge_all(context.instance, snapshot).items() if key in wanted)
+    else:
+        yield from (check.judge(snapshot) for check in PROBLEM_CHECKS if check.spec.key in wanted)
+
+
+def check_between_runs(instance: dg.DagsterInstance, root: Path) -> None:
+    """Run the problem checks now, and record each verdict that the UI does not already show.
+
+    The UI hides a verdict that is older than its asset's last materialization.
+    """
+    results = _judge_all(instance, open_lake(root))
+    events = instance.get_latest_materialization_events({key.asset_key for key in results})
+    for key, result in results.items():
+        (last, checked_at), event = _last(instance, key), events.get(key.asset_key)
+        is_hidden = event is not None and event.timestamp >= checked_at
+        if last is None or is_hidden or last.metadata != result.metadata:
+            verdict = dg.AssetCheckEvaluation(
+                key.asset_key,
+                key.name,
+                result.passed,
+                result.metadata,
+                severity=result.severity,
+                description=result.description,
+            )
+            instance.report_runless_asset_event(verdict)

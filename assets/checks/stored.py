@@ -11,7 +11,7 @@ from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import TABLES, schemas
 
-from .verdicts import SHOWN
+from .problems import SHOWN
 
 PANDERA = "pandera_schema"
 _FIELDS = {"file": "string", "column": "string", "check": "string", "values": "string", "count": "int"}

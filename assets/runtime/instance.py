@@ -1,11 +1,9 @@
 """The Dagster instance that a lake keeps, so that its run history moves with it."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
-import yaml
 
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import disk
@@ -44,13 +42,6 @@ def home(root: Path) -> Path:
 
 
 def _open(folder: Path) -> dg.DagsterInstance:
-    with suppress(Exception):  # the quick storage rests on private parts of Dagster; without them, its own serves
-        from .storage import overrides
-
-        path = folder / "dagster.yaml"
-        settings = yaml.safe_load(path.read_bytes()) if path.exists() else None
-        # Despite its name, this opens a lasting instance. It is the one public way to pass overrides.
-        return dg.DagsterInstance.local_temp(str(folder), overrides(folder, set(settings or ())))
     try:
         return dg.DagsterInstance.from_config(str(folder))
     except Exception as error:  # its YAML, SQLite and Postgres each fail in their own way

@@ -13,11 +13,12 @@ from sqlalchemy.exc import SQLAlchemyError
 from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import open_lake, read_settings
-from bgs_pipeline.workflows import inbox
-from bgs_pipeline.workflows.due import Due
+from bgs_pipeline.workflows import inbox, yearly
+from bgs_pipeline.workflows.due import Due, report_is_behind
 
 from .. import jobs, nightly, partitions
-from ..staleness import tell_dagster
+from ..checks.results import check_between_runs
+from ..observations import observe
 from .instance import home, open_instance
 
 
@@ -42,7 +43,7 @@ def _collecting_seldom() -> Iterator[None]:
 
 @contextmanager
 def history(root: Path) -> Iterator[dg.DagsterInstance]:
-    """Open the lake's Dagster instance. It is not entered, because a run enters it, and twice leaves it current."""
+    """Open the lake's Dagster instance, and put its failures into plain words."""
     instance = open_instance(root)
     try:
         with _collecting_seldom():
@@ -108,17 +109,22 @@ def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, 
         raise BgsError(
             f"a cluster needs Postgres storage, which workers can share. Add it to {home(root) / 'dagster.yaml'}."
         )
+    asked = None if years is None else partitions.years_of(years)
+    yearly.forget_empty_years(root, but=asked or ())
     due = Due.of(open_lake(root), read_settings(root))
-    years = partitions.years_of(due.years if years is None else years)
-    partitions.list_years(instance, years)
+    years = due.years if asked is None else asked
     try:
         for work in jobs.plan(instance, root, due, years, force):
             _execute(root, instance, work)
+        if report_is_behind(open_lake(root)):
+            job = jobs.resolve(jobs.REPORT.name, dg.in_process_executor)
+            _check(job.execute_in_process(run_config(root), instance, raise_on_error=False))
     finally:
         with suppress(BgsError):  # a run's own error says more
-            tell_dagster(instance, root)
+            observe(instance, root)
+            check_between_runs(instance, root)
     done = ranges(year for year in years if force or due.tables.get(year, True))
-    return [*done, *(["the cases" if force else "the cases that changed"] if force or due.case_tables else [])]
+    return [*done, *(["the cases" if force else "the cases that changed"] if force or due.cases else [])]
 
 
 def run(root: Path, years: Sequence[int], force: bool = False) -> list[str]:

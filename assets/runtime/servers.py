@@ -1,19 +1,22 @@
 """The long-running processes: the UI with its daemon, and a worker."""
 
 import os
-import runpy
+import signal
 import socket
+import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.opening import read_settings
 
 from ..jobs import broker
-from ..staleness import tell_dagster
 from .instance import home, open_instance
 
 HOST = "127.0.0.1"
+_SECONDS_TO_STOP = 20
 
 
 def _enter(root: Path) -> None:
@@ -22,20 +25,40 @@ def _enter(root: Path) -> None:
     os.chdir(home(root))
 
 
+def _stop(servers: list[subprocess.Popen[bytes]]) -> None:
+    for server in servers:
+        server.terminate()
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    for server in servers:
+        with suppress(subprocess.TimeoutExpired):
+            server.wait(max(deadline - time.monotonic(), 0))
+        server.kill()
+        server.wait()
+
+
 def ui(root: Path, port: int) -> None:
-    """Become `dagster dev`: the web server, and the daemon that runs schedules, the sensor and backfills."""
+    """Run Dagster's web server and its daemon, until Ctrl-C or SIGTERM comes or one of them ends."""
     read_settings(root)
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
         raise BgsError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port.") from None
-    with open_instance(root) as instance:
-        tell_dagster(instance, root)
+    open_instance(root).dispose()  # so that a damaged history is reported plainly
     _enter(root)
-    options = ["--module-name", "bgs_pipeline.assets", "--host", HOST, "--port", str(port), "--log-level", "warning"]
-    # In this process, so that Ctrl-C and SIGTERM reach Dagster itself, which stops its children.
-    sys.argv = ["dagster", "dev", *options]
-    runpy.run_module("dagster", run_name="__main__")
+    shared = ["--module-name", "bgs_pipeline.assets", "--log-level", "warning", "--code-server-log-level", "warning"]
+    commands = [["dagster-webserver", "--host", HOST, "--port", str(port)], ["dagster-daemon", "run"]]
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+    servers: list[subprocess.Popen[bytes]] = []
+    try:
+        servers.extend(subprocess.Popen([*command, *shared]) for command in commands)
+        while not signals and all(server.poll() is None for server in servers):
+            time.sleep(0.2)
+    finally:
+        _stop(servers)
+    if not signals:
+        raise BgsError("Dagster's web server or daemon has stopped. Its own message is above.")
 
 
 def worker(root: Path, name: str) -> None:

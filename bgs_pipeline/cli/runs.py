@@ -32,6 +32,7 @@ def run_and_show(
     utility: str | None = None,
     strict: bool = False,
     force: bool = False,
+    newest_last: bool = False,
 ) -> None:
     from bgs_pipeline.cli import screen
     from bgs_pipeline.core.calendar import ranges
@@ -50,6 +51,8 @@ def run_and_show(
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     from bgs_pipeline.orchestrator import launch
 
+    if newest_last:  # the UI opens an asset on its last event, and a run records its years in no order
+        launch.run(root, years[:-1], force)
     if not launch.run(root, years, force):
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
@@ -106,7 +109,7 @@ def demo(remove: bool) -> None:
         run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    run_and_show(list(demonstration.YEARS))
+    run_and_show(list(demonstration.YEARS), newest_last=True)
     say("Next: bgs report | bgs explain cost:PSEG:2026 margin | bgs calc generated-demo-filing | bgs ui")
 
 

@@ -26,13 +26,17 @@ NOT_COMPUTED = "not computed yet"
 @cache
 def version() -> str:
     """The release, and a hash of its code, built-in cases and published figures. An upgrade makes results stale."""
-    digest, package = hashlib.sha256(), Path(bgs_pipeline.__file__).parent
+    code, package = hashlib.sha256(), Path(bgs_pipeline.__file__).parent
     # An installed package holds its assets; a checkout has them beside it. Both give the same hash.
     assets = package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
     for folder in (*sorted(set(package.iterdir()) - {assets}), assets):
         for path in sorted(path for path in (folder, *folder.rglob("*")) if path.suffix in (".py", ".toml", ".csv")):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{bgs_pipeline.__version__}+{digest.hexdigest()[:10]}"
+            code.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{bgs_pipeline.__version__}+{code.hexdigest()[:10]}"
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 def now() -> datetime:

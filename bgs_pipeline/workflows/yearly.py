@@ -1,17 +1,24 @@
 """Which delivery years a lake has, and which of their tables are stale."""
 
+from collections.abc import Collection
 from datetime import date
+from pathlib import Path
+
+import polars as pl
 
 from bgs_pipeline.core import facts
 from bgs_pipeline.core.calendar import contract_span, today
 from bgs_pipeline.core.settings import Settings, UtilitySettings
 from bgs_pipeline.lake import frames, zone_load
+from bgs_pipeline.lake.opening import open_lake, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import YEARLY
+from bgs_pipeline.lake.transaction import transaction
+from bgs_pipeline.tables import YEARLY, schemas
 from bgs_pipeline.workflows import provenance
 
 FIRST_YEAR, LAST_YEAR = 2000, 2050
 """The delivery years that can be computed."""
+_WITHOUT_FIGURES = ("monthly_summary", "findings", "gaps")
 
 
 def settings_used(snapshot: Snapshot, settings: Settings, year: int | None, on: date) -> dict[str, object]:
@@ -33,14 +40,9 @@ def step_name(table: str, year: int) -> str:
     return f"{table}/{year}"
 
 
-def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
-    """The years that have an auction, a trade date, results already, or enough hourly data for a result."""
-    premium = settings.premium
-    years = {
-        *frames.read_unchecked(snapshot, "auctions")["delivery_year"],
-        *map(int, provenance.records(snapshot, "year")),
-        *(int(name.partition("/")[2]) for name in provenance.records(snapshot, "table") if "/" in name),
-    }
+def years_with_data(snapshot: Snapshot, settings: Settings) -> list[int]:
+    """Return the years that have an auction, a trade date, or enough hourly data for a result."""
+    premium, years = settings.premium, set(frames.read_unchecked(snapshot, "auctions")["delivery_year"])
     months = snapshot.changed.get("load", {}).keys() & snapshot.changed.get("lmp", {}).keys()
     if premium.history and months and not years:
         years.add(premium.history[1] + 1)
@@ -57,6 +59,28 @@ def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
         if has_history or has_cost or year in premium.trade_dates:
             years.add(year)
     return sorted(year for year in years if FIRST_YEAR <= year <= LAST_YEAR)
+
+
+def known_years(snapshot: Snapshot, settings: Settings) -> list[int]:
+    """Return the years that have data, or stored figures that must be kept current."""
+    years = set(years_with_data(snapshot, settings))
+    for table in YEARLY.keys() - _WITHOUT_FIGURES:
+        years.update(frames.read_unchecked(snapshot, table)["delivery_year"].unique())
+    return sorted(years)
+
+
+def forget_empty_years(root: Path, but: Collection[int]) -> None:
+    """Remove the gaps and records of the years that were once run, and have neither data nor figures."""
+    snapshot = open_lake(root)
+    computed = {int(name.partition("/")[2]) for name in provenance.records(snapshot, "table") if "/" in name}
+    if empty := sorted(computed - {*known_years(snapshot, read_settings(root)), *but}):
+        with transaction(root) as change:
+            for table in _WITHOUT_FIGURES:
+                change.replace(
+                    table, pl.col("delivery_year").is_in(empty).fill_null(False), schemas.empty(YEARLY[table])
+                )
+            steps = [("table", step_name(table, year)) for table in YEARLY for year in empty]
+            provenance.write(change, [], [*steps, *(("year", str(year)) for year in empty)])
 
 
 def stale_tables(snapshot: Snapshot, settings: Settings) -> dict[int, dict[str, list[str]]]:

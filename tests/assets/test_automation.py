@@ -30,8 +30,10 @@ def tick(instance, name, when="2026-03-08 03:30"):
         datetime.fromisoformat(when).replace(tzinfo=ZoneInfo("America/New_York")),
     )
     assert schedule.execution_timezone == "America/New_York"
-    context = dg.build_schedule_context(instance, moment, defs.resources, repository_def=defs.get_repository_def())
-    results = [execute(instance, each, schedule.job_name) for each in schedule.evaluate_tick(context).run_requests]
+    repository = defs.get_repository_def()
+    with dg.build_schedule_context(instance, moment, defs.resources, repository_def=repository) as context:
+        requests = schedule.evaluate_tick(context).run_requests
+    results = [execute(instance, each, schedule.job_name) for each in requests]
     assert all(result.success for result in results)
     return len(results)
 

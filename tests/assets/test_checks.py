@@ -1,12 +1,13 @@
-from datetime import datetime
+from datetime import date, datetime
 
 import dagster as dg
 import polars as pl
 import pytest
 
-from bgs_pipeline.assets import checks
-from bgs_pipeline.assets.resources import Lake
-from bgs_pipeline.assets.runtime.instance import open_instance
+from bgs_pipeline.assets import defs
+from bgs_pipeline.assets.checks.inputs import unchecked_inputs
+from bgs_pipeline.assets.checks.problems import PROBLEM_CHECKS
+from bgs_pipeline.assets.checks.stored import check_parts
 from bgs_pipeline.core.calendar import DAY, today
 from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
@@ -16,18 +17,6 @@ from bgs_pipeline.workflows.ingest import ingest
 from support import data, write
 from support.data import compute_years
 
-YEARS = dg.StaticPartitionsDefinition(["2020", "2021"])
-DEFINITIONS = dg.Definitions(
-    assets=[
-        checks.INBOX,
-        *map(dg.AssetSpec, (*INPUTS, *BY_CASE)),
-        *(dg.AssetSpec(name, partitions_def=YEARS) for name in YEARLY),
-    ],
-    asset_checks=[checks.input_schemas, checks.result_checks, checks.watch_checks],
-    jobs=[checks.CHECKS],
-    schedules=[checks.checks_schedule],
-    resources={"lake": Lake()},
-)
 AUCTION = "utility,delivery_year,product,price,tranches\nPSEG,{},fp,91.5,10\n"
 
 
@@ -36,16 +25,24 @@ def key(asset, name):
 
 
 def execute(lake, *keys):
-    job = DEFINITIONS.resolve_job_def("checks")
+    job = defs.resolve_job_def("checks")
     if keys:
         job = job.get_subset(asset_selection=set(), asset_check_selection=set(keys))
-    with open_instance(lake) as instance:
+    with launch.history(lake) as instance:
         return job.execute_in_process(instance=instance, raise_on_error=False)
 
 
-def verdict(lake, asset, name):
+def run_alone(lake, asset, name):
     (evaluation,) = execute(lake, key(asset, name)).get_asset_check_evaluations()
     return evaluation
+
+
+def verdict(lake, asset, name):
+    """A check's own answer, without the time that a run takes."""
+    snapshot = open_lake(lake)
+    if name == "pandera_schema":
+        return check_parts(snapshot, asset, snapshot.paths(asset))[0]
+    return next(check for check in PROBLEM_CHECKS if check.spec.key == key(asset, name)).judge(snapshot)
 
 
 def said(evaluation):
@@ -60,8 +57,8 @@ def failures(evaluation):
 
 
 def unchecked(lake):
-    with open_instance(lake) as instance:
-        return checks.unchecked_inputs(instance, lake)
+    with launch.history(lake) as instance:
+        return unchecked_inputs(instance, lake)
 
 
 def change(lake, table, edit):
@@ -79,16 +76,16 @@ def test_a_new_demo_lake_is_valid_fresh_and_current(demo_lake):
     result = execute(demo_lake)
     evaluations = result.get_asset_check_evaluations()
     assert result.success and not result.get_asset_materialization_events()
-    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 6 + 4
+    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 6 + 4 + 1
     failed = {one.asset_check_key for one in evaluations if not one.passed}
     assert not failed
 
 
 def test_an_input_changed_from_outside_fails_with_its_cases_until_it_is_restored(small_lake):
     assert {"load", "lmp"} <= set(unchecked(small_lake))
-    assert verdict(small_lake, "load", "pandera_schema").metadata["files_checked"].value == 6
+    assert run_alone(small_lake, "load", "pandera_schema").metadata["files_checked"].value == 6
     assert "load" not in unchecked(small_lake) and "lmp" in unchecked(small_lake)
-    assert verdict(small_lake, "load", "pandera_schema").metadata["files_checked"].value == 0
+    assert run_alone(small_lake, "load", "pandera_schema").metadata["files_checked"].value == 0
 
     restore = change(small_lake, "load", put("mwh", {2: float("inf"), 4: None, 7: float("inf")}))
     assert "load" in unchecked(small_lake)
@@ -103,7 +100,7 @@ def test_an_input_changed_from_outside_fails_with_its_cases_until_it_is_restored
     assert unchecked(small_lake) == ["load"]
 
     restore()
-    again = verdict(small_lake, "load", "pandera_schema")
+    again = run_alone(small_lake, "load", "pandera_schema")
     assert again.passed and again.metadata["files_checked"].value == 1 and unchecked(small_lake) == []
 
 
@@ -168,53 +165,36 @@ def test_current_gives_the_reasons_of_the_lake(small_lake):
 
 def test_broken_settings_fail_only_the_checks_that_need_them(small_lake):
     write(small_lake / "bgs.toml", "[premium")
-    found = {one.check_name: said(one) for one in checks.evaluate(small_lake)}
-    assert "bgs.toml" in found["current"]["cannot be judged"] and not found["fresh"]
+    assert "bgs.toml" in said(run_alone(small_lake, "premium", "current"))["cannot be judged"]
+    assert verdict(small_lake, "load", "fresh").passed
 
 
-def test_a_rejected_file_shows_by_name_and_reason_with_or_without_a_run(small_lake):
-    write(small_lake / "inbox" / "auctions *new*.csv", AUCTION.format(2022).replace("91.5", "dear"))
-    list(inbox.take_in(small_lake))
-    rejected = key("inbox", "no_rejected_files")
-    with open_instance(small_lake) as instance:
-        (evaluation,) = checks.evaluate(small_lake, [rejected])
-        instance.report_runless_asset_event(evaluation)
-        record = instance.event_log_storage.get_latest_asset_check_execution_by_key([rejected])[rejected]
-    assert record.status.value == "FAILED" and "dear" in said(evaluation)["auctions *new*.csv"]
-    assert said(verdict(small_lake, "inbox", "no_rejected_files")) == said(evaluation)
-    (small_lake / "inbox" / "rejected" / "auctions *new*.csv").unlink()
-    assert verdict(small_lake, "inbox", "no_rejected_files").passed
+def test_the_job_fails_while_any_check_does_and_one_check_lists_every_problem(computed, lake, tmp_path):
+    write(lake / "inbox" / "auctions *new*.csv", AUCTION.format(2022).replace("91.5", "dear"))
+    list(inbox.take_in(lake))
+    ingest(lake, "load", write(tmp_path / "old.csv", data.load_csv(date(2023, 7, 1), 5, "ACE")))
+    change(lake, "premium", put("premium", {0: float("inf")}))
+    result = execute(lake)
+    failed = {one.asset_check_key: one for one in result.get_asset_check_evaluations() if not one.passed}
+    listed = said(failed.pop(key("problems", "none_open")))
+    assert not result.success and {each.name for each in failed} == {
+        "no_rejected_files",
+        "fresh",
+        "current",
+        "complete",
+        "pandera_schema",
+    }
+    assert {label.partition(":")[0] for label in listed} == {f"{each.asset_key.path[0]} {each.name}" for each in failed}
+    assert "dear" in listed["inbox no_rejected_files: auctions *new*.csv"]
+    (lake / "inbox" / "rejected" / "auctions *new*.csv").unlink()
+    assert verdict(lake, "inbox", "no_rejected_files").passed
 
 
 def test_the_schedule_asks_for_a_run_though_nothing_came():
-    schedule = DEFINITIONS.resolve_schedule_def("checks_schedule")
+    schedule = defs.resolve_schedule_def("checks_schedule")
     context = dg.build_schedule_context(
-        scheduled_execution_time=datetime(2026, 3, 8, 7), repository_def=DEFINITIONS.get_repository_def()
+        scheduled_execution_time=datetime(2026, 3, 8, 7), repository_def=defs.get_repository_def()
     )
     (request,) = schedule.evaluate_tick(context).run_requests
     assert request.partition_key is None and schedule.job.partitions_def is None
     assert schedule.default_status == dg.DefaultScheduleStatus.RUNNING
-
-
-def test_a_failing_input_stops_the_step_that_reads_it(small_lake):
-    @dg.asset(deps=["load"], partitions_def=YEARS)
-    def premium():
-        compute_years(small_lake, [2020])
-
-    others = [spec for spec in DEFINITIONS.assets if spec.key != premium.key]
-    wanted = dg.AssetSelection.assets(premium) | dg.AssetSelection.checks(key("load", "pandera_schema"))
-    job = dg.Definitions(
-        assets=[premium, *others],
-        asset_checks=DEFINITIONS.asset_checks,
-        jobs=[dg.define_asset_job("year", wanted)],
-        resources=DEFINITIONS.resources,
-    ).resolve_job_def("year")
-    restore = change(small_lake, "load", put("mwh", {2: None}))
-    with open_instance(small_lake) as instance:
-        stopped = job.execute_in_process(instance=instance, partition_key="2020", raise_on_error=False)
-        assert not stopped.success and not stopped.get_asset_materialization_events()
-        assert not open_lake(small_lake).rows("premium")
-        restore()
-        result = job.execute_in_process(instance=instance, partition_key="2020")
-    found = {one.asset_check_key: one for one in result.get_asset_check_evaluations()}
-    assert found[key("premium", "pandera_schema")].metadata["rows_checked"].value == 1

@@ -1,5 +1,6 @@
 import json
 import shutil
+import tomllib
 from datetime import date
 
 import dagster as dg
@@ -13,12 +14,8 @@ from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.tables import YEARLY
 from support import table, write
-from support.data import SMALL_SETTINGS, load_csv
-
-
-def stale(bgs):
-    rows = json.loads(bgs("status", "--format", "json").out)
-    return {row["subject"]: row["detail"] for row in rows if row["topic"] == "stale"}
+from support.daemon import materialize, stale
+from support.data import SMALL_SETTINGS, compute_years, load_csv
 
 
 def test_a_backfill_is_one_run_with_checks_and_metadata_for_each_year(bgs, small_lake):
@@ -58,8 +55,8 @@ def test_a_backfill_is_one_run_with_checks_and_metadata_for_each_year(bgs, small
 
 def test_a_year_has_the_same_digits_alone_as_in_a_backfill(bgs, demo_lake):
     together = {name: table(name) for name in YEARLY}
-    for year in (2020, 2026):
-        bgs("run", "--year", year, "--force")
+    bgs("run", "--year", 2026, "--force")
+    compute_years(demo_lake, [2020])
     for name, rows in together.items():
         assert table(name).equals(rows), name
 
@@ -96,7 +93,8 @@ def test_the_graph_shows_lineage_and_every_kind():
 
 def test_one_asset_can_be_materialized_alone(demo_lake):
     before = table("premium")
-    result = dg.materialize(defs.assets, selection=["premium"], partition_key="2020", resources=defs.resources)
+    with launch.history(demo_lake) as instance:
+        result = materialize(instance, "premium", year=2020)
     assert [event.asset_key.path for event in result.get_asset_materialization_events()] == [["premium"]]
     assert table("premium").equals(before)
 
@@ -105,18 +103,19 @@ def test_a_table_changed_from_outside_fails_its_check_and_stops_the_run(bgs, sma
     part = open_lake(small_lake).paths("load")[0]
     pl.read_parquet(part).with_columns(mwh=-1.0).write_parquet(part)
     err = bgs("run", code=1).err
-    assert "mwh is -1" in err and "Stack Trace" not in err and table("premium").is_empty()
+    assert "mwh is -1" in err and "Stack Trace" not in err and table("monthly_summary").is_empty()
 
 
-def test_status_tells_what_is_stale_and_why(bgs, small_lake):
+def test_status_tells_what_is_stale_and_why(bgs, small_lake, _computed_lake):
     assert stale(bgs)["delivery year 2020, 2021, 2022, 2023"] == "not computed yet"
-    bgs("run")
+    shutil.rmtree(small_lake)
+    shutil.copytree(_computed_lake, small_lake)
     assert stale(bgs) == {}
     made = table("provenance").filter(name="2020").row(0, named=True)
     assert len(json.loads(made["sources"])) == 7 and json.loads(made["settings"])["premium.load_years"] == 1
     bgs("ingest", "load", write("late.csv", load_csv(date(2023, 7, 1), 5)))
     assert stale(bgs) == {"delivery year 2021, 2022, 2023": "load changed in 2023-07"}
-    bgs("run")
+    compute_years(small_lake, [2021, 2022, 2023])
     bgs("withdraw", "late.csv")
     write(small_lake / "bgs.toml", SMALL_SETTINGS + "trade_dates = { 2020 = 2020-02-03 }")
     assert stale(bgs) == {
@@ -127,10 +126,10 @@ def test_status_tells_what_is_stale_and_why(bgs, small_lake):
 
 def test_suspect_hours_are_noted_in_the_results_that_they_reach(bgs, small_lake):
     bgs("ingest", "load", write("zeros.csv", load_csv(date(2019, 7, 1), 0)))
-    bgs("run", "--year", 2020)
+    compute_years(small_lake, [2020])
     assert "24 suspect hours" in table("premium")["note"].item()
     bgs("ingest", "load", write("mended.csv", load_csv(date(2019, 7, 1), 100)))
-    bgs("run", "--year", 2020)
+    compute_years(small_lake, [2020])
     assert table("premium")["note"].item() == ""
 
 
@@ -180,6 +179,16 @@ def test_the_demo_from_nothing(bgs, lake):
     )
     assert hours.select(pl.corr("mwh", "usd_per_mwh", method="spearman")).item() > 0.5
     assert hours["usd_per_mwh"].max() > 500 and hours["usd_per_mwh"].min() < 0
+    with launch.history(lake) as instance:  # the UI opens the premium on its last event
+        assert (
+            instance.get_latest_materialization_event(dg.AssetKey("premium")).asset_materialization.partition == "2026"
+        )
+    prices = table("auctions").filter(pl.col("delivery_year") >= 2024, utility="PSEG", product="fp")
+    contracts = tomllib.loads((lake / "cases" / "generated-demo-filing.toml").read_text())["contracts"]
+    assert contracts == {
+        str(year): {"price": price, "tranches": tranches}
+        for year, price, tranches in prices.select("delivery_year", "price", "tranches").iter_rows()
+    }
     shutil.rmtree(lake / "dagster")  # the history is no part of the data
     assert "28 premiums" in bgs("demo").out
 

@@ -1,14 +1,10 @@
 """Driving a real Dagster instance as its daemon and its UI do."""
 
-from collections import Counter
+import json
 
 import dagster as dg
-from dagster._core.definitions.data_version import CachingStaleStatusResolver
-from dagster._core.loader import LoadingContextForTest
 
 from bgs_pipeline.assets import defs
-from bgs_pipeline.assets.graph import PARENTS
-from bgs_pipeline.tables import YEARLY
 
 
 def materialize(instance, *names, year=None, fails=False):
@@ -40,8 +36,8 @@ class Sensor:
         self.instance, self.definition, self.cursor = instance, defs.resolve_sensor_def(name), None
 
     def tick(self):
-        context = dg.build_sensor_context(self.instance, self.cursor, resources=defs.resources, definitions=defs)
-        result = self.definition.evaluate_tick(context)
+        with dg.build_sensor_context(self.instance, self.cursor, resources=defs.resources, definitions=defs) as context:
+            result = self.definition.evaluate_tick(context)
         self.cursor = result.cursor
         return result.run_requests
 
@@ -49,22 +45,22 @@ class Sensor:
         return [execute(self.instance, request, self.definition.targets[0].job_name) for request in self.tick()]
 
 
-def not_current(instance):
-    """What the UI shows as unsynced or missing, by the UI's own resolver: a count of assets for each year."""
-    resolver = CachingStaleStatusResolver(instance, defs.resolve_asset_graph(), LoadingContextForTest(instance))
-    years = instance.get_dynamic_partitions("delivery_year")
-    return Counter(
-        year or name
-        for name in PARENTS
-        for year in (years if name in YEARLY else [None])
-        if resolver.get_status(dg.AssetKey(name), year).value != "FRESH"
-    )
+def stale(bgs):
+    rows = json.loads(bgs("status", "--format", "json").out)
+    return {row["subject"]: row["detail"] for row in rows if row["topic"] == "stale"}
 
 
 def page(instance, name, year=None):
     wanted = dg.AssetRecordsFilter(dg.AssetKey(name), asset_partitions=year and [str(year)])
     (record,) = instance.fetch_materializations(wanted, 1).records
-    return {key: value.value for key, value in record.asset_materialization.metadata.items()}
+    return {
+        key: rows(value) if key in ("files", "preview") else value.value
+        for key, value in record.asset_materialization.metadata.items()
+    }
+
+
+def rows(table):
+    return [record.data for record in table.records]
 
 
 def verdict(instance, asset, check):
