@@ -62,4 +62,4 @@ def test_a_few_missing_hours_do_not_shrink_the_usage_and_are_reported(bgs, lake)
     fill(lake, market | {"load": market["load"].filter(EASTERN_DAY != date(2019, 1, 5))})
     outcome = bgs("calc", write("next.toml", CASE), "--inputs", "--format", "csv")
     assert "classes.residential.usage[jan],109600.0," in outcome.out
-    assert "warning: load of PSEG fp: 24 hours missing" in outcome.err
+    assert "warning: provisional: load of PSEG fp: 24 hours missing" in outcome.err

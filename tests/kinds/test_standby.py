@@ -24,7 +24,7 @@ def test_the_printed_figures():
 def test_the_printed_totals():
     """The file is model-transcribed."""
     case = Case("nypa-2002")
-    findings = case.audit(PROJECT / "tests/models/printed/nypa-2002.csv")
+    findings = case.audit(PROJECT / "tests/kinds/printed/nypa-2002.csv")
     assert findings["status"].to_list() == ["ok"] * 6
     assert findings["difference"].abs().max() < 0.5
     assert case["revenue_variance_percent"] == approx(-224 / 6_630_837 * 100, rel=0.003)

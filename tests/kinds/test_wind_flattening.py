@@ -119,7 +119,7 @@ def test_bpas_measured_five_minute_series():
 
 def test_the_other_printed_figures():
     """The file is model-transcribed. Only the heavy-load storage cost needs the rounding of its inputs."""
-    findings = Case("bpa-2009").audit(PROJECT / "tests/models/printed/bpa-2009.csv")
+    findings = Case("bpa-2009").audit(PROJECT / "tests/kinds/printed/bpa-2009.csv")
     assert findings["status"].to_list() == ["ok"] * 49
     for figure, printed, computed in findings.select("figure", "printed", "computed").iter_rows():
         last_place = 0.001 if "amw" in figure else 0.01 if "rate" in figure else 1

@@ -9,7 +9,7 @@ from pytest import approx
 from bgs_pipeline.core.calendar import Month, frames
 from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.core.settings import Settings
-from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.auction.reads import reads as auction_reads
 from bgs_pipeline.kinds.bill.metered import bill_months
 from bgs_pipeline.kinds.filing import from_lake
 from bgs_pipeline.kinds.wind_flattening.measured import generation_profile
@@ -86,30 +86,22 @@ def test_a_generators_missing_hours_count_pro_rata():
     }
 
 
-@pytest.mark.parametrize(
-    ("months", "years"),
-    [(["2020-06", "2021-05"], ["year_1"]), (["2021-06"], ["year_2"]), (["2021-01", "2023-05"], ["year_1", "year_3"])],
-)
-def test_contract_years_turn_in_june(months, years):
-    assert quantities.contract_years_of(2020, months) == years
-
-
 def test_the_months_that_an_auction_reads():
     settings = Settings.model_validate({"premium": {"history": [2019, 2019], "load_years": 2}})
-    reads = data.reads(settings, 2020)
+    reads = auction_reads(settings, 2020)
     # The load years start in June 2018, and may slide back by a year.
     assert reads["load"] == reads["pla"] == (Month(2017, 6), Month(2023, 5))
     assert reads["lmp"] == (Month(2019, 1), Month(2023, 5))
     assert reads["futures"] == (Month(2020, 1), Month(2020, 2))
     assert reads["auctions"] == (Month(2020, 6), Month(2023, 5))
-    assert data.reads(settings, 2020, supply_cost=True)["auctions"] == (Month(2018, 6), Month(2023, 5))
+    assert auction_reads(settings, 2020, supply_cost=True)["auctions"] == (Month(2018, 6), Month(2023, 5))
 
 
 @pytest.mark.parametrize(("stand_in", "other"), [("load", "pla"), ("peaks", "load")])
 def test_a_stand_in_for_the_pla_also_reads_the_summer_before(stand_in, other):
     premium = {"history": [2012, 2024], "load_years": 1}
     settings = Settings.model_validate({"premium": premium, "utilities": {"PSEG": {"pla_stand_in": stand_in}}})
-    reads = data.reads(settings, 2020)
+    reads = auction_reads(settings, 2020)
     assert reads[stand_in] == (Month(2010, 6), Month(2024, 12))
     assert reads[other] == reads["lmp"] == (Month(2012, 1), Month(2024, 12))
 

@@ -50,7 +50,7 @@ def test_a_wrong_fp_price_is_suspect_everywhere_until_it_is_accepted(bgs, small_
     assert "Suspect data in new.csv" in after[2021]["note"]
     assert set(Lake().table("premium_range").filter(delivery_year=2021)["status"]) == {"suspect"}
     assert "8,490" in bgs("status").out and "Suspect data in new.csv" in bgs("results").out
-    assert "warning: suspect: " in bgs("explain", "premium:PSEG:2021", "premium").err
+    assert "warning: suspect data in new.csv" in bgs("explain", "premium:PSEG:2021", "premium").err
 
     assert "say why" in bgs("accept", "new.csv", "--why", " ", code=1).err
     assert "no open doubt" in bgs("accept", "generated-load.parquet", "--why", "sure", code=1).err
