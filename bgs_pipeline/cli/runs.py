@@ -32,7 +32,7 @@ def run_and_show(
     utility: str | None = None,
     strict: bool = False,
     force: bool = False,
-    newest_last: bool = False,
+    is_demo: bool = False,
 ) -> None:
     from bgs_pipeline.cli import screen
     from bgs_pipeline.core.calendar import ranges
@@ -46,12 +46,12 @@ def run_and_show(
         tell(taken.summary)
         rejected |= not taken.accepted
     utility = utility and results.known_utility(root, utility)
-    asked = years is not None
+    asked = years is not None and not is_demo
     tell(f"Running {', '.join(ranges(years or [])) or 'what is stale'} through Dagster ...")
     years = yearly.known_years(open_lake(root), settings) if years is None else years
     from bgs_pipeline.orchestrator import launch
 
-    if newest_last:  # the UI opens an asset on its last event, and a run records its years in no order
+    if is_demo:  # the UI opens an asset on its last event, and a run records its years in no order
         launch.run(root, years[:-1], force)
     if not launch.run(root, years, force):
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
@@ -109,7 +109,7 @@ def demo(remove: bool) -> None:
         run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    run_and_show(list(demonstration.YEARS), newest_last=True)
+    run_and_show(list(demonstration.YEARS), is_demo=True)
     say("Next: bgs report | bgs explain cost:PSEG:2026 margin | bgs calc generated-demo-filing | bgs ui")
 
 

@@ -111,6 +111,7 @@ def test_the_sensor_waits_for_a_growing_file_and_sets_a_bad_one_aside(instance, 
     assert sense() == []
     write(folder / "growing.csv", whole)
     assert sense() == [False]
+    Sensor(instance, "stale_sensor").tick()
     assert "is negative" in verdict(instance, "inbox", "no_rejected_files").metadata["bad.csv"].value
     assert len(hourly(utility="RECO")) == 24 and not hourly(utility="ACE")
     assert "row 2, column 'mwh': the load is negative" in (folder / "rejected" / "bad.csv.reason.txt").read_text()
