@@ -83,7 +83,7 @@ class Case:
         }
         reference = case._case if isinstance(case, Case) else case
         self._case: cases.Case = cases.load(reference, given, data)
-        stale = stale_notices.of_case(data.snapshot, str(case), self._case) if data.reads and not changes else []
+        stale = stale_notices.of_case(data.snapshot, self._case) if data.reads and not changes else []
         _warn([*self._case.warnings, *stale, *idle_changes.warnings(self._case, reference, given, data)])
 
     @property

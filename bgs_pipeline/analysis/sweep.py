@@ -11,6 +11,7 @@ from bgs_pipeline import kinds
 from bgs_pipeline.analysis.scenarios import NAME
 from bgs_pipeline.cases import Case
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.validation import validate
 from bgs_pipeline.kinds.draft import Origin, parse_key
 from bgs_pipeline.sheet import Figure, Input, Sheet, compiled
@@ -85,8 +86,8 @@ def sweep(case: Case, scenarios: pl.DataFrame, figures: Sequence[str] = ()) -> p
     return pl.concat(_evaluate(case, batch, varied, wanted) for batch in batches)
 
 
-def _review(case: Case, values: dict[str, float]) -> list[str]:
-    """The warnings of the case with other values for some inputs, by their ids."""
+def _review(case: Case, values: dict[str, float]) -> Findings:
+    """The findings of the case with other values for some inputs, by their ids."""
     draft = copy.deepcopy(case.draft)
     for figure in case.sheet.defaults:
         if figure.id in values:
@@ -97,12 +98,7 @@ def _review(case: Case, values: dict[str, float]) -> list[str]:
         place.figure.value = values.get(place.figure.id, place.figure.value)
     case.kind.build(sheet, model)
     sheet.close(placed)
-    return kinds.review(sheet, model).warnings
-
-
-def _wording(warning: str) -> str:
-    """The same for warnings that differ only in their amounts."""
-    return re.sub(r"(?<=[ $(])-?\d[\d,.]*", "", warning)
+    return kinds.review(sheet, model)
 
 
 def warnings(case: Case, results: pl.DataFrame, keys: Sequence[str]) -> list[str]:
@@ -113,14 +109,14 @@ def warnings(case: Case, results: pl.DataFrame, keys: Sequence[str]) -> list[str
         results = results[sorted(end for end in ends if end is not None)]
     varied = _inputs_of(case, [key for key in keys if key != NAME])
     values = {figure.id: _values(figure, key, results) for figure, key in varied.items()}
-    known, found = set(map(_wording, case.warnings)), []
+    known, found = {(each.code, each.subject) for each in case.findings}, []
     for index, name in enumerate(results[NAME]):
         try:
-            texts = _review(case, {figure: column[index] for figure, column in values.items()})
+            findings = _review(case, {figure: column[index] for figure, column in values.items()})
         except BgsError as error:
             raise BgsError(f"scenario {name}: {error}") from None
-        found += [f"scenario {name}: {text}" for text in texts if _wording(text) not in known]
-        known.update(map(_wording, texts))
+        found += [f"scenario {name}: {each.warning}" for each in findings if (each.code, each.subject) not in known]
+        known.update((each.code, each.subject) for each in findings)
     return found
 
 

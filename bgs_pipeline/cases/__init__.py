@@ -10,9 +10,10 @@ from pathlib import Path
 from bgs_pipeline import kinds
 from bgs_pipeline.cases import carried, files
 from bgs_pipeline.cases.data import CaseData
+from bgs_pipeline.cases.files import EditedCell
 from bgs_pipeline.core.calendar import SEASONS
-from bgs_pipeline.core.errors import BgsError, MissingDataError, suggest
-from bgs_pipeline.core.findings import Code, Findings
+from bgs_pipeline.core.errors import BgsError, MissingDataError, listed, suggest
+from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
@@ -126,7 +127,7 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     try:
         kind.build(sheet, model)
     except BgsError as error:
-        raise BgsError(f"{draft.source}{_edited_cell(draft, str(error))}: {error}") from None
+        raise BgsError(f"{draft.source}: {error}{_edited_cells(draft)}") from None
     sheet.close(placed)
     if isinstance(reference, Case):
         return Case(reference.name, kind, model, draft, sheet)
@@ -134,10 +135,12 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     return Case(name, kind, model, draft, sheet)
 
 
-def _edited_cell(draft: Draft, message: str) -> str:
-    """The workbook's cell that gave the key with which a message starts."""
-    origins = (origin.text for key, origin in draft.origins.items() if message.startswith(f"{dotted(key)}:"))
-    return next((f", {text.rpartition(', ')[2]}" for text in origins if re.match(r"workbook .*!", text)), "")
+def _edited_cells(draft: Draft) -> str:
+    """A sentence on the inputs that were edited in a workbook, with a leading space; empty if there are none."""
+    cells = [
+        f"{origin.cell} ({dotted(key)})" for key, origin in draft.origins.items() if isinstance(origin, EditedCell)
+    ]
+    return f" Edited since the export: {listed(cells, 12)}." if cells else ""
 
 
 def _kind_name(draft: Draft) -> str:

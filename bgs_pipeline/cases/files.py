@@ -1,6 +1,7 @@
 """Finding a case's file, and merging it onto those that it extends."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline.cases import table_pointers
@@ -72,3 +73,14 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
     draft.merge(document, Origin(f"case {path.stem}", path.parent))
     table_pointers.resolve(draft, document, path.parent, read)
     return draft
+
+
+@dataclass(frozen=True)
+class EditedCell(Origin):
+    """The origin of an input that was changed in an exported workbook."""
+
+    cell: str = ""
+
+    @classmethod
+    def of(cls, workbook: Path, cell: str) -> "EditedCell":
+        return cls(f"workbook {workbook.name}, {cell}", cell=cell)

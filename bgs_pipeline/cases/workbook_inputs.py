@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from os.path import commonprefix
 
 from bgs_pipeline import kinds
+from bgs_pipeline.cases.files import EditedCell
 from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, Entry, Page, Spot, cell_name
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Document, Key, dotted, validate
-from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.sheet.inputs import Written
 from bgs_pipeline.sheet.layout import ONLY_COLUMN, word
 
@@ -97,7 +98,7 @@ def _new_column(page: Page, spot: Spot, table: Key, rows: Mapping[int, Key], dra
         raise page.error(spot, f"there is no column {model!r} for this one to be like.")
     pattern = draft.get((*table, others[model])) if model else {}
     settings = _without_cells(pattern, {key: (row, spot[1]) in page.values for row, key in rows.items()})
-    draft.set((*table, name), settings, Origin(f"workbook {page.path.name}, {page.name}!{cell_name(spot)}"))
+    draft.set((*table, name), settings, EditedCell.of(page.path, f"{page.name}!{cell_name(spot)}"))
     if table[-1] == "classes" and not model:
         draft.findings.add(
             Code.NOTE,
@@ -188,8 +189,7 @@ def _apply(draft: Draft, column: list[_Cell]) -> None:
         number = cell.number()
         if key not in in_parts and not _is_untouched(cell, draft, column):
             try:
-                place = f"{cell.page.path.name}, {cell.page.name}!{cell_name(cell.spot)}"
-                draft.set(key, number, Origin(f"workbook {place}"))
+                draft.set(key, number, EditedCell.of(cell.page.path, f"{cell.page.name}!{cell_name(cell.spot)}"))
             except BgsError:
                 gap = next((each for each in column if each.key[:-1] == key[:-1] and not each.filled), None)
                 raise gap.error(_BLANK) if gap else cell.error(f"the case has no place for this; it {STRAY}") from None

@@ -1,4 +1,6 @@
-"""The findings of a workbook from an earlier release, which kept only their sentences, status and stand-ins."""
+"""The findings of an earlier release's workbook or stored result, which kept only sentences, status and stand-ins."""
+
+from collections.abc import Iterable
 
 from bgs_pipeline.cases import carried
 from bgs_pipeline.core.findings import Code, Finding, Findings, Status
@@ -6,6 +8,22 @@ from bgs_pipeline.core.validation import Document
 
 _CARRIED = "provisional: the case carries over"
 _SUSPECT = "suspect data in"
+
+
+def _stand_ins(names: Iterable[str]) -> Findings:
+    found = Findings()
+    for name in filter(None, names):
+        setting, _, value = name.partition(" = ")
+        found.add(Code.STAND_IN, f"it rests on the stand-in {name}", subject=setting, value=value)
+    return found
+
+
+def of_earlier_row(row: Document) -> Findings:
+    """The whole note becomes one finding, with the row's status."""
+    found = _stand_ins(row["stand_ins"].split("; "))
+    if row["note"]:
+        found.append(Finding.of_status(row["status"], row["note"].removesuffix(".")))
+    return found
 
 
 def earlier_findings(saved: Document) -> Findings:
@@ -20,9 +38,7 @@ def earlier_findings(saved: Document) -> Findings:
             found.append(Finding.of_status(lead, rest))
         else:
             found.add(Code.SUSPECT if text.startswith(_SUSPECT) else Code.NOTE, text)
-    for stand_in in map(str, saved.get("stand_ins", ())):
-        setting, _, value = stand_in.partition(" = ")
-        found.add(Code.STAND_IN, f"it rests on the stand-in {stand_in}", subject=setting, value=value)
+    found += _stand_ins(map(str, saved.get("stand_ins", ())))
     if own == texts and found.status < status:
         found.append(Finding.of_status(status, f"it was {status} when it was exported"))
     return found

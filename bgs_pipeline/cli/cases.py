@@ -32,7 +32,7 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
     if data.reads and not changes:
         from bgs_pipeline.workflows import stale_notices
 
-        stale = stale_notices.of_case(data.snapshot, reference, case)
+        stale = stale_notices.of_case(data.snapshot, case)
     warn([*case.warnings, *stale, *idle_changes.warnings(case, reference, given, data)])
     if case.generated:
         mark_generated(form)

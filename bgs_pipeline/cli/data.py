@@ -1,6 +1,5 @@
 """Commands that put data into the lake, and look at it."""
 
-import itertools
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -148,9 +147,11 @@ def fetch(source: str | None, refresh: bool, **given: Any) -> None:
 @format_option
 def status(files: bool, form: str) -> None:
     """What the lake covers, what is missing, and what is stale and why."""
+    from bgs_pipeline.core.calendar import ranges
     from bgs_pipeline.lake import frames, ledger
     from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.workflows import status as lake_status
+    from bgs_pipeline.workflows import stored_findings
 
     snapshot = open_lake(lake_root())
     if ledger.holds_generated_data(snapshot):
@@ -160,12 +161,23 @@ def status(files: bool, form: str) -> None:
         emit(form, columns, frames.read_unchecked(snapshot, "sources").sort("generation").select(columns).iter_rows())
         return
     covered = lake_status.coverage(snapshot)
-    notices = lake_status.notices(snapshot, covered)
+    stale = lake_status.stale(snapshot)
+    findings = [
+        *lake_status.of_inputs(snapshot, covered),
+        *lake_status.of_gaps(stored_findings.gaps(snapshot)),
+        *lake_status.of_failed_cases(snapshot),
+        *stale.findings,
+    ]
+    notices = [
+        (each.topic, each.subject, f"{each.text}. {each.remedy}." if each.remedy else each.text) for each in findings
+    ]
+    if current := lake_status.current_years(snapshot, stale):
+        notices.append(("current", "delivery years", ", ".join(ranges(current))))
     if form != "table":
         rows = [
             ("covers", f"{c.table} {c.series}", f"{c.first} to {c.last}, {counted(c.rows, 'row')}") for c in covered
         ]
-        emit(form, ["topic", "subject", "detail"], rows + [(n.topic, n.subject, n.detail) for n in notices])
+        emit(form, ["topic", "subject", "detail"], rows + notices)
         return
     say(f"Lake {snapshot.root}\n")
     if covered:
@@ -175,10 +187,9 @@ def status(files: bool, form: str) -> None:
         say(display.table(["table", "series", "first", "last", "rows", "missing"], table, left=range(4)))
     if empty := [name for name in lake_status.NEEDED if not snapshot.rows(name)]:
         say(f"No data yet in: {', '.join(empty)}. Add it with `bgs ingest`, or try `bgs demo`.")
-    for topic, group in itertools.groupby(
-        sorted(notices, key=lambda notice: notice.topic), lambda notice: notice.topic
-    ):
-        say(f"\n{topic.capitalize()}:\n" + "\n".join(f"  {notice.subject}: {notice.detail}" for notice in group))
+    for topic in sorted({topic for topic, _, _ in notices}):
+        lines = [f"  {subject}: {detail}" for its_topic, subject, detail in notices if its_topic == topic]
+        say("\n".join([f"\n{topic.capitalize()}:", *lines]))
 
 
 @click.command(context_settings={"ignore_unknown_options": True})  # SQL may open with a -- comment

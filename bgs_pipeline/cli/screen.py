@@ -1,6 +1,5 @@
 """The one screen that a run ends with: the newest results, and a line for each kind of gap."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,42 +18,30 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import components
 from bgs_pipeline.report.answers import rank
 from bgs_pipeline.report.ranges import leading
-from bgs_pipeline.workflows import shortages
+from bgs_pipeline.workflows import shortages, stored_findings
 
 _ROWS = 8
-_CLAUSE = re.compile(r"; |\. | \(|, (?:or|with) ")
-
-
-def _gap_line(shortage: shortages.Shortage) -> str:
-    """With as many whole clauses of the remedy as the line has room for."""
-    room, remedy = WIDTH - len(shortage.headline) - len(". ."), shortage.remedy
-    ends = [*(found.start() for found in _CLAUSE.finditer(remedy)), len(remedy)]
-    if fitting := [end for end in ends if 0 < end <= room]:
-        return f"{shortage.headline}. {remedy[: fitting[-1]]}."
-    return wrapped(f"{shortage.headline}. See `bgs status`.")
 
 
 def _show_missing(snapshot: Snapshot, years: Sequence[int], utility: str | None, *, asked: bool, strict: bool) -> bool:
     """Returns whether nothing is missing, for that utility or for all. A strict run shows all that it can fail on."""
-
-    def wanted(table: str) -> pl.DataFrame:
-        rows = frames.read_unchecked(snapshot, table).filter(pl.col("delivery_year").is_in(years))
-        return rows.filter(utility=utility) if utility else rows
-
-    gaps = wanted("gaps").filter("blocking")
-    of_interest = shortages.of_interest(snapshot, years if asked else None, utility)
-    found = shortages.shortages(gaps if strict else of_interest.filter(pl.col("delivery_year").is_in(years)))
+    gaps = [gap for gap in stored_findings.gaps(snapshot) if gap.finding.blocking and gap.year in years]
+    gaps = [gap for gap in gaps if utility in (None, gap.utility)]
+    shown = gaps if strict else shortages.of_interest(snapshot, years if asked else None, utility)
+    found = shortages.shortages([gap for gap in shown if gap.year in years])
     for shortage in found:
-        tell(_gap_line(shortage))
-    untouched = sorted(set(years) - set(wanted("monthly_summary")["delivery_year"]))
+        tell(wrapped(f"{shortage.headline}. {shortage.remedy}."))
+    summary = frames.read_unchecked(snapshot, "monthly_summary")
+    summary = summary.filter(utility=utility) if utility else summary
+    untouched = sorted(set(years) - set(summary["delivery_year"]))
     if not snapshot.rows("load") and not found:
         tell("missing load: the lake has none yet. Add it with `bgs ingest load`, or try `bgs quickstart`.")
     elif untouched and (asked or strict):
         whose = f" of {utility}" if utility else ""
         tell(f"missing for {', '.join(ranges(untouched))}: the lake has no fp load and no auction{whose} for them.")
-    elif strict and gaps.height and not found:
+    elif strict and gaps and not found:
         tell("missing transmission rate, which is only shown: it is not in the price since 2021.")
-    return not untouched and gaps.is_empty()
+    return not untouched and not gaps
 
 
 def _newest(found: components.Components) -> list[Row]:
@@ -106,7 +93,7 @@ def _show_results(found: components.Components, newest: list[Row]) -> None:
 
 
 def _show_doubts(shown: list[Row], reasons: list[str]) -> None:
-    names = dict.fromkeys(name for row in shown for name in row["stand_ins"].split("; ") if name)
+    names = dict.fromkeys(name for row in shown for name in row["findings"].stand_ins)
     if names:
         say(textwrap.fill(f"Stand-ins: {'; '.join(names)}.", WIDTH, subsequent_indent="  ", max_lines=2))
     if reasons:
@@ -125,10 +112,11 @@ def show(root: Path, years: Sequence[int], utility: str | None, *, asked: bool, 
     complete = _show_missing(snapshot, years, utility, asked=asked, strict=strict)
     if found.generated or shaped["generated"].any():
         mark_generated()
-    multipliers: list[Row] = [*shaped.unique(["utility", "delivery_year"], maintain_order=True).to_dicts()]
+    one_a_year = shaped.unique(["utility", "delivery_year"], maintain_order=True)
+    multipliers = stored_findings.with_findings(snapshot, "load_shape_multipliers", one_a_year)
     if newest := _newest(found):
         _show_results(found, newest)
-    _show_doubts(newest or multipliers, components.suspicions(snapshot, years, utility))
+    _show_doubts(newest or multipliers, found.suspicions)
     costs = len(found.rows("expected")) + len(found.rows("realized"))
     stored = f"{counted(shaped.height, 'multiplier')} and {counted(len(found.rows('premium')), 'premium')} stored"
     stored += f", and {counted(costs, 'cost')} to serve" if costs else ""

@@ -51,6 +51,13 @@ class Code(StrEnum):
     """There is no figure until this is supplied."""
     NOT_YET = "not_yet"
     """There is no figure yet, and nothing that could be supplied."""
+    FAILED = "failed"
+    """A case has an error, so it has no figures."""
+    GAP = "gap"
+    """A stored series lacks hours or days. This and the codes below describe the lake, and are never stored."""
+    INBOX = "inbox"
+    REJECTED = "rejected"
+    STALE = "stale"
 
 
 _STATUSES = {
@@ -98,7 +105,12 @@ class Finding(NamedTuple):
 
     @property
     def blocking(self) -> bool:
-        return self.code in (Code.MISSING, Code.NOT_YET)
+        return self.code in (Code.MISSING, Code.NOT_YET, Code.FAILED)
+
+    @property
+    def topic(self) -> str:
+        """The heading under which `bgs status` and the report list it."""
+        return self.code.replace("_", " ")
 
     @property
     def clause(self) -> str:
@@ -107,6 +119,11 @@ class Finding(NamedTuple):
     @property
     def sentence(self) -> str:
         return f"{self.clause[0].upper()}{self.clause[1:]}{'' if self.text.endswith('?') else '.'}"
+
+    @property
+    def setting(self) -> str:
+        """A stand-in, as the column `stand_ins` names it."""
+        return f"{self.subject} = {self.value}"
 
     @property
     def warning(self) -> str:
@@ -142,7 +159,7 @@ class Findings(list[Finding]):
 
     @property
     def stand_ins(self) -> list[str]:
-        return list(dict.fromkeys(f"{each.subject} = {each.value}" for each in self if each.value))
+        return list(dict.fromkeys(each.setting for each in self if each.value))
 
     @property
     def warnings(self) -> list[str]:

@@ -79,7 +79,7 @@ class Transaction:
     def replace(self, table: str, stale: pl.Expr, rows: pl.DataFrame) -> None:
         """In a small table, put `rows` in place of those that `stale` selects."""
         spec = TABLES[table]
-        kept = frames.collect(self.scan(table).filter(~stale))
+        kept = frames.collect(self.scan(table).remove(stale))
         self.write(table, pl.concat([kept, rows.select(spec.names)]).sort(spec.key))
 
     def mark_changed(self, table: str, months: Iterable[object]) -> None:

@@ -9,21 +9,21 @@ from bgs_pipeline.core.validation import dotted
 from bgs_pipeline.market.parts import Part
 
 
-def _in_force(given: Mapping[int, float], year: int, key: str, part: Part[float]) -> None:
+def _in_force(given: Mapping[int, float], year: int, key: str, name: str, part: Part[float]) -> None:
     """Take the entry of a table by year that holds: each holds until the next."""
     listed = max((each for each in given if each <= year), default=None)
     if listed is not None:
         part.value, part.origin = given[listed], f"{key} of bgs.toml"
     if listed not in (None, year):
         code = Code.CARRIED if year > max(given) else Code.NOTE
-        part.findings.add(code, f"{key} has no entry for {year}, so that of {listed} is used", "capacity", key)
+        part.findings.add(code, f"{name} has no entry for {year}, so that of {listed} is used", "capacity", key)
 
 
 def reserve_margin(settings: Settings, year: int) -> Part[float]:
     """The user's own, or else PJM's forecast pool requirement less 1."""
     given, part = settings.premium.reserve_margin, Part[float]()
     if isinstance(given, dict):
-        _in_force(given, year, "premium.reserve_margin", part)
+        _in_force(given, year, "premium.reserve_margin", "the reserve margin", part)
     elif given is not None:
         part.value, part.origin = given, "premium.reserve_margin of bgs.toml"
     if part.value is None:
@@ -38,7 +38,7 @@ def scaling_factor(settings: Settings, utility: str, year: int) -> Part[float]:
     given, key = settings.of(utility).scaling_factor, dotted(["utilities", utility, "scaling_factor"])
     part = Part(1.0, "the default")
     if isinstance(given, dict):
-        _in_force(given, year, key, part)
+        _in_force(given, year, key, f"the scaling factor of {utility}", part)
     elif given is not None:
         part.value, part.origin = given, f"{key} of bgs.toml"
     return part

@@ -78,9 +78,8 @@ def name_pla(findings: Findings, own: UtilitySettings, scale: float, *, is_whole
             text = f"those PLAs are multiplied by {scale:g}, as a zone's load is flatter than the fixed-price load"
             findings.add(Code.STAND_IN, text, "pla", "pla_scale", value=f"{scale:g}")
     elif own.pla_scale:
-        findings.add(
-            Code.NOTE, "pla_scale is not applied, as it corrects only a stand-in PLA that is used with the zone's load"
-        )
+        text = "the PLA scale is not applied, as it corrects only a stand-in PLA that is used with the zone's load"
+        findings.add(Code.NOTE, text, "pla", "pla_scale")
     load_stands_in = is_whole_zone or own.load_group != "fp"
     if own.pla_stand_in is None and load_stands_in:
         findings.add(

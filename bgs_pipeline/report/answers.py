@@ -1,10 +1,7 @@
 """What the report opens with: each utility's margin, break-even bid and premium, and how each has moved."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-
-import polars as pl
 
 from bgs_pipeline.core.calendar import CONTRACT_YEARS
 from bgs_pipeline.kinds.auction.quantities import Key, Row
@@ -14,6 +11,7 @@ from bgs_pipeline.report import causes, wording
 from bgs_pipeline.report.components import Components
 from bgs_pipeline.report.ranges import Range
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.workflows import stored_findings
 
 CONTRACT_MONTHS = 12 * CONTRACT_YEARS
 _BEHIND_THE_PREMIUM = ("premium", "converted_rates", "load_shape_multipliers")
@@ -86,7 +84,7 @@ class Utility:
         rows = [*(row for answer in self.answers for row in (answer.row, answer.earlier)), self.realized]
         years: dict[str, set[int]] = {}
         for row in filter(None, rows):
-            for name in wording.stand_ins(row["stand_ins"]):
+            for name in wording.stand_ins(row["findings"]):
                 years.setdefault(name, set()).add(row["delivery_year"])
         every = {row["delivery_year"] for row in rows if row}
         return [
@@ -123,7 +121,7 @@ def _premiums(snapshot: Snapshot, found: Components) -> dict[Key, Row]:
 
 def read(snapshot: Snapshot, found: Components, year: int | None) -> list[Utility]:
     results = (_premiums(snapshot, found), found.rows("expected"), found.rows("realized"))
-    gaps = frames.read_unchecked(snapshot, "gaps").filter("blocking", pl.col("result").is_in(_BEHIND_THE_PREMIUM))
+    gaps = [gap for gap in stored_findings.gaps(snapshot) if gap.finding.blocking and gap.result in _BEHIND_THE_PREMIUM]
     utilities = []
     for name in sorted({key[0] for rows in results for key in rows}):
         premiums, expected, realized = (
@@ -143,7 +141,7 @@ def read(snapshot: Snapshot, found: Components, year: int | None) -> list[Utilit
         bridge = causes.bridge(parting) if parting else None
         shown = year or max(answer.year for answer in (premium, bid) if answer)
         awaits_auction = bid is not None and bid.year == shown and bid.row["fp_price"] is None
-        missing = [] if shown in premiums else gaps.filter(utility=name, delivery_year=shown)["missing"].to_list()
-        lacks = sorted({re.split(r"[ :]", text)[0] for text in missing} & INPUTS.keys())
+        lacking = {gap.finding.kind for gap in gaps if (gap.utility, gap.year) == (name, shown)}
+        lacks = [] if shown in premiums else sorted(lacking & INPUTS.keys())
         utilities.append(Utility(name, shown, margin, bid, premium, bridge, outcome, awaits_auction, lacks))
     return utilities

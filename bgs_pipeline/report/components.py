@@ -7,11 +7,12 @@ from typing import Any
 import polars as pl
 
 from bgs_pipeline.core import display
-from bgs_pipeline.core.findings import Code, Finding
+from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.kinds.auction.quantities import Key, Row
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import ranges
+from bgs_pipeline.workflows.stored_findings import with_findings
 
 _COST_LINES = {
     "energy": "Energy",
@@ -100,6 +101,7 @@ class Components:
     sections: list[Section]
     """Only those that have a row."""
     suspicions: list[str]
+    """Why any result of those years is suspect."""
 
     @property
     def keys(self) -> list[Key]:
@@ -119,8 +121,10 @@ class Components:
         """By utility, every stand-in that any of its results uses."""
         found: dict[str, dict[str, None]] = {}
         for row in self.all_rows():
-            for name in filter(None, row["stand_ins"].split("; ")):
-                once = f"{name} of {row['delivery_year']}" if name.startswith("trade_dates") else name
+            for each in row["findings"]:
+                if not each.value:
+                    continue
+                once = f"{each.setting} of {row['delivery_year']}" if each.subject == "trade_dates" else each.setting
                 found.setdefault(row["utility"], {})[once] = None
         return {utility: list(names) for utility, names in sorted(found.items())}
 
@@ -143,35 +147,31 @@ class Components:
         return found
 
 
-def suspicions(snapshot: Snapshot, years: Sequence[int] | None, utility: str | None) -> list[str]:
-    """Why any of those years' results is suspect."""
-    rows = frames.read_unchecked(snapshot, "findings").filter(
-        pl.col("delivery_year").is_not_null(), code=Code.SUSPECT.value
-    )
-    rows = rows if years is None else rows.filter(pl.col("delivery_year").is_in(years))
-    rows = rows if utility is None else rows.filter(utility=utility)
-    return list(dict.fromkeys(Finding.from_row(row).sentence for row in rows.iter_rows(named=True)))
-
-
 def read(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> Components:
     def wanted(table: str) -> pl.DataFrame:
         rows = frames.read_unchecked(snapshot, table)
         rows = rows if years is None else rows.filter(pl.col("delivery_year").is_in(years))
         return rows if utility is None else rows.filter(utility=utility)
 
-    costs = wanted("cost_to_serve")
-    cost_range = wanted("cost_range")
+    def rows_of(table: str) -> list[Row]:
+        return with_findings(snapshot, table, wanted(table))
+
+    costs, premiums, cost_range = rows_of("cost_to_serve"), rows_of("premium"), wanted("cost_range")
     tables = {
-        "expected": costs.filter(view="expected"),
-        "realized": costs.filter(view="realized"),
-        "premium": wanted("premium").with_columns(
-            transmission=pl.when("transmission_in_price").then("converted_transmission")
-        ),
-        "supply": wanted("supply_cost"),
+        "expected": [row for row in costs if row["view"] == "expected"],
+        "realized": [row for row in costs if row["view"] == "realized"],
+        "premium": [
+            {**row, "transmission": row["converted_transmission"] if row["transmission_in_price"] else None}
+            for row in premiums
+        ],
+        "supply": rows_of("supply_cost"),
     }
-    sections = []
-    for name, stored in tables.items():
-        rows = {(row["utility"], row["delivery_year"]): ranges.beside(row, cost_range) for row in stored.to_dicts()}
-        if rows:
-            sections.append(Section(name, rows))
-    return Components(sections, suspicions(snapshot, years, utility))
+    sections = [
+        Section(name, {(row["utility"], row["delivery_year"]): ranges.beside(row, cost_range) for row in rows})
+        for name, rows in tables.items()
+        if rows
+    ]
+    stored = wanted("findings").filter(pl.col("delivery_year").is_not_null(), code=Code.SUSPECT.value)
+    shown = (row["findings"] for rows in tables.values() for row in rows)
+    findings = Findings.of(map(Finding.from_row, stored.iter_rows(named=True)), *shown)
+    return Components(sections, list(dict.fromkeys(each.sentence for each in findings if each.code == Code.SUSPECT)))

@@ -12,15 +12,15 @@ import polars as pl
 from bgs_pipeline.core import display
 from bgs_pipeline.core.calendar import MONTHS, PERIODS, today
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.core.findings import Status
+from bgs_pipeline.core.findings import Code, Findings, Status
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.lake import frames, ledger
-from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import answers, charts, components, households, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example
-from bgs_pipeline.workflows import cases, provenance, shortages, status, yearly
+from bgs_pipeline.workflows import cases, provenance, shortages, status
+from bgs_pipeline.workflows.stored_findings import with_findings
 
 _KEY = ["utility", "delivery_year"]
 _COLUMNS_AT_ONCE = 7
@@ -40,11 +40,12 @@ def _of_year(frame: pl.DataFrame, year: int | None) -> pl.DataFrame:
     return frame.filter(years == (years.max().over("utility") if year is None else year))
 
 
-def _multiplier_table(cells: pl.DataFrame) -> dict[str, Any]:
+def _multiplier_table(snapshot: Snapshot, cells: pl.DataFrame) -> dict[str, Any]:
     """One utility and year: each month's peak and off-peak multiplier."""
     by_cell = {(month, period): value for month, period, value in cells.select("month", "period", "multiplier").rows()}
     months = [(name.title(), [by_cell.get((month, each)) for each in PERIODS]) for month, name in enumerate(MONTHS, 1)]
-    return cells.row(0, named=True) | {"months": months}
+    (first,) = with_findings(snapshot, "load_shape_multipliers", cells.head(1))
+    return first | {"months": months}
 
 
 def _shade(multiplier: float | None) -> str:
@@ -62,7 +63,7 @@ def _component_table(found: components.Components, keys: list[Key]) -> dict[str,
     """Its stand-ins are listed once, and each result cites them by number."""
     sections = [section for section in found.sections if any(key in section.rows for key in keys)]
     rows = [section.rows[key] for section in sections for key in keys if key in section.rows]
-    names = dict.fromkeys(name for row in rows for name in wording.stand_ins(row["stand_ins"]))
+    names = dict.fromkeys(name for row in rows for name in wording.stand_ins(row["findings"]))
     return {"columns": keys, "sections": sections, "stand_ins": list(names)}
 
 
@@ -104,15 +105,28 @@ def _filings(snapshot: Snapshot) -> list[dict[str, Any]]:
     return sorted(found, key=lambda filing: not filing["own"])
 
 
+def _notices(snapshot: Snapshot, covered: list[status.Coverage], stale: status.Stale) -> Findings:
+    """What `bgs status` lists, without the remedies and settings that concern only the lake's keeper."""
+    found, waiting = Findings(), cases.waiting(snapshot)
+    for subject in (each.subject for each in stale.findings):
+        found.add(Code.STALE, "its data, its settings or the program changed after it was computed", subject=subject)
+    found += status.of_inputs(snapshot, covered)
+    found += status.of_gaps(shortages.of_interest(snapshot))
+    for name, problem in cases.problems(snapshot).items():
+        found.add(Code.FAILED, "it is waiting for data" if name in waiting else problem, subject=f"case {name}")
+    return found
+
+
 def render(snapshot: Snapshot, year: int | None = None) -> str:
     premium, multipliers = frames.read(snapshot, "premium"), frames.read(snapshot, "load_shape_multipliers")
     found = components.read(snapshot)
     if year is not None and year not in {*multipliers["delivery_year"], *(key[1] for key in found.keys)}:
         raise BgsError(f"the lake has no results for {year}. Run `bgs run --year {year}`, and see `bgs status`.")
     realized = frames.read(snapshot, "realized_premium").select(*_KEY, "realized_premium", "months")
-    rows = premium.join(realized, on=_KEY, how="left")
+    rows = premium.join(realized, on=_KEY, how="left").sort("delivery_year", "utility", descending=[True, False])
+    latest = with_findings(snapshot, "premium", _of_year(premium, year))
     covered, sources = status.coverage(snapshot), ledger.active_sources(snapshot)
-    notices = status.notices(snapshot, covered, shortages.of_interest(snapshot).with_columns(remedy=None))
+    stale = status.stale(snapshot, stored_only=True)
     utilities = answers.read(snapshot, found, year)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
@@ -121,34 +135,28 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["number"] = lambda value, decimals=2: "" if value is None else display.number(value, decimals)
-    environment.filters["stand_ins"], environment.filters["plain"] = wording.stand_ins, wording.plain
+    environment.filters["stand_ins"] = wording.stand_ins
     environment.filters["signed"], environment.filters["shade"] = _signed, _shade
     environment.globals["difference"] = display.change
-    settings = read_settings(snapshot.root)
-    stale_years, stale_cases = yearly.stale_years(snapshot, settings), set(cases.stale_cases(snapshot, settings))
-    if not stale_cases and cases.stale_tables(snapshot):
-        stale_cases = set(cases.all_cases(snapshot.root))
-    environment.tests["stale"] = lambda row: (
-        row["case_name"] in stale_cases if "case_name" in row else row.get("delivery_year") in stale_years
-    )
+    environment.tests["stale"] = stale.reaches
     widths = {"wide": charts.WIDE, "narrow": charts.NARROW} if premium["delivery_year"].n_unique() > 1 else {}
     maps = _of_year(multipliers, year).partition_by("utility")
     page = environment.get_template("page.html").render(
         today=today(),
         version=provenance.version(),
         generated=bool(sources["generated"].any() or found.generated),
-        stale=[notice for notice in notices if notice.topic == "stale"],
-        notices=[notice for notice in notices if notice.topic not in ("stale", "current")],
+        stale=bool(stale.findings),
+        notices=_notices(snapshot, covered, stale),
         failed=list(cases.problems(snapshot)),
         year=year,
         utilities=utilities,
         ranged=[(utility.name, answer) for utility in utilities for answer in utility.answers if answer.range],
         contract_months=answers.CONTRACT_MONTHS,
         households=households.read(snapshot, year),
-        premium=rows.sort("delivery_year", "utility", descending=[True, False]).to_dicts(),
+        premium=with_findings(snapshot, "premium", rows),
         premium_charts={name: charts.svg(charts.premium_by_year(premium, width)) for name, width in widths.items()},
-        waterfalls=[(charts.svg(charts.waterfall(row)), row) for row in _of_year(premium, year).iter_rows(named=True)],
-        maps=[_multiplier_table(cells) for cells in maps],
+        waterfalls=[(charts.svg(charts.waterfall(row)), row) for row in latest],
+        maps=[_multiplier_table(snapshot, cells) for cells in maps],
         found=found,
         worse=lambda *results: max(results, key=lambda row: Status(row["status"])),
         component_tables=_component_tables(found),

@@ -15,6 +15,7 @@ from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.workflows.cases import EXAMPLE
+from bgs_pipeline.workflows.stored_findings import with_findings
 
 
 def is_example(built_in: str) -> bool:
@@ -30,7 +31,7 @@ class StoredCases:
         self._paths = cases_in(BUILT_IN) | self.own
         self._figures, self._rates = (frames.read_unchecked(snapshot, table) for table in ("figures", "retail_rates"))
         about = self._figures.drop("figure", "value", "unit", "label").unique("case_name").sort("case_name")
-        self.marks = {row["case_name"]: row for row in about.to_dicts()}
+        self.marks = {row["case_name"]: row for row in with_findings(snapshot, "figures", about)}
         filings = self._rates.select("case_name", "utility", "delivery_year").unique().sort("case_name")
         self.filings = [
             row | {"utility": canonical("utility", row["utility"])}

@@ -16,17 +16,18 @@ from bgs_pipeline.cases import tables as case_tables
 from bgs_pipeline.cases.files import cases_in, read_draft
 from bgs_pipeline.core.calendar import today
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.core.findings import Code, Finding
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
-from bgs_pipeline.tables import BY_CASE, CASE_VALUES, schemas
+from bgs_pipeline.tables import BY_CASE, CASE_VALUES, TABLES, schemas
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used
 
 WAITING = "waiting for data: "
-"""How the problem of a sound case starts."""
+"""How the problem of a sound case is introduced."""
 EXAMPLE = "example-"
 """How the name of an invented built-in case starts."""
 _FILE, _FOLDER = "file ", "the list of cases"
@@ -101,8 +102,15 @@ class Computed:
 
     names: list[str]
     rows: list[Row] = field(default_factory=list)
+    findings: list[Row] = field(default_factory=list)
     made: list[provenance.Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def _finding_rows(name: str, findings: Iterable[Finding], *, generated: bool) -> list[Row]:
+    about = {"result": "figures", "utility": None, "delivery_year": None, "view": "", "case_name": name}
+    by_text = {each.text: each for each in sorted(findings, key=lambda each: each.status)}
+    return [about | each.row() | {"generated": generated} for each in by_text.values()]
 
 
 def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Computed:
@@ -115,9 +123,14 @@ def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Compute
         try:
             case = casebook.load(paths[name], data=data)
         except BgsError as error:
-            problem = (WAITING if isinstance(error, MissingDataError) else "") + str(error)
+            waits = isinstance(error, MissingDataError)
+            problem = f"{WAITING}{error}" if waits else str(error)
+            failure = Finding(Code.MISSING if waits else Code.FAILED, str(error).removesuffix("."), subject=name)
+            done.findings += _finding_rows(name, [failure], generated=False)
         else:
-            done.warnings += [f"{name}: {warning}" for warning in case.warnings]
+            findings = case.findings
+            done.warnings += [f"{name}: {warning}" for warning in findings.warnings]
+            done.findings += _finding_rows(name, findings, generated=case.generated)
             done.rows += case_tables.values(name, case)
         used = _ingredients(snapshot, [paths[name], *data.files], data.used_settings, bool(problem))
         done.made.append(provenance.record("case", name, snapshot, sources, data.reads, used, problem))
@@ -127,8 +140,8 @@ def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Compute
 def store(root: Path, done: Computed) -> None:
     if done.names:
         with transaction(root) as change:
-            rows = schemas.from_rows(CASE_VALUES, done.rows)
-            change.replace(CASE_VALUES.name, pl.col("case_name").is_in(done.names), rows)
+            for table, rows in ((CASE_VALUES, done.rows), (TABLES["findings"], done.findings)):
+                change.replace(table.name, pl.col("case_name").is_in(done.names), schemas.from_rows(table, rows))
             provenance.write(change, done.made, [("case", name) for name in done.names])
 
 
@@ -171,3 +184,9 @@ def stale_tables(snapshot: Snapshot) -> dict[str, list[str]]:
 def problems(snapshot: Snapshot) -> dict[str, str]:
     """Why each case that has no figures has none."""
     return {name: made["problem"] for name, made in provenance.records(snapshot, "case").items() if made["problem"]}
+
+
+def waiting(snapshot: Snapshot) -> set[str]:
+    """The cases that are sound, but have no figures until the lake holds their data."""
+    findings = frames.read_unchecked(snapshot, "findings")
+    return set(findings.filter(result="figures", code=Code.MISSING.value)["case_name"])

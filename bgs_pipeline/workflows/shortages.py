@@ -2,28 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import EASTERN, FIRST_AUCTION_WITHOUT_TRANSMISSION, ranges
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
+from bgs_pipeline.workflows import stored_findings
+from bgs_pipeline.workflows.stored_findings import Gap
 
-_KINDS = {
+_NAMES = {
     "load": "load",
     "pla": "PLAs",
     "lmp": "LMPs",
     "futures": "futures",
-    "auctions: no fp": "auction price",
-    "auctions: no ciep": "CIEP price",
+    "fp price": "auction price",
+    "CIEP price": "CIEP price",
     "capacity": "capacity price",
     "adders": "adders",
     "transmission": "transmission rate",
-    "assumed transmission": "assumed transmission price",
+    "assumed transmission price": "assumed transmission price",
 }
-"""By the start of a gap's text. Any other gap is one of complete months."""
+"""By a finding's kind of input, or for the auctions by its subject. Any other gap is one of complete months."""
 _OTHER = "complete months"
-_YEAR = pl.col("delivery_year")
 
 
 @dataclass(frozen=True)
@@ -40,39 +42,53 @@ class Shortage:
         return f"missing {self.kind} for {', '.join(self.utilities)} in {', '.join(ranges(self.years))}"
 
 
-def _load_held(snapshot: Snapshot) -> pl.DataFrame:
+def _load_held(snapshot: Snapshot) -> dict[str, tuple[int, int]]:
     """For each utility, the first and the last delivery year in which the lake has its load."""
     load, hour = frames.scan("load", snapshot.paths("load")), pl.col("hour_start")
     ends = frames.collect(load.group_by("utility").agg(first=hour.min(), last=hour.max()))
-    return ends.with_columns(pl.col("first", "last").dt.convert_time_zone(EASTERN).dt.offset_by("-5mo").dt.year())
+    years = ends.with_columns(pl.col("first", "last").dt.convert_time_zone(EASTERN).dt.offset_by("-5mo").dt.year())
+    return {utility: (first, last) for utility, first, last in years.iter_rows()}
 
 
-def of_interest(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> pl.DataFrame:
-    """The gaps of the utility and the years asked for. Where none is, those that the lake has load for.
+def _is_in_contract(gap: Gap) -> bool:
+    """Whether what is lacking is the contract's own months, from which its outcome is computed."""
+    return gap.result in ("cost_to_serve", "realized_premium") and gap.finding.first_day == date(gap.year, 6, 1)
+
+
+def of_interest(snapshot: Snapshot, years: Sequence[int] | None = None, utility: str | None = None) -> list[Gap]:
+    """The gaps of the utility and the years asked for. Without them, those that the lake has load for.
 
     Load serves its own years, the next auction, and any later one that takes its multipliers from it.
     """
-    gaps = frames.read_unchecked(snapshot, "gaps")
-    held = gaps.join(_load_held(snapshot), on="utility", how="left", maintain_order="left")
-    held = held.filter(utility=utility) if utility else held.filter(pl.col("first").is_not_null())
+    held = _load_held(snapshot)
+    utilities = {utility} if utility else held.keys()
+    gaps = [gap for gap in stored_findings.gaps(snapshot) if gap.utility in utilities]
     if years is not None:
-        return held.filter(_YEAR.is_in(years)).select(gaps.columns)
-    shaped = frames.read_unchecked(snapshot, "load_shape_multipliers").select("utility", "delivery_year").unique()
-    held = held.join(shaped.with_columns(shaped=True), ["utility", "delivery_year"], "left", maintain_order="left")
-    is_served = _YEAR.is_between("first", pl.col("last") + 1) | (pl.col("shaped") & (pl.col("last") < _YEAR))
-    is_yet_to_come = (_YEAR > pl.col("last")) & pl.col("missing").str.contains("no month from", literal=True)
-    return held.filter(pl.col("first").is_null() | (is_served & ~is_yet_to_come)).select(gaps.columns)
+        return [gap for gap in gaps if gap.year in years]
+    multipliers = frames.read_unchecked(snapshot, "load_shape_multipliers")
+    shaped = set(multipliers.select("utility", "delivery_year").iter_rows())
+
+    def is_served(gap: Gap) -> bool:
+        first, last = held[gap.utility]
+        if gap.year <= last:
+            return gap.year >= first
+        return not _is_in_contract(gap) and (gap.year == last + 1 or (gap.utility, gap.year) in shaped)
+
+    return [gap for gap in gaps if gap.utility not in held or is_served(gap)]
 
 
-def shortages(gaps: pl.DataFrame) -> list[Shortage]:
+def shortages(gaps: Sequence[Gap]) -> list[Shortage]:
     """The gaps that block a result, in the order of the method's inputs."""
-    start = pl.col("missing").str.extract(f"^({'|'.join(_KINDS)})\\b")
-    blocking = gaps.filter("blocking").with_columns(kind=start.replace_strict(_KINDS, default=_OTHER))
-    is_needed = (pl.col("kind") != _KINDS["transmission"]) | (_YEAR < FIRST_AUCTION_WITHOUT_TRANSMISSION)
-    needed = blocking.filter(is_needed).sort("delivery_year", descending=True, maintain_order=True)
+    by_name: dict[str, list[Gap]] = {name: [] for name in (*_NAMES.values(), _OTHER)}
+    for gap in gaps:
+        finding = gap.finding
+        is_only_shown = finding.kind == "transmission" and gap.year >= FIRST_AUCTION_WITHOUT_TRANSMISSION
+        if finding.blocking and not is_only_shown:
+            lacking = finding.subject if finding.kind == "auctions" else finding.kind
+            by_name[_NAMES.get(lacking, _OTHER)].append(gap)
     found = []
-    for kind in (*_KINDS.values(), _OTHER):
-        if (its := needed.filter(kind=kind)).height:
-            utilities, years = sorted(set(its["utility"])), sorted(set(its["delivery_year"]))
-            found.append(Shortage(kind, utilities, years, its["remedy"][0]))
+    for name, its in by_name.items():
+        if its:
+            utilities, years = sorted({gap.utility for gap in its}), sorted({gap.year for gap in its})
+            found.append(Shortage(name, utilities, years, max(its, key=lambda gap: gap.year).finding.remedy))
     return found

@@ -1,12 +1,14 @@
 """What a lake covers, what it lacks, and what is stale."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import HOUR, eastern, hour_range, ranges
+from bgs_pipeline.core.calendar import HOUR, eastern, hour_range
 from bgs_pipeline.core.errors import listed
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.opening import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
@@ -14,6 +16,7 @@ from bgs_pipeline.market.doubts import described
 from bgs_pipeline.quality import review
 from bgs_pipeline.tables import INPUTS, Table
 from bgs_pipeline.workflows import cases, inbox, provenance, yearly
+from bgs_pipeline.workflows.stored_findings import Gap
 
 Name = TypeVar("Name", int, str)
 NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders")]
@@ -29,13 +32,6 @@ class Coverage:
     missing: int
     """Hours or days that are absent between the first and the last."""
     gaps: list[str]
-
-
-@dataclass(frozen=True)
-class Notice:
-    topic: str
-    subject: str
-    detail: str
 
 
 def _coverage(snapshot: Snapshot, table: Table) -> list[Coverage]:
@@ -61,22 +57,30 @@ def coverage(snapshot: Snapshot) -> list[Coverage]:
     return [each for table in INPUTS.values() if snapshot.rows(table.name) for each in _coverage(snapshot, table)]
 
 
-def gap_notices(snapshot: Snapshot, years: list[int] | None = None) -> list[Notice]:
-    gaps = frames.read_unchecked(snapshot, "gaps")
-    if years is not None:
-        gaps = gaps.filter(pl.col("delivery_year").is_in(years))
-    return _of_gaps(gaps)
+def of_inputs(snapshot: Snapshot, covered: list[Coverage]) -> Findings:
+    """The gaps and doubts in the stored data, and the files of the inbox that were not taken in."""
+    found, root = Findings(), snapshot.root
+    for each in covered:
+        if each.gaps:
+            found.add(Code.GAP, listed(each.gaps), each.table, f"{each.table} {each.series}")
+    for doubt, text in described(review.current(snapshot).to_dicts()):
+        found.add(Code.ACCEPTED if doubt["accepted_at"] else Code.SUSPECT, text, doubt["kind"], doubt["source_file"])
+    for name in sorted(inbox.waiting(root)):
+        found.add(Code.INBOX, inbox.why_waiting(root, name), subject=name)
+    for name, reason in inbox.rejected(root).items():
+        found.add(Code.REJECTED, reason.removeprefix(name).lstrip(",: "), subject=name)
+    return found
 
 
-def _of_gaps(gaps: pl.DataFrame) -> list[Notice]:
-    return [
-        Notice(
-            "missing" if blocking else "left out",
-            f"{utility} {year} {result}",
-            f"{text}. {remedy}." if remedy else text.removeprefix("left out: "),
-        )
-        for utility, year, result, blocking, text, remedy in gaps.iter_rows()
-    ]
+def of_gaps(gaps: Iterable[Gap]) -> Findings:
+    return Findings(gap.finding._replace(subject=f"{gap.utility} {gap.year} {gap.result}") for gap in gaps)
+
+
+def of_failed_cases(snapshot: Snapshot) -> Findings:
+    found = Findings()
+    for name, problem in cases.problems(snapshot).items():
+        found.add(Code.FAILED, problem, subject=f"case {name}")
+    return found
 
 
 def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
@@ -86,29 +90,45 @@ def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
     return grouped
 
 
-def notices(snapshot: Snapshot, covered: list[Coverage], gaps: pl.DataFrame | None = None) -> list[Notice]:
-    """`gaps` are the rows of that table to list; by default all."""
-    settings, root = read_settings(snapshot.root), snapshot.root
-    found = [Notice("gap", f"{each.table} {each.series}", listed(each.gaps)) for each in covered if each.gaps]
-    found += [
-        Notice("accepted" if doubt["accepted_at"] else "suspect", doubt["source_file"], text)
-        for doubt, text in described(review.current(snapshot).to_dicts())
-    ]
-    found += gap_notices(snapshot) if gaps is None else _of_gaps(gaps)
-    found += [Notice("failed", f"case {name}", problem) for name, problem in cases.problems(snapshot).items()]
-    found += [Notice("inbox", name, inbox.why_waiting(root, name)) for name in sorted(inbox.waiting(root))]
-    found += [
-        Notice("rejected", name, reason.removeprefix(name).lstrip(",: "))
-        for name, reason in inbox.rejected(root).items()
-    ]
-    stale = yearly.stale_years(snapshot, settings)
-    for why, years in _by_reason(stale).items():
-        found.append(Notice("stale", f"delivery year {', '.join(map(str, years))}", why))
-    stale_cases = cases.stale_cases(snapshot, settings)
-    for why, names in _by_reason(stale_cases).items():
-        found.append(Notice("stale", f"case {listed(names, 4)}", why))
-    for why, names in _by_reason({} if stale_cases else cases.stale_tables(snapshot)).items():
-        found.append(Notice("stale", f"table {', '.join(names)}", why))
-    if current := sorted(set(map(int, provenance.records(snapshot, "year"))) - stale.keys()):
-        found.append(Notice("current", "delivery years", ", ".join(ranges(current))))
-    return found
+@dataclass(frozen=True)
+class Stale:
+    """What a run would compute, each with its reasons."""
+
+    years: dict[int, list[str]]
+    cases: dict[str, list[str]]
+    tables: dict[str, list[str]]
+    """The tables of the cases, if no case is stale itself."""
+
+    @property
+    def findings(self) -> Findings:
+        found = Findings()
+        for why, years in _by_reason(self.years).items():
+            found.add(Code.STALE, why, subject=f"delivery year {', '.join(map(str, years))}")
+        for why, names in _by_reason(self.cases).items():
+            found.add(Code.STALE, why, subject=f"case {listed(names, 4)}")
+        for why, names in _by_reason(self.tables).items():
+            found.add(Code.STALE, why, subject=f"table {', '.join(names)}")
+        return found
+
+    def reaches(self, row: Mapping[str, Any]) -> bool:
+        """Whether a stored row is stale."""
+        if "case_name" in row:
+            return row["case_name"] in self.cases or bool(self.tables)
+        return row.get("delivery_year") in self.years
+
+
+def stale(snapshot: Snapshot, *, stored_only: bool = False) -> Stale:
+    """With `stored_only`, a year, case or table that has never been computed is left out."""
+
+    def kept(reasons: dict[Name, list[str]]) -> dict[Name, list[str]]:
+        return {name: why for name, why in reasons.items() if not (stored_only and why == [provenance.NOT_COMPUTED])}
+
+    settings = read_settings(snapshot.root)
+    by_year = {year: kept(tables) for year, tables in yearly.stale_tables(snapshot, settings).items()}
+    years = {year: yearly.reasons_of_year(tables) for year, tables in by_year.items() if tables}
+    stale_cases = kept(cases.stale_cases(snapshot, settings))
+    return Stale(years, stale_cases, {} if stale_cases else kept(cases.stale_tables(snapshot)))
+
+
+def current_years(snapshot: Snapshot, outdated: Stale) -> list[int]:
+    return sorted(set(map(int, provenance.records(snapshot, "year"))) - outdated.years.keys())

@@ -98,7 +98,7 @@ def test_a_stale_result_says_so_wherever_it_is_read(bgs, small_lake):
     assert "stale for 2020: auctions changed in 2020-06" in outcome.err and "stale" not in outcome.out
     assert "stale" not in bgs("query", "SELECT price AS premium FROM auctions").err
     told = bgs("explain", "premium:PSEG:2020", "premium").err
-    assert f"holds a premium of {was['premium']:.2f}" in told and f"now give {was['premium'] + 10:.2f}" in told
+    assert "the table premium is stale for 2020: auctions changed in 2020-06" in told
 
 
 def test_a_name_means_the_sibling_file_before_a_case_of_the_lake_or_a_built_in_one(lake):

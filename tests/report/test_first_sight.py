@@ -12,7 +12,7 @@ from pytest import approx
 
 from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.kinds.draft import BUILT_IN
-from bgs_pipeline.report import ranges, wording
+from bgs_pipeline.report import ranges
 from bgs_pipeline.tables import BY_CASE
 from bgs_pipeline.workflows import cases
 from support import table, write
@@ -91,17 +91,12 @@ def test_a_run_speaks_only_of_what_has_load_and_the_page_has_no_settings(bgs, sm
     assert not re.findall(r"\w+_stand_in|premium\.[a-z]\w+|utilities\.\w+|bgs\.toml", page)
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("the months 2020-01 of premium.history, for", "the months 2020-01 of the history years, for"),
-        ("Done. premium.reserve_margin has no entry", "Done. The reserve margin has no entry"),
-        ("utilities.PSEG changed", "the settings of PSEG changed"),
-        ("premium.csv and premium.history.csv", "premium.csv and premium.history.csv"),
-    ],
-)
-def test_a_setting_is_named_in_words_and_a_file_keeps_its_name(text, words):
-    assert wording.plain(text) == words
+def test_a_report_of_one_computed_year_is_not_out_of_date(bgs, small_lake):
+    bgs("run", "--year", 2020)
+    assert "not computed yet" in bgs("status").out
+    bgs("report")
+    page = Path("bgs-report.html").read_text()
+    assert "PSEG 2020" in page and "Out of date" not in page and ">stale<" not in page
 
 
 def test_examples_leave_the_tables_and_stay_usable_by_name(bgs, lake, monkeypatch):

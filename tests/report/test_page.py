@@ -29,7 +29,8 @@ def test_the_report_shows_the_results_and_marks_them(bgs, demo_lake):
     assert "Out of date" not in page
     write(demo_lake / "bgs.toml", "[premium]\nancillary = 7")
     bgs("report", "--out", "report.html", "--year", 2020)
-    assert "the allowance for ancillary services changed" in Path("report.html").read_text()
+    page = Path("report.html").read_text()
+    assert "Out of date" in page and '<span class="tag stale">' in page and "premium.ancillary" not in page
 
 
 def test_the_report_shows_every_cost_and_the_supply_cost(bgs, demo_lake):

@@ -51,6 +51,7 @@ def _whole_days(days: Iterable[tuple[date, float]]) -> dict[Month, dict[str, obj
     return {month: {"days": len(its), "whole_day_load": math.fsum(its)} for month, its in loads.items()}
 
 
+_YEARS = {"premium.history": "the history years", "premium.load_years": "the load years"}
 _NO_DAYS: dict[str, object] = {"days": 0, "whole_day_load": 0.0}
 
 
@@ -94,14 +95,15 @@ class Windows:
                 window.findings.append(each.finding(Code.MISSING, remedy=remedy))
             if self._skips and len(absent) < len(MONTHS):
                 names = ", ".join(MONTHS[month - 1].title() for month in sorted(absent))
-                text = f"{setting}: no year from {window.first_day} to {window.last_day} has a complete {names}"
+                text = f"none of {_YEARS[setting]}, {window.first_day} to {window.last_day}, has a complete {names}"
                 window.add(
                     Code.MISSING, text, remedy=f"Choose other years with {setting}, or raise premium.most_missing"
                 )
             return []
         if lack.months:
             causes = " and ".join(each.series for each in lack.incomplete)
-            text = f"the incomplete months {', '.join(ranges(sorted(lack.months)))} of {setting}, for lack of {causes}"
+            which = ", ".join(ranges(sorted(lack.months)))
+            text = f"the incomplete months {which} of {_YEARS[setting]}, for lack of {causes}"
             window.findings.append(lack.incomplete[0].finding(Code.LEFT_OUT, text))
         window.findings += [each.finding(Code.LEFT_OUT) for each in lack.missing]
         return [month for month in window.months if month not in lack.months]
