@@ -8,7 +8,8 @@ import dagster as dg
 
 from bgs_pipeline.core.calendar import EASTERN, today
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox, provenance
 from bgs_pipeline.workflows.due import report_is_behind
 

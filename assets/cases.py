@@ -9,8 +9,9 @@ import polars as pl
 
 from bgs_pipeline import kinds
 from bgs_pipeline.cases import tables
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.tables import BY_CASE
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import cases, provenance
 from bgs_pipeline.workflows.due import Due
 

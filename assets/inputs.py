@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox
 
 from . import pages

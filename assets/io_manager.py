@@ -10,9 +10,10 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import today
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import BY_CASE, YEARLY
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import cases, provenance
 from bgs_pipeline.workflows.pinned import Pinned
 

@@ -10,7 +10,7 @@ import dagster as dg
 from bgs_pipeline.core.calendar import consecutive
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
 from bgs_pipeline.workflows.due import Due
 

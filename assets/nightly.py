@@ -3,7 +3,7 @@
 import dagster as dg
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.workflows import inbox
 
 from .inputs import fail_if_rejected

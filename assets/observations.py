@@ -11,10 +11,11 @@ import dagster as dg
 from filelock import FileLock
 
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import storing
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import provenance, yearly
 from bgs_pipeline.workflows.due import Due, fingerprint
 

@@ -11,9 +11,9 @@ from bgs_pipeline import steps
 from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.core.errors import listed
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import Table
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import movements, provenance
 from bgs_pipeline.workflows.pinned import Pinned
 from bgs_pipeline.workflows.yearly import step_name

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.due import REPORT
 
 from .resources import Lake, plain_errors

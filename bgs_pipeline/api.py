@@ -28,11 +28,12 @@ from bgs_pipeline.exhibits import arranging
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake import query as _query
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.report import workbook
 from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import doubts as _doubts
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from bgs_pipeline import cli
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox
 from support import data, quick
 

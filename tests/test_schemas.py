@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
 
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.tables import TABLES, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from support import utc, write
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.upgrades.opening import open_lake
 
 from ..resources import Lake, plain_errors
 from .stored import check_parts, schema_spec

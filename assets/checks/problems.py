@@ -9,7 +9,7 @@ import polars as pl
 
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
 from bgs_pipeline.quality import review

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.upgrades.opening import open_lake
 
 from ..resources import Lake, plain_errors
 from .problems import PROBLEM_CHECKS

@@ -7,8 +7,8 @@ import dagster as dg
 
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import disk
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import storing, write_lock
+from bgs_pipeline.upgrades.opening import open_lake
 
 _SETTINGS = """\
 # Dagster's own settings for this lake. For several machines, add a Postgres `storage` here.

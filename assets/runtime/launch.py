@@ -12,7 +12,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox, yearly
 from bgs_pipeline.workflows.due import Due, report_is_behind
 

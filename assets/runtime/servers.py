@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 
 from ..jobs import broker
 from .instance import home, open_instance

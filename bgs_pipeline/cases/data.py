@@ -42,7 +42,7 @@ class CaseData:
         return found
 
     def settings(self) -> "Settings":
-        from bgs_pipeline.lake.opening import read_settings
+        from bgs_pipeline.lake.settings import read_settings
         from bgs_pipeline.lake.zone_load import settings_for
 
         if self.used_settings is None:

@@ -11,7 +11,7 @@ from bgs_pipeline.lake.location import lake_root
 @click.option("--why", required=True, help="Why the data is right. The notes of the results repeat it.")
 def accept(files: tuple[str, ...], why: str) -> None:
     """Accept the suspect data of stored files, by name or id, and record why."""
-    from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import doubts, ingest
 
     snapshot = open_lake(lake_root())

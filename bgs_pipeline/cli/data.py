@@ -21,7 +21,7 @@ _SCREEN_ROWS = 1000
 @click.command()
 def init() -> None:
     """Make a lake: bgs.toml, inbox/ and cases/."""
-    from bgs_pipeline.lake.opening import create
+    from bgs_pipeline.upgrades.opening import create
 
     say(f"The lake is ready at {create(lake_root()).root}. Add data with `bgs ingest`, or drop files into its inbox/.")
 
@@ -63,8 +63,8 @@ def ingest(
     from bgs_pipeline.core.settings import ReadOptions
     from bgs_pipeline.core.validation import validate
     from bgs_pipeline.lake.ledger import holds_generated_data
-    from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.lake.transaction import StorageError
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import ingest as ingesting
 
     if not all("=" in column for column in columns):
@@ -99,7 +99,7 @@ def ingest(
 @click.argument("files", nargs=-1, required=True)
 def withdraw(files: tuple[str, ...]) -> None:
     """Take stored files out again, by name or id. What they had restated comes back."""
-    from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import ingest as ingesting
 
     snapshot = open_lake(lake_root())
@@ -125,7 +125,7 @@ def fetch(source: str | None, refresh: bool, **given: Any) -> None:
     """
     from bgs_pipeline.core.settings import Download
     from bgs_pipeline.core.validation import validate
-    from bgs_pipeline.lake.opening import read_settings
+    from bgs_pipeline.lake.settings import read_settings
     from bgs_pipeline.workflows import fetch as fetching
 
     said = {
@@ -149,7 +149,7 @@ def status(files: bool, form: str) -> None:
     """What the lake covers, what is missing, and what is stale and why."""
     from bgs_pipeline.core.calendar import ranges
     from bgs_pipeline.lake import frames, ledger
-    from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import status as lake_status
     from bgs_pipeline.workflows import stored_findings
 
@@ -199,7 +199,7 @@ def query(sql: str, form: str) -> None:
     """Read-only SQL (DuckDB) on the lake. Try "SHOW TABLES"."""
     from bgs_pipeline.lake import query as lake_query
     from bgs_pipeline.lake.ledger import holds_generated_data
-    from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import stale_notices
 
     snapshot = open_lake(lake_root())

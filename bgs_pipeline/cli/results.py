@@ -28,7 +28,8 @@ def known_utility(root: Path, name: str) -> str:
     """The stored spelling of a utility that the lake or its settings know."""
     from bgs_pipeline.core import names
     from bgs_pipeline.lake import frames
-    from bgs_pipeline.lake.opening import open_lake, read_settings
+    from bgs_pipeline.lake.settings import read_settings
+    from bgs_pipeline.upgrades.opening import open_lake
 
     utility, known, snapshot = names.canonical("utility", name), set(read_settings(root).utilities), open_lake(root)
     for table in () if utility in known else ("auctions", "load"):
@@ -75,7 +76,8 @@ def _show_suspects(found: "Components", form: str) -> None:
 
 def warn_if_stale(root: Path, years: list[int]) -> None:
     from bgs_pipeline.core.calendar import ranges
-    from bgs_pipeline.lake.opening import open_lake, read_settings
+    from bgs_pipeline.lake.settings import read_settings
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows.yearly import stale_years
 
     if stale := sorted(stale_years(open_lake(root), read_settings(root)).keys() & set(years)):
@@ -109,8 +111,8 @@ def _saved_rows(found: "Components") -> Iterator[tuple[object, ...]]:
 @format_option
 def results(years: tuple[int, ...], utility: str | None, notes: bool, form: str) -> None:
     """Show the stored margin, cost to serve and premium, with a column for each utility and auction."""
-    from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.report import components
+    from bgs_pipeline.upgrades.opening import open_lake
 
     snapshot = open_lake(lake_root())
     found = components.read(snapshot, years or None, utility and known_utility(snapshot.root, utility))

@@ -36,7 +36,8 @@ def run_and_show(
 ) -> None:
     from bgs_pipeline.cli import screen
     from bgs_pipeline.core.calendar import ranges
-    from bgs_pipeline.lake.opening import open_lake, read_settings
+    from bgs_pipeline.lake.settings import read_settings
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import cases, inbox, yearly
 
     root, started = lake_root(), time.monotonic()
@@ -139,8 +140,8 @@ def nightly(strict: bool) -> None:
 @replace_option
 def report(out: Path, year: int | None, force: bool) -> None:
     """Write one self-contained HTML page of the lake's results."""
-    from bgs_pipeline.lake.opening import open_lake
     from bgs_pipeline.report import page
+    from bgs_pipeline.upgrades.opening import open_lake
 
     page.write(open_lake(lake_root()), out, year, force=force)
     say(f"Wrote {out}")

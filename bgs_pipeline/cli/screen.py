@@ -13,11 +13,11 @@ from bgs_pipeline.core.errors import counted
 from bgs_pipeline.core.findings import Status
 from bgs_pipeline.kinds.auction.quantities import Row
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import components
 from bgs_pipeline.report.answers import rank
 from bgs_pipeline.report.ranges import leading
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import shortages, stored_findings
 
 _ROWS = 8

@@ -13,7 +13,7 @@ def facts() -> None:
     Rows that you have ingested yourself stay as they are.
     """
     from bgs_pipeline.lake.ledger import holds_generated_data
-    from bgs_pipeline.lake.opening import open_lake
+    from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows.facts import add_facts
 
     root = lake_root()

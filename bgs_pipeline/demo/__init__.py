@@ -10,9 +10,9 @@ from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.demo.generate import generate
 from bgs_pipeline.lake import disk, ledger
 from bgs_pipeline.lake.location import in_lake
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import storing
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.ingest import ingest, withdraw
 

@@ -12,7 +12,7 @@ from bgs_pipeline.core.names import canonical
 from bgs_pipeline.kinds.auction.quantities import Row
 from bgs_pipeline.kinds.draft import BUILT_IN
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.workflows.cases import EXAMPLE
 from bgs_pipeline.workflows.stored_findings import with_findings

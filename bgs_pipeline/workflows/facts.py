@@ -10,9 +10,9 @@ from bgs_pipeline.core import facts
 from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.errors import counted
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import storing
 from bgs_pipeline.tables import INPUTS, Table, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.ingest import ingest
 
 KINDS = ("auctions", "capacity", "adders")

@@ -12,12 +12,13 @@ from bgs_pipeline.core.calendar import DAY, Month, today
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import Download, ReadOptions, Settings
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing, transaction
 from bgs_pipeline.sources import eia, nyiso, pjm
 from bgs_pipeline.sources.client import Client, FetchError, NoAnswerError, NotDataError, NothingPublishedError
 from bgs_pipeline.sources.pace import Pace
 from bgs_pipeline.tables import TABLES, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.ingest import ingest
 
 REVISED_FOR = timedelta(days=14)

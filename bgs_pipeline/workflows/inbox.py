@@ -17,10 +17,11 @@ from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.lake import disk
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.transaction import StorageError, storing
 from bgs_pipeline.readers import kinds_of
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.ingest import ingest, mapping_for, withdraw
 from bgs_pipeline.workflows.stalled import DONE, REASON, REJECTED, Grown, grown
 

@@ -19,7 +19,7 @@ from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, counted, suggest
 from bgs_pipeline.core.settings import FileMapping, ReadOptions, Settings
 from bgs_pipeline.lake import disk, frames, ledger, merging
-from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
+from bgs_pipeline.lake.settings import SETTINGS_FILE, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import Transaction, storing, transaction
 from bgs_pipeline.quality.levels import levels_of
@@ -28,6 +28,7 @@ from bgs_pipeline.readers.ahead import ahead
 from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import doubts, repeats, zone_load
 
 _PREVIEW_ROWS = 5

@@ -13,12 +13,12 @@ from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.kinds.auction.summary import Hourly, Scope
 from bgs_pipeline.lake import frames, ledger, zone_load
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.market.data import joined
 from bgs_pipeline.quality import review
 from bgs_pipeline.tables import INPUTS, YEARLY, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import provenance
 from bgs_pipeline.workflows.yearly import settings_used, step_name
 

@@ -14,10 +14,11 @@ from bgs_pipeline.core.settings import BUILT_IN_UTILITIES, Download, Settings
 from bgs_pipeline.core.validation import validate
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.location import in_lake
-from bgs_pipeline.lake.opening import SETTINGS_FILE, open_lake, read_settings
+from bgs_pipeline.lake.settings import SETTINGS_FILE, read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.sources import eia
 from bgs_pipeline.sources.client import FetchError, NoAnswerError
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import facts, fetch, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.tables import BY_CASE, CASE_VALUES, YEARLY
 

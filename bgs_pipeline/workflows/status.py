@@ -10,7 +10,7 @@ from bgs_pipeline.core.calendar import HOUR, eastern, hour_range
 from bgs_pipeline.core.errors import listed
 from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
 from bgs_pipeline.quality import review

@@ -10,10 +10,11 @@ from bgs_pipeline.core import facts
 from bgs_pipeline.core.calendar import contract_span, today
 from bgs_pipeline.core.settings import Settings, UtilitySettings
 from bgs_pipeline.lake import frames, zone_load
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.tables import YEARLY, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import provenance
 
 FIRST_YEAR, LAST_YEAR = 2000, 2050

@@ -9,9 +9,9 @@ from bgs_pipeline.assets.checks.inputs import unchecked_inputs
 from bgs_pipeline.assets.checks.problems import PROBLEM_CHECKS
 from bgs_pipeline.assets.checks.stored import check_parts
 from bgs_pipeline.core.calendar import DAY, today
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.ingest import ingest
 from support import data, write

@@ -10,9 +10,9 @@ import pytest
 from bgs_pipeline import kinds
 from bgs_pipeline.api import Case
 from bgs_pipeline.assets import defs
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.tables import YEARLY
+from bgs_pipeline.upgrades.opening import open_lake
 from support import table, write
 from support.daemon import materialize, stale
 from support.data import SMALL_SETTINGS, compute_years, load_csv

@@ -7,8 +7,8 @@ import pytest
 
 import bgs_pipeline
 from bgs_pipeline import steps
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import provenance, yearly
 from bgs_pipeline.workflows.ingest import ingest
 from support import table, write

@@ -8,9 +8,10 @@ import polars as pl
 from bgs_pipeline import steps
 from bgs_pipeline.cases import workbook_notes
 from bgs_pipeline.core.findings import Code, Status
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.report import wording
 from bgs_pipeline.tables import INPUTS
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import cases
 from bgs_pipeline.workflows.pinned import Pinned
 from support import table, write

@@ -12,8 +12,9 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.tables import YEARLY
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.yearly import stale_years
 from support import forked, spawn, table, write
 from support.data import SMALL_SETTINGS, load_csv

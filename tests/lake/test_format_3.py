@@ -7,9 +7,9 @@ import pytest
 
 from bgs_pipeline import upgrades
 from bgs_pipeline.lake import frames
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
 from bgs_pipeline.quality import review
+from bgs_pipeline.upgrades.opening import open_lake
 from support import hourly, table, write
 
 HUB = "WESTERN HUB"

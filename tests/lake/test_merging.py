@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 from bgs_pipeline.lake import merging
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.transaction import transaction
 from bgs_pipeline.tables import TABLES, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.ingest import ingest
 from support import table, write
 from support.data import load_csv

@@ -8,7 +8,8 @@ import duckdb
 import pytest
 
 from bgs_pipeline.api import Case, Lake
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import cases
 from support import table, write
 from support.data import compute_years, load_csv

@@ -7,7 +7,7 @@ import pytest
 
 from bgs_pipeline.api import Lake
 from bgs_pipeline.lake import transaction
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.upgrades.opening import open_lake
 from support import hourly, table, write
 from support.data import load_csv
 

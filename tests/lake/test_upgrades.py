@@ -20,12 +20,12 @@ from bgs_pipeline import upgrades
 from bgs_pipeline.api import Lake
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake import catalog, disk, frames
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.lake.snapshot import FORMAT, Snapshot
 from bgs_pipeline.lake.transaction import transaction, write_lock
 from bgs_pipeline.tables import TABLES, Column, Table, schemas
 from bgs_pipeline.upgrades import migrations
 from bgs_pipeline.upgrades.migrations import Migration
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import cases, provenance
 from support import PROJECT, hourly, table, write
 from support.data import load_csv

@@ -7,7 +7,8 @@ import pytest
 
 from bgs_pipeline.api import Case, Lake
 from bgs_pipeline.core.calendar import frames as calendar
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.yearly import stale_years
 from support import data, write
 

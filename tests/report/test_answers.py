@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from bgs_pipeline.api import Case
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.report import answers, causes, components, households
+from bgs_pipeline.upgrades.opening import open_lake
 from support import table, write
 
 OLD = {"fp_price": 100, "true_up": 1, "expected_lmp": 40, "ancillary": 5, "converted_ciep": 20}

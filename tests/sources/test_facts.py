@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from bgs_pipeline.api import Lake
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import facts
 from support import shared, table, write
 

@@ -7,9 +7,9 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from bgs_pipeline.core.calendar import frames, today
-from bgs_pipeline.lake.opening import open_lake
 from bgs_pipeline.orchestrator import launch
 from bgs_pipeline.sources import client, pjm
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import fetch as fetching
 from bgs_pipeline.workflows import inbox
 from support import hourly, program, table, write

@@ -6,8 +6,9 @@ from datetime import date
 
 import pytest
 
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.sources import client
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import fetch, quickstart, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 from support import eia_files, table, write

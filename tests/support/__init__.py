@@ -11,7 +11,7 @@ import pytest
 
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.location import lake_root
-from bgs_pipeline.lake.opening import open_lake
+from bgs_pipeline.upgrades.opening import open_lake
 
 PROJECT = Path(__file__).parents[2]
 SHARED = PROJECT.parent / "shared"

@@ -15,8 +15,9 @@ from bgs_pipeline.core.calendar import PERIODS, auction_tuesday, contract_months
 from bgs_pipeline.core.calendar import frames as calendar
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.summary import Scope
-from bgs_pipeline.lake.opening import open_lake, read_settings
+from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
+from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.ingest import ingest
 from bgs_pipeline.workflows.pinned import Pinned
 

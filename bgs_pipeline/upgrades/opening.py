@@ -8,12 +8,10 @@ from bgs_pipeline import upgrades
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import TEMPLATE
 from bgs_pipeline.lake import catalog, disk
-from bgs_pipeline.lake.settings import SETTINGS_FILE, read_settings
+from bgs_pipeline.lake.settings import SETTINGS_FILE
 from bgs_pipeline.lake.snapshot import Snapshot, generation_of, numbered_files
 from bgs_pipeline.lake.transaction import StorageError, add_table_folders, head_for_writing, storing, write_lock
 from bgs_pipeline.tables import TABLES
-
-__all__ = ["SETTINGS_FILE", "create", "open_lake", "read_settings"]
 
 
 def open_lake(root: Path) -> Snapshot:
