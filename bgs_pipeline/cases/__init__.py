@@ -13,7 +13,7 @@ from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.cases.files import EditedCell
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed, suggest
-from bgs_pipeline.core.findings import Code, Finding, Findings
+from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
