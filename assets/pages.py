@@ -32,7 +32,7 @@ def of_rows(table: Table, rows: pl.DataFrame) -> Page:
     """The UI plots each number across the partitions."""
     page: Page = {**movements.headlines(table, rows), "dagster/partition_row_count": rows.height}
     if rows.height and "status" in rows.columns:
-        statuses = rows.select("utility", "status").unique(maintain_order=True).iter_rows()
+        statuses = rows.select("utility", "status").drop_nulls().unique(maintain_order=True).iter_rows()
         page["status"] = ", ".join(map(" ".join, statuses))
     if "generated" in rows.columns:
         page["generated"] = bool(rows["generated"].any())

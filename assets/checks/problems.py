@@ -90,17 +90,18 @@ def _stale_years(snapshot: Snapshot) -> dict[str, str]:
 
 
 OF_RESULTS = [
+    ProblemCheck("premium", "plausible", "No stored data is suspect, unless it has been accepted.", _open_doubts),
     *(
         ProblemCheck(
             name, "complete", "Every year is computed, and no utility lacks data.", partial(_lacking_years, name)
         )
         for name in ("load_shape_multipliers", "converted_rates", "premium", "cost_to_serve")
     ),
-    ProblemCheck("premium", "plausible", "No stored data is suspect, unless it has been accepted.", _open_doubts),
     ProblemCheck("figures", "complete", "Every case could be computed.", _lacking_cases),
 ]
 """These go with the runs that compute their assets."""
 PROBLEM_CHECKS = [
+    *OF_RESULTS,
     ProblemCheck(
         "inbox",
         "no_rejected_files",
@@ -109,5 +110,4 @@ PROBLEM_CHECKS = [
     ),
     *(ProblemCheck(name, "fresh", freshness.FRESHNESS, partial(_old_series, name)) for name in ("load", "lmp")),
     ProblemCheck("premium", "current", "No delivery year is stale, as `bgs status` judges it.", _stale_years),
-    *OF_RESULTS,
 ]

@@ -16,7 +16,12 @@ from .stored import PANDERA, check_parts, schema_spec
 PROBLEMS = dg.AssetSpec("problems", description="The check `none_open` lists every open problem.", group_name="inbox")
 # These do not block: one step judges all the results, so it has to come after the last of them.
 SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE)}
-_NONE_OPEN = dg.AssetCheckSpec("none_open", asset=PROBLEMS.key, description="No other check fails.", blocking=True)
+_NONE_OPEN = dg.AssetCheckSpec(
+    "none_open",
+    asset=PROBLEMS.key,
+    description="It lists what the other checks find, and passes when they find nothing.",
+    blocking=True,
+)
 
 
 def _last(instance: dg.DagsterInstance, key: dg.AssetCheckKey) -> tuple[dg.AssetCheckEvaluation | None, float]:

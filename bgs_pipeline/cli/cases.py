@@ -10,6 +10,7 @@ from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, warn
 from bgs_pipeline.core import display
 from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.findings import Status
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
         mark_generated(form)
     if case.draft.findings.stand_ins and form == "table":
         say(f"{case.findings.status.upper()}: {case.name} rests on stand-ins: {'; '.join(case.findings.stand_ins)}.")
+    elif case.findings.status == Status.SUSPECT and form == "table":
+        say(f"SUSPECT: {case.name} rests on data that looks wrong. `bgs status` lists it.")
     return case
 
 

@@ -40,7 +40,7 @@ def wrapped(text: str) -> str:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        tell(f"warning: {warning}.")
+        tell(f"warning: {warning}{'' if warning.endswith('?') else '.'}")
 
 
 def mark_generated(form: str = "table") -> None:

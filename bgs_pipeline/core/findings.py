@@ -96,7 +96,7 @@ class Finding(NamedTuple):
         return cls(**fields)
 
     def row(self) -> dict[str, Any]:
-        return self._asdict() | {"code": self.code.value, "status": self.status.value}
+        return self._asdict() | {"code": self.code.value, "status": None if self.blocking else self.status.value}
 
     @property
     def status(self) -> Status:
@@ -163,7 +163,8 @@ class Findings(list[Finding]):
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(each.warning for each in self))
+        """Those that make it suspect come first."""
+        return list(dict.fromkeys(each.warning for each in sorted(self, key=lambda each: each.code != Code.SUSPECT)))
 
     @property
     def reasons(self) -> str:

@@ -322,7 +322,12 @@ FINDINGS = Table(
         Column("view", "text", "For `cost_to_serve`, `expected` or `realized`; otherwise empty."),
         Column("case_name", "text", "For a case, its name; otherwise empty."),
         Column("code", "text", "What sort of finding it is.", one_of=tuple(code.value for code in Code)),
-        replace(STATUS, description="The best status that a result with this finding can have.", before=None),
+        replace(
+            STATUS,
+            description="The best status that a result with this finding can have; blank if it prevents the result.",
+            before=None,
+            nullable=True,
+        ),
         Column("kind", "text", "The kind of input that it concerns, such as `load`; empty if it is no one kind."),
         Column("subject", "text", "The series, file or key that it concerns; for a stand-in, the setting."),
         Column("value", "text", "For a stand-in, the setting's value; otherwise empty."),

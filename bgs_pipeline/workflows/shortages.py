@@ -36,10 +36,12 @@ class Shortage:
     """Those in which any of the utilities has this gap."""
     remedy: str
     """That of the latest year."""
+    only_for_outcomes: bool
 
     @property
     def headline(self) -> str:
-        return f"missing {self.kind} for {', '.join(self.utilities)} in {', '.join(ranges(self.years))}"
+        need = ", which only the realized results need" if self.only_for_outcomes else ""
+        return f"missing {self.kind} for {', '.join(self.utilities)} in {', '.join(ranges(self.years))}{need}"
 
 
 def _load_held(snapshot: Snapshot) -> dict[str, tuple[int, int]]:
@@ -90,5 +92,7 @@ def shortages(gaps: Sequence[Gap]) -> list[Shortage]:
     for name, its in by_name.items():
         if its:
             utilities, years = sorted({gap.utility for gap in its}), sorted({gap.year for gap in its})
-            found.append(Shortage(name, utilities, years, max(its, key=lambda gap: gap.year).finding.remedy))
+            remedy = max(its, key=lambda gap: gap.year).finding.remedy
+            only_for_outcomes = name in ("load", "PLAs", "LMPs") and all(map(_is_in_contract, its))
+            found.append(Shortage(name, utilities, years, remedy, only_for_outcomes))
     return found

@@ -7,7 +7,7 @@ import polars as pl
 
 from bgs_pipeline import steps
 from bgs_pipeline.cases import workbook_notes
-from bgs_pipeline.core.findings import Code, Status
+from bgs_pipeline.core.findings import Code, Finding, Findings, Status
 from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.report import wording
 from bgs_pipeline.tables import INPUTS
@@ -26,7 +26,7 @@ def test_storing_a_year_keeps_the_findings_of_the_cases_and_the_reverse(small_la
     def of_cases():
         return set(table("findings").filter(result="figures").select("case_name", "code", "delivery_year").rows())
 
-    write(small_lake / "cases" / "odd.toml", 'extends = "pseg-2022"\nclasses.RS.capacity_obligation = 5')
+    write(small_lake / "cases" / "odd.toml", 'extends = "pseg-2022"\ncontracts.2022.price = 5.748')
     write(small_lake / "cases" / "broken.toml", 'extends = "no-such-case"')
     write(small_lake / "cases" / "early.toml", 'kind = "premium"\nutility = "PSEG"\ndelivery_year = 2012\n[lake]')
     store_cases("odd", "broken", "early")
@@ -57,3 +57,9 @@ def test_a_workbook_of_an_earlier_release_keeps_its_status_and_notes():
     found = workbook_notes.earlier_findings(saved | {"warnings": ["provisional: the rate is carried", "a remark"]})
     assert (found.status, found.stand_ins) == (Status.INDICATIVE, ["pla_stand_in = load"])
     assert found.warnings[:2] == ["provisional: the rate is carried", "a remark"]
+
+
+def test_a_suspect_warning_comes_first_and_what_prevents_a_result_has_no_status():
+    findings = Findings([Finding(Code.CARRIED, "old"), Finding(Code.SUSPECT, "odd"), Finding(Code.MISSING, "gone")])
+    assert findings.warnings[0] == "odd"
+    assert [each.row()["status"] for each in findings] == ["provisional", "suspect", None]

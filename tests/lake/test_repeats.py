@@ -46,13 +46,17 @@ def test_rows_left_over_from_a_wrong_flag_are_pointed_out(bgs):
 
 
 def test_generated_labels_a_stored_file_and_makes_its_results_stale(bgs, lake):
+    def is_generated():
+        return table("sources").filter(kind="load")["generated"].item()
+
     bgs("ingest", "load", write("mine.csv", load_csv(date(2019, 7, 1), 900)))
+    bgs("ingest", "auctions", write("auctions.csv", "utility,delivery_year,product,price\nPSEG,2020,fp,102.16\n"))
     compute_years(lake, [2020])
     bgs("ingest", "load", "mine.csv", "--generated", "--dry-run")
-    assert not table("sources")["generated"].item()
+    assert not is_generated()
     assert "now labelled" in bgs("ingest", "load", "mine.csv", "--generated").out
-    assert table("sources")["generated"].item() and "load changed in 2019-07" in bgs("status").out
-    assert "stays labelled" in bgs("ingest", "load", "mine.csv").out and table("sources")["generated"].item()
+    assert is_generated() and "load changed in 2019-07" in bgs("status").out
+    assert "stays labelled" in bgs("ingest", "load", "mine.csv").out and is_generated()
 
 
 def test_a_file_that_a_later_one_overrode_says_how_to_go_back(bgs):

@@ -1,5 +1,6 @@
 """Data that makes no sense is stored and flagged, and marks the results that rest on it. All values are invented."""
 
+import json
 from datetime import date
 
 import polars as pl
@@ -168,8 +169,10 @@ def test_a_lake_stored_without_doubts_is_judged(bgs, small_lake):
     snapshot = open_lake(small_lake)
     for table in ("levels", "doubts"):
         del snapshot.parts[table]
-    (small_lake / "commits" / f"{snapshot.generation:08}.json").write_bytes(snapshot.record())
-    assert "8,490" in bgs("status").out and not doubts(small_lake)
+    (small_lake / "commits" / f"{snapshot.generation:08}.json").write_text(
+        json.dumps(json.loads(snapshot.record()) | {"format": 2})
+    )
+    assert "8,490" in bgs("status").out
     assert premiums(small_lake)[2021]["status"] == "suspect" and doubts(small_lake)
     assert 2021 not in stale_years(open_lake(small_lake), read_settings(small_lake))
 

@@ -85,7 +85,7 @@ def test_a_true_up_given_both_ways_is_refused(book):
 
 
 def test_an_added_contract_that_is_not_yet_in_force_is_refused_by_its_heading():
-    with pytest.raises(BgsError, match=r"Inputs!G37: contracts\.2023: this contract starts"):
+    with pytest.raises(BgsError, match=r"contracts\.2023: this contract starts.*Inputs!G37"):
         cases.load(EARLY / "edited_new_contract.xlsx")
 
 

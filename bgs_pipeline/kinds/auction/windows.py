@@ -152,7 +152,9 @@ class Windows:
         if held and date(years[-1], 6, 1) <= (last := self._whole_days[held - 1]) < window.last_day:
             window = Window(_years_before(last + DAY, len(years)), last)
             window.add(
-                Code.CARRIED, f"the load years have not ended, so they are slid back to end on {last}", known.load
+                Code.CARRIED,
+                f"the lake lacks the end of the load years, so they are slid back to end on {last}",
+                known.load,
             )
         if months := self._complete_months(window, "premium.load_years", known.load, known.pla):
             self._name_stand_ins(window, months)
