@@ -22,6 +22,8 @@ from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
 
 _WHAT_IF = Origin("--set")
+_SAID_FIRST = ("lake", "adders", "capacity_prices")
+"""The tables whose changes a gathering must see, as they decide what it needs of the lake."""
 _FROM_THE_LAKE = {"premium": "premium", "cost": "cost_to_serve", "supply": "supply_cost"}
 
 
@@ -32,6 +34,8 @@ class Case:
     model: CaseModel
     draft: Draft
     sheet: Sheet
+    made_from: "tuple[str | Case, Mapping[Key, object]]"
+    """The reference and the changes that it was computed from."""
 
     @property
     def title(self) -> str:
@@ -115,6 +119,10 @@ def load(
 
 
 def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: CaseData) -> Case:
+    if isinstance(reference, Case) and any(key[0] in reference.kind.terms for key in changes):
+        earlier, its_changes = reference.made_from
+        return compute(earlier, {**its_changes, **changes}, data)
+    made_from = reference if isinstance(reference, Case) else str(reference), changes
     draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
         draft.document["generated"] = True
@@ -130,9 +138,9 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
         raise BgsError(f"{draft.source}: {error}{_edited_cells(draft)}") from None
     sheet.close(placed)
     if isinstance(reference, Case):
-        return Case(reference.name, kind, model, draft, sheet)
+        return Case(reference.name, kind, model, draft, sheet, made_from)
     name = Path(reference).stem if Path(reference).suffix.lower() in (".toml", ".xlsx") else str(reference)
-    return Case(name, kind, model, draft, sheet)
+    return Case(name, kind, model, draft, sheet, made_from)
 
 
 def _edited_cells(draft: Draft) -> str:
@@ -192,7 +200,7 @@ def _resolve(
     later = {}
     for key, value in (changes or {}).items():
         parents = [draft.get(key[:length]) for length in range(1, len(key))]
-        if any(isinstance(parent, str) for parent in parents) or (None in parents and key[0] != "lake"):
+        if any(isinstance(parent, str) for parent in parents) or (None in parents and key[0] not in _SAID_FIRST):
             later[key] = value
         else:
             _change(draft, key, value)

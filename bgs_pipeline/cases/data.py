@@ -1,11 +1,11 @@
 """The I/O that a case's `gather` asks for, with a record of what it read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar, cast
 
-from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.calendar import Month, Span
 from bgs_pipeline.core.errors import BgsError, MissingDataError
 from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.kinds.draft import Draft
@@ -18,6 +18,18 @@ if TYPE_CHECKING:
     from bgs_pipeline.market.doubts import Doubts
 
 
+T = TypeVar("T")
+
+
+def _joined(reads: dict[str, Span], more: dict[str, Span]) -> dict[str, Span]:
+    widened = {
+        name: (min(span[0], reads[name][0]), max(span[1], reads[name][1]))
+        for name, span in more.items()
+        if name in reads
+    }
+    return reads | more | widened
+
+
 class CaseData:
     def __init__(self, root: Path, resolve: Callable[[str, Path | None, "CaseData", tuple[str, ...]], Draft]) -> None:
         self.root = root
@@ -26,7 +38,8 @@ class CaseData:
         self.used_settings: Settings | None = None
         self._settings: Settings | None = None
         self._resolve = resolve
-        self._frames: dict[tuple[str, Month, Month], pl.DataFrame] = {}
+        self.kept: dict[Hashable, tuple[object, dict[str, Span]]] = {}
+        """What was read or worked out, with the months that it read. Cases of one state of the lake may share it."""
 
     def pin(self, snapshot: "Snapshot", settings: "Settings") -> None:
         """Read this state of the lake, whatever has been stored since."""
@@ -49,14 +62,28 @@ class CaseData:
             self.used_settings = settings_for(self.snapshot, self._settings or read_settings(self.root))
         return self.used_settings
 
-    def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self.kept:
+            before, self.reads = self.reads, {}
+            try:
+                self.kept[key] = compute(), self.reads
+            finally:
+                self.reads = _joined(before, self.reads)
+        value, its_reads = self.kept[key]
+        self.reads = _joined(self.reads, its_reads)
+        return cast(T, value)
+
+    def table(self, name: str, first: Month, last: Month, **only: list[str]) -> "pl.DataFrame":
+        import polars as pl
+
         from bgs_pipeline.lake import frames
 
-        earliest, latest = self.reads.get(name, (first, last))
-        self.reads[name] = (min(earliest, first), max(latest, last))
-        if (name, first, last) not in self._frames:
-            self._frames[name, first, last] = frames.read(self.snapshot, name, (first, last))
-        return self._frames[name, first, last]
+        def read() -> pl.DataFrame:
+            self.reads[name] = (first, last)
+            where = [pl.col(column).is_in(values) for column, values in only.items()]
+            return frames.read(self.snapshot, name, (first, last), pl.all_horizontal(where) if where else None)
+
+        return self.once((name, first, last, str(only)), read)
 
     def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
         from bgs_pipeline.lake import ledger
@@ -72,7 +99,7 @@ class CaseData:
     def doubts(self) -> "Doubts":
         from bgs_pipeline.market.doubts import Doubts
 
-        return Doubts(self._doubts)
+        return self.once("doubts", lambda: Doubts(self._doubts))
 
     def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
         from bgs_pipeline.readers.series import read_series

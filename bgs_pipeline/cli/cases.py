@@ -168,5 +168,6 @@ def new(out: Path, kind: str, base: str | None, force: bool) -> None:
         )
     out = out if out.suffix else out.with_name(f"{out.name or 'case'}.toml")
     with writing(out, ".toml", force=force) as draft:
-        draft.write_bytes(files.locate(base or kinds.kind(kind).example, None, None).read_bytes())
+        template = None if base else kinds.kind(kind).template
+        draft.write_bytes((template or files.locate(base or kinds.kind(kind).example, None, None)).read_bytes())
     say(f"Wrote {out}. Edit it, then run: bgs calc {display.printable(str(out))}")

@@ -19,6 +19,8 @@ Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load
 BUILT_IN_UTILITIES = names.NEW_JERSEY
 MOST_MISSING = 0.05
 """The share of a month's hours that may be left out, unless a setting says otherwise."""
+NEW_JERSEY_DERATING = 0.0067126
+"""The marginal losses that PJM takes out of the load before settlement, from PSE&G's filing for June 2022."""
 MEASURED_PLA_SCALE = {"PSEG": 1.27}
 """How much more PLA the fixed-price customers have for each MWh than the whole zone, where a filing shows it."""
 
@@ -117,6 +119,10 @@ class PremiumSettings(Strict):
     def trade_date(self, delivery_year: int) -> date:
         return self.trade_dates.get(delivery_year) or auction_tuesday(delivery_year)
 
+    def priced_on(self, delivery_year: int) -> date:
+        """The day from which an auction's expected cost is seen."""
+        return max(auction_tuesday(delivery_year), self.trade_date(delivery_year))
+
     def history_years(self, delivery_year: int) -> range:
         first, last = self.history or (delivery_year - 5, delivery_year - 1)
         return range(first, last + 1)
@@ -151,6 +157,7 @@ class UtilitySettings(Strict):
     pla_stand_in: Literal["load", "peaks"] | None = None
     lmp_stand_in: LmpStandIn | None = None
     pla_scale: Factor | None = None
+    derating: Annotated[float, Field(strict=True, ge=0, le=0.1)] | None = None
     scaling_factor: OneOrByYear[Factor] | None = None
     assumed_transmission: dict[Year, Annotated[float, Field(strict=True, ge=0, le=200)]] = Field(default_factory=dict)
     """By auction: the $/MWh that came off its price when transmission was taken out of its contracts."""
@@ -265,6 +272,12 @@ class Settings(Strict):
     def pla_scale(self, utility: str) -> float:
         """The factor on a stand-in PLA that is used with the whole zone's load."""
         return self.of(utility).pla_scale or MEASURED_PLA_SCALE.get(utility, 1.0)
+
+    def derating(self, utility: str) -> float:
+        """The share of the load that is not settled."""
+        own = self.of(utility).derating
+        default = NEW_JERSEY_DERATING if utility in BUILT_IN_UTILITIES else 0.0
+        return default if own is None else own
 
     def with_zone_load(self, utilities: Iterable[str]) -> "Settings":
         """These settings, with the zone's load standing in for those utilities unless they name another stand-in."""

@@ -91,6 +91,8 @@ SMALL_LOSS = Range(0.0001, 0.1, or_credit=True)
 PEAK_SHARE = Range(0.05, 0.85, "on average")
 LOAD_FACTOR = Range(0.1, 2)
 """A month's mean load / its peak load allocation, which is set in summer and which a heating load passes in winter."""
+CELL_LOAD_FACTOR = Range(0.02, 5)
+"""The same for the peak or the off-peak hours alone, and for any rate class."""
 YEARLY_LOAD_FACTOR = Range(0.1, 1.5)
 """An obligation is the load at the system's peak, not at the class's own, so this too may pass 100%."""
 CONTRACT_TO_CURVE = Range(0.25, 6)

@@ -14,6 +14,7 @@ KINDS = {
     "bgs_filing": "filing",
     "premium": "premium",
     "cost_to_serve": "cost_to_serve",
+    "contract": "contract",
     "supply_cost": "supply_cost",
     "reconciliation": "reconciliation",
     "ciep_payment": "ciep_payment",

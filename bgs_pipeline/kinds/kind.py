@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field, StrictBool
@@ -43,6 +44,10 @@ class Kind(Generic[Schema]):
     """The kinds whose cases it embeds."""
     review: Callable[[Sheet, Schema], Iterable[Finding]] = lambda sheet, case: []
     """Findings about what is unlikely in a computed case. What is impossible, `build` refuses."""
+    terms: tuple[str, ...] = ()
+    """The keys that decide what is gathered. A computed case is gathered again when one of them is changed."""
+    template: Path | None = None
+    """What `bgs new` writes in place of the example, for a kind whose cases start from the lake."""
 
 
 AnyKind = Kind[Any]

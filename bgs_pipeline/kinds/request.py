@@ -1,7 +1,8 @@
 """What a case asks for beyond its own file, and what supplies it."""
 
 import math
-from typing import TYPE_CHECKING, Protocol, Self
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Protocol, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from bgs_pipeline.core.settings import Settings
     from bgs_pipeline.market.doubts import Doubts
 
+T = TypeVar("T")
 _AS_ROUNDED = 0.001
 Months = dict[str, dict[str, float]]
 """A case's table `months`: by month, each input's value."""
@@ -78,8 +80,11 @@ class Data(Protocol):
 
     def settings(self) -> "Settings": ...
 
-    def table(self, name: str, first: Month, last: Month) -> "pl.DataFrame":
-        """An input table of the lake, for those months."""
+    def table(self, name: str, first: Month, last: Month, **only: list[str]) -> "pl.DataFrame":
+        """An input table of the lake, for those months. `only` keeps a column to some values."""
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """What `compute` gives, kept for the other cases that are read from this state of the lake."""
 
     def records(self) -> "tuple[pl.DataFrame, pl.DataFrame]":
         """The lake's files, and its doubts."""

@@ -3,16 +3,17 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import Month, Span
 from bgs_pipeline.core.calendar import frames as calendar
-from bgs_pipeline.core.settings import Settings
+from bgs_pipeline.core.settings import Settings, UtilitySettings
 from bgs_pipeline.market import stand_ins
 from bgs_pipeline.market.coverage import TOP_HOURS, Lacking, missing_runs
-from bgs_pipeline.market.sums import total
+from bgs_pipeline.market.sums import mean, total
 
 _LOAD, _NORMALIZED, _ZONE, _HUB = map(pl.col, ("mwh", "normalized", "zone", "hub"))
 
@@ -27,10 +28,30 @@ class Cell(NamedTuple):
     hub_lmp_sum: float
 
 
+class Usage(NamedTuple):
+    """Means over the hours of one month and period. Each is None where the lake has no such hour."""
+
+    hours: int
+    """Those with a normalized load."""
+    normalized_load: float | None
+    mwh: float | None
+    weighted_lmp: float | None
+    hub_lmp: float | None
+
+
 @dataclass(frozen=True)
 class History:
-    """What is known of one utility, with its stand-ins in place."""
+    """What is known of one customer group of a utility, with its stand-ins in place."""
 
+    utility: str
+    group: str
+    own: UtilitySettings
+    """The utility's settings, as they apply to this group."""
+    hub_market: str
+    hours: pl.DataFrame
+    """Every hour: date, year, month, period, mwh, normalized, zone and hub, each null where it is missing."""
+    plas: pl.DataFrame
+    """date, capacity_mw: the days that have a capacity PLA."""
     cells: dict[tuple[Month, str], Cell]
     raw_cells: dict[tuple[Month, str], Cell]
     """The same, weighted by the load itself, for years without any PLA."""
@@ -48,6 +69,28 @@ class History:
     """The hours without a capacity PLA or without a transmission PLA."""
     zone: Lacking
     hub: Lacking
+
+    @property
+    def load_group(self) -> str:
+        return self.own.load_group if self.group == "fp" else self.group
+
+    @cached_property
+    def usage(self) -> dict[tuple[Month, str], Usage]:
+        priced = _LOAD.filter(_ZONE.is_not_null())
+        weighted = pl.when(total(priced) != 0).then(total(_LOAD * _ZONE) / total(priced)).otherwise(mean(_ZONE))
+        means = self.hours.group_by("year", "month", "period").agg(
+            hours=_NORMALIZED.count(),
+            normalized_load=mean(_NORMALIZED),
+            mwh=mean(_LOAD),
+            weighted_lmp=weighted,
+            hub_lmp=mean(_HUB),
+        )
+        return {(Month(year, month), period): Usage(*rest) for year, month, period, *rest in means.iter_rows()}
+
+    @cached_property
+    def mean_plas(self) -> dict[Month, float]:
+        months = self.plas.group_by(pl.col("date").dt.month_start()).agg(mean("capacity_mw"))
+        return {Month.of(day): mw for day, mw in months.iter_rows()}
 
 
 def on_every_hour(hours: pl.DataFrame, rows: pl.DataFrame, column: str) -> pl.Series:
@@ -112,22 +155,27 @@ class Hours:
         )
         return stand_ins.lmp(self._hours, prices, stand_in) if stand_in else prices, lacking
 
-    def _pla(
-        self, utility: str, mwh: pl.Series, pla: pl.DataFrame, peaks: pl.DataFrame, whole_zone: set[Month]
-    ) -> tuple[pl.DataFrame, str]:
-        match self._settings.of(utility).pla_stand_in:
-            case "load":
-                summers = stand_ins.peaks_of_load(self._hours, mwh, self._settings.premium.most_missing)
-            case "peaks":
-                summers = stand_ins.coincident_peaks(peaks.filter(utility=utility))
-            case None:
-                return pla.filter(utility=utility, customer_group="fp").sort("date"), f"pla of {utility} fp"
-        is_zone_load = pl.lit(self._settings.of(utility).load_group == "zone")
+    def _for_group(self, utility: str, group: str, pla: pl.DataFrame) -> UtilitySettings:
+        """Another group than fp has its own load. Its own PLAs outrank a stand-in, and the zone's peaks are not its."""
+        own = self._settings.of(utility)
+        if group == "fp":
+            return own
+        may_stand_in = pla.is_empty() and (own.pla_stand_in == "load" or group == "zone")
+        changes = {"load_stand_in": None, "pla_scale": None, "pla_stand_in": own.pla_stand_in if may_stand_in else None}
+        return own.model_copy(update=changes)
+
+    def _stand_in_pla(
+        self, utility: str, own: UtilitySettings, mwh: pl.Series, peaks: pl.DataFrame, whole_zone: set[Month]
+    ) -> pl.DataFrame:
+        if own.pla_stand_in == "load":
+            summers = stand_ins.peaks_of_load(self._hours, mwh, self._settings.premium.most_missing)
+        else:
+            summers = stand_ins.coincident_peaks(peaks.filter(utility=utility))
+        is_zone_load = pl.lit(own.load_group == "zone")
         if whole_zone:
             is_zone_load |= pl.col("date").dt.month_start().is_in([month.first_day for month in whole_zone])
         scale = pl.when(is_zone_load).then(self._settings.pla_scale(utility)).otherwise(1.0)
-        scaled = stand_ins.pla(self._dates["date"], summers).with_columns(pl.exclude("date") * scale)
-        return scaled, f"pla stand-in of {utility}"
+        return stand_ins.pla(self._dates["date"], summers).with_columns(pl.exclude("date") * scale)
 
     def _whole_zone(self, load: pl.DataFrame, sources: Collection[str]) -> set[Month]:
         if not sources:
@@ -145,16 +193,20 @@ class Hours:
         peaks: pl.DataFrame,
         whole_zone_sources: Collection[str],
         curve_market: str,
+        group: str = "fp",
     ) -> History:
         """Step 1: the normalized load is the hour's load / the day's capacity PLA.
 
         The zone's prices are those of `premium.market`, and the hub's those of the market in which the curve settles.
         """
-        settings, group = self._settings, self._settings.of(utility).load_group
-        load = load.filter(utility=utility, customer_group=group)
+        pla, pla_name = pla.filter(utility=utility, customer_group=group).sort("date"), f"pla of {utility} {group}"
+        settings, own = self._settings, self._for_group(utility, group, pla)
+        load_group = own.load_group if group == "fp" else group
+        load = load.filter(utility=utility, customer_group=load_group)
         mwh = on_every_hour(self._hours, load, "mwh")
-        whole_zone = self._whole_zone(load, whole_zone_sources)
-        pla, pla_name = self._pla(utility, mwh, pla, peaks, whole_zone)
+        whole_zone = self._whole_zone(load, whole_zone_sources if group == "fp" else ())
+        if own.pla_stand_in:
+            pla, pla_name = self._stand_in_pla(utility, own, mwh, peaks, whole_zone), f"pla stand-in of {utility}"
         daily = self._dates.join(pla, on="date", how="left", maintain_order="left")
         capacity = daily["capacity_mw"].gather(self._hours["day"])
         ratios = pla.select("date", pla_ratio=pl.col("transmission_mw") / pl.col("capacity_mw")).drop_nulls()
@@ -166,7 +218,8 @@ class Hours:
             both_lack = self._lacking("pla", f"transmission {pla_name}", transmission + capacity)
         zone, zone_lacks = self._prices(utility, settings.zone(utility), settings.premium.market, lmp, mwh)
         hub, hub_lacks = self._prices(utility, settings.futures_location(utility), curve_market, lmp, mwh)
-        hours = self._hours.select("cell", "day", mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub).lazy()
+        series = self._hours.with_columns(mwh=mwh, normalized=mwh / capacity, zone=zone, hub=hub)
+        hours = series.lazy()
         cells, raw_cells, served, days = pl.collect_all(
             [
                 _cells(hours, _NORMALIZED),
@@ -185,13 +238,19 @@ class Hours:
         )
         names = self._cell_names
         return History(
+            utility,
+            group,
+            own,
+            curve_market,
+            series,
+            pla.select("date", "capacity_mw").drop_nulls(),
             {names[cell]: Cell(*sums) for cell, *sums in cells.iter_rows()},
             {names[cell]: Cell(*sums) for cell, *sums in raw_cells.iter_rows()},
             {names[cell][0]: (count, weight, weighted) for cell, count, weight, weighted in served.iter_rows()},
             days,
             ratios,
             whole_zone,
-            self._lacking("load", f"load of {utility} {group}", mwh),
+            self._lacking("load", f"load of {utility} {load_group}", mwh),
             pla_lacks,
             both_lack,
             zone_lacks,

@@ -15,7 +15,7 @@ class Unknown(NamedTuple):
     term: str
     basis: str
     factors: Mapping[str, tuple[float, float]]
-    """By figure id, the lowest and the highest factor on its value."""
+    """By the id of a figure or the name of a family, the lowest and the highest factor on its value."""
 
 
 @dataclass

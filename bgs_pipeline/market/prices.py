@@ -96,10 +96,19 @@ class Capacity:
         part.unknowns.append(unknowns.estimated_proxies(estimates))
         return rows | dict.fromkeys(lacking.values(), basis | {"source": f"estimated as the zone's price of {before}"})
 
-    def prices(self, utility: str, years: Years, auction: int | None) -> Part[Document]:
-        """`capacity_prices` of those years, and the `proxy_prices` that an auction's contracts have in them."""
+    def prices(
+        self, utility: str, years: Years, auction: int | None, typed: Mapping[int, float] | None = None
+    ) -> Part[Document]:
+        """`capacity_prices` of those years, and the `proxy_prices` that an auction's contracts have in them.
+
+        `typed` are the prices that a case gives itself.
+        """
         zone, part = self._zone(utility), Part[Document]()
-        known = self._prices[zone, None]
+        own = {
+            year: {"location": "", "delivery_year": year, "usd_per_mw_day": price, "source": ""}
+            for year, price in (typed or {}).items()
+        }
+        known = self._prices[zone, None] | own
         rows = carried_forward(known, years.values(), "capacity", "capacity price", part.findings)
         if absent := [year for year in years.values() if year not in rows]:
             text = f"capacity: no price of {zone} for {in_words(absent)}"

@@ -29,8 +29,9 @@ class TransmissionMonths:
     def has_rate_on(self, day: date) -> bool:
         return bool(self._starts) and self._starts[0] <= day
 
-    def last_pla_by(self, day: date) -> date:
-        return self._days[bisect_right(self._days, day) - 1]
+    def last_pla_by(self, day: date) -> date | None:
+        known = bisect_right(self._days, day)
+        return self._days[known - 1] if known else None
 
     def _nearest_pla(self, day: date, latest: date) -> date:
         """Of two days that are equally near, the later."""

@@ -74,7 +74,8 @@ def _pla(utility: str, settings: Settings, *, is_zone_with_its_peaks: bool) -> U
     else:
         scale, lowest, highest = settings.pla_scale(utility), 1.0, _PLA_SCALE
         basis = f"{measured}. The range runs from no correction to that one."
-    factors = {"daily_normalized_load": (scale / max(highest, scale), scale / min(lowest, scale))}
+    least, most = min(lowest, scale) / scale, max(highest, scale) / scale
+    factors = {"daily_normalized_load": (1 / least, 1 / most), "pla_mw_days": (least, most)}
     return Unknown("the size of the peak load allocation", basis, factors)
 
 

@@ -2,36 +2,40 @@
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import contract_months
-from bgs_pipeline.kinds import cost_to_serve as cost_model
+from bgs_pipeline.kinds import contract
 from bgs_pipeline.kinds import supply_cost as supply_model
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.summary import Scope
 from bgs_pipeline.kinds.cost_to_serve import gather as cost_inputs
 from bgs_pipeline.kinds.supply_cost import gather as supply_inputs
 from bgs_pipeline.steps import rows
+from bgs_pipeline.tables.results import COST_TO_SERVE
 
 
 def cost_to_serve(
     scope: Scope,
     monthly_summary: pl.DataFrame,
-    load_shape_multipliers: pl.DataFrame,
     futures: pl.DataFrame,
     auctions: pl.DataFrame,
     capacity: pl.DataFrame,
     adders: pl.DataFrame,
     transmission: pl.DataFrame,
 ) -> pl.DataFrame:
-    """The expected view of the auctions that have multipliers, and the realized view of those that have begun."""
+    """The ledger of each auction's contract, seen from the auction and from its end."""
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
     lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
-    for view, keys in {"expected": rows.keys(load_shape_multipliers), "realized": lake.keys}.items():
-        for key in keys:
+    for view in ("expected", "realized"):
+        for key in lake.keys:
             if not (gathered := cost_inputs.from_lake(lake, key, view)).findings.blocked:
-                sheet, case = rows.built(cost_model.KIND.build, cost_model.KIND.schema, gathered.inputs)
-                months = len(case.realized or contract_months(key[1]))
-                values = {"view": view, "months": months, "fp_price": case.fp_price, "transmission_deduction": 0.0}
-                found.append(rows.row(key, values | sheet.figures, gathered.findings))
+                sheet, case = rows.built(contract.KIND.build, contract.KIND.schema, gathered.inputs)
+                values = {
+                    "view": view,
+                    "months": len(case.served),
+                    "fp_price": case.fp_price,
+                    "transmission_deduction": 0.0,
+                }
+                figures = {name: sheet.figures[name] for name in COST_TO_SERVE.names if name in sheet.figures}
+                found.append(rows.row(key, values | figures, gathered.findings))
     return rows.frame("cost_to_serve", found)
 
 

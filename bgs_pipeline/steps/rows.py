@@ -28,6 +28,9 @@ def frame(table: str, rows: Iterable[Row]) -> pl.DataFrame:
 
 def built(build: Callable[[Sheet, Model], None], schema: type[Model], document: Document) -> tuple[Sheet, Model]:
     """A sheet from what was gathered, as `bgs calc` would compute it."""
-    sheet, case = Sheet(), validate(schema, document, f"{document['utility']} {document['delivery_year']}")
+    sheet, case = (
+        Sheet(),
+        validate(schema, document, f"{document['utility']} {document.get('delivery_year') or document['auction']}"),
+    )
     build(sheet, case)
     return sheet, case

@@ -8,9 +8,10 @@ import polars as pl
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS
 from bgs_pipeline.core.validation import Document
-from bgs_pipeline.kinds import cost_to_serve as cost_model
+from bgs_pipeline.kinds import contract
 from bgs_pipeline.kinds import premium as premium_model
 from bgs_pipeline.kinds.auction import quantities
+from bgs_pipeline.kinds.auction.curves import Traded
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.kinds.auction.summary import Scope
@@ -124,21 +125,24 @@ class _Moved:
         name_inputs(case)
         self._figure = sheet.figures[figure_id]
         self._order = upstream([self._figure])
-        self._by_id = {figure.id: figure for figure in self._order}
 
     def changes(self, factors: Mapping[str, tuple[float, float]]) -> list[float]:
         """Its change with the low factors, with the high ones, and with none."""
-        scaled = {self._by_id[id_]: ends for id_, ends in factors.items() if id_ in self._by_id}
+        scaled = {each: factors[name] for each in self._order if (name := each.id.partition("[")[0]) in factors}
         moving = downstream(self._order, scaled)
         ends = (recompute(moving, {each: each.value * by[end] for each, by in scaled.items()}) for end in (0, 1))
         return [0.0, *(values.get(self._figure, self._figure.value) - self._figure.value for values in ends)]
 
 
-def _choice_of_data(choices: list[_Choice], energy: float) -> Unknown:
-    lmps = [energy, *(choice.expected_lmp for choice in choices)]
+def _choice_of_data(choices: list[_Choice], curve: Traded | None) -> list[Unknown]:
+    """How far Appendix F's expected LMP moves, as a share of its value on the chosen history and curve."""
+    lmps = [choice.expected_lmp for choice in choices]
+    chosen = [each.expected_lmp for each in choices if curve and (each.history, each.trade_date) == ("all", curve.day)]
+    if not chosen or not (energy := chosen[0]):
+        return []
     basis = "Each history year is taken alone and left out in turn, with every whole curve within 14 days."
     factors = dict.fromkeys(("energy", "expected_lmp"), (min(lmps) / energy, max(lmps) / energy))
-    return Unknown("the choice of history years and trade date", basis, factors)
+    return [Unknown("the choice of history years and trade date", basis, factors)]
 
 
 def cost_range(
@@ -155,16 +159,16 @@ def cost_range(
     prices = {"futures": futures, "auctions": auctions, "capacity": capacity, "adders": adders}
     lake, found = AuctionInputs(scope, monthly_summary=monthly_summary, transmission=transmission, **prices), []
     choices = _choices(lake, rows.keys(cost_to_serve.filter(view="expected")))
-    for utility, year, view, energy in cost_to_serve.select("utility", "delivery_year", "view", "energy").iter_rows():
+    for utility, year, view in cost_to_serve.select("utility", "delivery_year", "view").iter_rows():
         key = (utility, year)
         if key not in lake.keys or (gathered := cost_inputs.from_lake(lake, key, view)).findings.blocked:
             continue
         unknowns, premium = gathered.unknowns, None
         if view == "expected":
-            unknowns = [*unknowns, _choice_of_data(choices[key], energy)] if energy else unknowns
+            unknowns = unknowns + _choice_of_data(choices[key], lake.curves.chosen(key).value)
             if not (its_inputs := premium_inputs.from_lake(lake, key)).findings.blocked:
                 premium = _Moved(premium_model.KIND, its_inputs.inputs, "premium")
-        bid = _Moved(cost_model.KIND, gathered.inputs, "break_even_bid")
+        bid = _Moved(contract.KIND, gathered.inputs, "break_even_bid")
         for term, basis, factors in unknowns:
             of_bid = bid.changes(factors)
             values = {"view": view, "term": term, "basis": basis, "low": 0 - max(of_bid), "high": 0 - min(of_bid)}

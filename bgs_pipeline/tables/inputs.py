@@ -179,7 +179,27 @@ ADDERS = Table(
     key=("utility", "component", "delivery_year"),
 )
 
-INPUTS = {table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS, CAPACITY, ADDERS)}
+TRADES = Table(
+    "trades",
+    "The blocks of power that were bought or sold to hedge a contract, with a row for each month of a strip.",
+    (
+        Column("contract", "text", "The name of the contract's case file, without `.toml`."),
+        Column("trade_date", "date", "The day of the trade."),
+        LOCATION,
+        Column("contract_month", "date", "The first day of the month of delivery."),
+        PERIOD,
+        Column("mw", "float", "MW bought in each hour of the period; a sale is negative."),
+        Column("usd_per_mwh", "float", "The price."),
+        Column("trade_number", "int", "Tells apart the trades of one day that are for the same block.", at_least=1),
+        SOURCE_FILE,
+        SOURCE_ID,
+    ),
+    key=("contract", "location", "period", "contract_month", "trade_number", "trade_date"),
+)
+
+INPUTS = {
+    table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS, CAPACITY, ADDERS, TRADES)
+}
 SUPERSEDED = {
     name: replace(
         table,

@@ -38,7 +38,7 @@ _TRUE_UP = Column(
     lineage=("capacity.usd_per_mw_day",),
     before=0.0,
 )
-PURPOSES = ("history", "load_years", "transmission", "realized")
+PURPOSES = ("history", "load_years", "transmission", "realized", "pooled", "transmission_ahead", "settled")
 
 MONTHLY_SUMMARY = Table(
     "monthly_summary",
@@ -49,7 +49,8 @@ MONTHLY_SUMMARY = Table(
         Column(
             "purpose",
             "text",
-            "The months read: `history` (for the multipliers), `load_years` (for D), `transmission` or `realized`.",
+            "The months read. The premium takes `history`, `load_years`, `transmission` and `realized`. The cost to "
+            "serve takes `pooled` and `transmission_ahead` as expected, and `settled` as realized.",
             one_of=PURPOSES,
         ),
         Column("month", "text", "A month, as 2024-07; or `all`, for the row that describes the whole window."),
@@ -71,6 +72,10 @@ MONTHLY_SUMMARY = Table(
         ),
         _figure("transmission_rate", "The mean rate in force, $/MW-year.", "transmission.usd_per_mw_year", True),
         _figure("pla_ratio", "Transmission PLA / capacity PLA.", "pla.transmission_mw pla.capacity_mw", True),
+        _figure("mwh", "The period's load, with a missing hour at the mean of the others.", "load.mwh", True),
+        _figure("weighted_lmp", "The zonal LMP, weighted by that load.", "load.mwh lmp.usd_per_mwh", True),
+        _figure("hub_lmp", "The mean LMP at the futures' location, where a hedge needs it.", "lmp.usd_per_mwh", True),
+        _figure("pla_mw", "The month's mean capacity PLA; for `pooled`, the last one known.", "pla.capacity_mw", True),
         Column("first_day", "date", "The first day of the window.", nullable=True),
         Column("last_day", "date", "Its last day.", nullable=True),
         Column("findings", "text", "JSON: the window's stand-ins, gaps and values carried forward.", nullable=True),

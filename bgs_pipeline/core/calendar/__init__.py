@@ -139,6 +139,7 @@ class PeakWindow:
     def is_peak_day(self, day: date) -> bool:
         return day.weekday() < self.weekdays and not (self.holidays_off and day in nerc_holidays(day.year))
 
+    @cache  # noqa: B019  (windows and months are few, and equal by value)
     def peak_days(self, month: Month) -> int:
         return sum(self.is_peak_day(day) for day in month.days)
 

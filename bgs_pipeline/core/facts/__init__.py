@@ -10,6 +10,7 @@ from bgs_pipeline.core.findings import Code, Finding
 _NUMBERS = {
     **dict.fromkeys(("delivery_year", "auction", "proxy_for_auction"), int),
     **dict.fromkeys(("price", "tranches", "usd_per_mw_day", "usd_per_mwh", "forecast_pool_requirement"), float),
+    **dict.fromkeys(("tranche_share", "peak_load_share_mw"), float),
 }
 APPENDIX_F_MARGIN = 0.16
 _LAST_YEAR_OF_APPENDIX_F = 2013

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, PERIODS, auction_tuesday, contract_months, delivery_months
+from bgs_pipeline.core.calendar import (
+    CONTRACT_YEAR_NAMES,
+    PERIODS,
+    Month,
+    auction_tuesday,
+    contract_months,
+    delivery_months,
+)
 from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import Settings
@@ -23,6 +30,7 @@ class Traded(NamedTuple):
     market: str
     futures: Document
     """By contract year and period, the prices of January to December."""
+    prices: dict[tuple[Month, str], float]
 
 
 def _traded(curve: curves.Curve, year: int) -> Traded:
@@ -30,7 +38,7 @@ def _traded(curve: curves.Curve, year: int) -> Traded:
     for index, name in enumerate(CONTRACT_YEAR_NAMES):
         months = sorted(delivery_months(year + index), key=lambda month: month.month)
         futures[name] = {period: [curve.prices[month, period] for month in months] for period in PERIODS}
-    return Traded(curve.trade_date, curve.market, futures)
+    return Traded(curve.trade_date, curve.market, futures, curve.prices)
 
 
 class ContractCurves:

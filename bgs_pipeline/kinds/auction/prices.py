@@ -24,13 +24,13 @@ class Auctions:
     def fp_row(self, key: Key) -> Row:
         return self._prices[key[0], "fp"].get(key[1], {})
 
-    def fp_price(self, key: Key) -> Part[float]:
+    def price(self, key: Key, product: str = "fp") -> Part[float]:
         (utility, year), part = key, Part[float]()
-        if row := self.fp_row(key):
+        if row := self._prices[utility, product].get(year):
             part.value = row["price"]
-            cite(part, "auctions", f"the fp auction of {utility} {year}", {(): row}, self._doubts)
+            cite(part, "auctions", f"the {product} auction of {utility} {year}", {(): row}, self._doubts)
         else:
-            text = f"auctions: no fp price of {utility} for {year}"
+            text = f"auctions: no {product} price of {utility} for {year}"
             part.findings.add(Code.MISSING, text, "auctions", "fp price", remedy=_NOT_FOR_THE_COST)
         return part
 

@@ -10,6 +10,7 @@ from bgs_pipeline.kinds.auction.gathering import AuctionInputs
 from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.kinds.auction.summary import Scope, monthly_summary
 from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.premium.inputs import LAKE_TABLES
 from bgs_pipeline.kinds.request import Data, Partial
 from bgs_pipeline.tables import INPUTS, schemas
 
@@ -59,6 +60,10 @@ def read_inputs(wanted: Wanted, data: Data, needed: tuple[str, ...], *, supply_c
     if not (inputs.keys or supply_cost):
         raise MissingDataError(f"the lake has no load or auction of {wanted.utility} for {year}.")
     return inputs
+
+
+def read_auction(key: tuple[str, int], data: Data) -> AuctionInputs:
+    return read_inputs(Wanted(lake=_Lake(), utility=key[0], delivery_year=key[1]), data, LAKE_TABLES)
 
 
 def default_reserve_margin(draft: Draft) -> None:

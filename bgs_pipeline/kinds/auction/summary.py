@@ -9,17 +9,15 @@ from typing import Protocol
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import SUMMER_MONTHS, Month
-from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.curves import ContractCurves
 from bgs_pipeline.kinds.auction.quantities import WHOLE
 from bgs_pipeline.kinds.auction.reads import reads
-from bgs_pipeline.kinds.auction.remedies import Remedies
-from bgs_pipeline.kinds.auction.windows import Window, Windows
+from bgs_pipeline.kinds.auction.windows import AuctionWindows
 from bgs_pipeline.market.data import joined
 from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.history import Hours
+from bgs_pipeline.market.remedies import Remedies
 from bgs_pipeline.tables import schemas
 from bgs_pipeline.tables.records import WHOLE_ZONE_LAYOUTS
 from bgs_pipeline.tables.results import MONTHLY_SUMMARY
@@ -65,36 +63,8 @@ def _groups(scope: Scope, load: Hourly, auctions: pl.DataFrame) -> dict[str, set
     return {name: groups[name] for name in sorted({*serving, *auctions["utility"]}) if scope.utility in (None, name)}
 
 
-def _doubts_of(
-    scope: Scope, utility: str, purpose: str, window: Window, rates: pl.DataFrame, curve_market: str
-) -> Findings:
-    """Suspect data is used as given, and the windows that use it say so."""
-    settings, doubts, own = scope.settings, scope.doubted, scope.settings.of(utility)
-    months, load = {Month.parse(str(row["month"])) for row in window.rows}, f"{utility} {own.load_group}"
-    found = Findings()
-    if purpose == "transmission":
-        found += doubts.of_rates(utility, rates, window.first_day, window.last_day)
-    else:
-        summers = {Month(month.delivery_year - 1, number) for month in months for number in SUMMER_MONTHS}
-        found += doubts.in_months("load", load, months | summers if own.pla_stand_in == "load" else months)
-        found += doubts.in_months("peaks", utility, summers if own.pla_stand_in == "peaks" else ())
-    if own.pla_stand_in is None:
-        found += doubts.in_months("pla", f"{utility} fp", months)
-    zone: tuple[str, str] = settings.zone(utility), settings.premium.market
-    hub = settings.futures_location(utility), curve_market
-    for place, market in {"history": [zone, hub], "realized": [zone]}.get(purpose, []):
-        location = own.lmp_stand_in.location if own.lmp_stand_in and place == zone[0] else place
-        found += doubts.in_months("lmp", f"{location} {market}", months)
-    return Findings.of(found)
-
-
-def _rows(
-    scope: Scope, utility: str, windows: Windows, year: int, rates: pl.DataFrame, curve_market: str
-) -> Iterator[dict[str, object]]:
-    for purpose, choose in windows.by_purpose().items():
-        window = choose(year)
-        if window.rows and scope.doubts.height:
-            window.findings[:0] = _doubts_of(scope, utility, purpose, window, rates, curve_market)
+def _rows(windows: AuctionWindows, year: int) -> Iterator[dict[str, object]]:
+    for purpose, window in windows.of_auction(year).items():
         whole = {"first_day": window.first_day, "last_day": window.last_day, "findings": window.findings.to_json()}
         for row in (*window.rows, whole):
             yield {"delivery_year": year, "purpose": purpose, "month": WHOLE, "period": WHOLE, **row}
@@ -137,10 +107,10 @@ def monthly_summary(
             for market in sorted({markets[utility, year] for year in scope.years}):
                 history = hours.history(utility, loads, pla, prices, peaks, whole_zone, market)
                 remedies = Remedies(utility, history, settings, groups[utility])
-                windows = Windows(utility, history, rates, remedies, settings, scope.today)
+                windows = AuctionWindows(history, rates, remedies, settings, scope.doubted, scope.today)
                 for year in (year for year in scope.years if markets[utility, year] == market):
                     if (utility, year) in auctioned or has_other_load or windows.has(history.load, year):
-                        rows += _rows(scope, utility, windows, year, transmission, market)
+                        rows += _rows(windows, year)
             frame = pl.DataFrame(rows, schema=schemas.dtypes(MONTHLY_SUMMARY))
             frames.append(frame.with_columns(utility=pl.lit(utility), generated=False))
     return pl.concat(frames)

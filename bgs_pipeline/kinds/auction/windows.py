@@ -1,43 +1,24 @@
-"""The four windows of one auction: which months of a utility's history each takes, and what it finds lacking."""
+"""The windows of one auction: which months of a utility's history each takes, and what it finds lacking."""
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from datetime import date
-from functools import cached_property
 from itertools import groupby
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import DAY, MONTHS, PERIODS, Month, contract_months, ranges
+from bgs_pipeline.core.calendar import DAY, MONTHS, PERIODS, Month, contract_months, covers_transmission, ranges
 from bgs_pipeline.core.errors import listed
-from bgs_pipeline.core.findings import Code, Findings
+from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.reads import load_span
-from bgs_pipeline.kinds.auction.remedies import Remedies
-from bgs_pipeline.market import stand_ins
-from bgs_pipeline.market.coverage import Lacking, Shortfall, covers_nothing, shortfall
+from bgs_pipeline.kinds.contract.windows import LedgerWindows
+from bgs_pipeline.market.coverage import Lacking, covers_nothing
+from bgs_pipeline.market.doubts import Doubts
 from bgs_pipeline.market.history import History
-from bgs_pipeline.market.transmission import TransmissionMonths
-
-
-@dataclass
-class Window:
-    first_day: date
-    last_day: date
-    findings: Findings = field(default_factory=Findings)
-    rows: list[dict[str, object]] = field(default_factory=list)
-    """Its rows of the monthly summary; none if it is blocked."""
-
-    def add(self, code: Code, text: str, about: Lacking | None = None, remedy: str = "") -> None:
-        """A finding that spans the whole window."""
-        kind, subject = (about.kind, about.series) if about else ("", "")
-        self.findings.add(code, text, kind, subject, first_day=self.first_day, last_day=self.last_day, remedy=remedy)
-
-    @cached_property
-    def months(self) -> list[Month]:
-        return Month.of(self.first_day).through(Month.of(self.last_day))
+from bgs_pipeline.market.remedies import Remedies
+from bgs_pipeline.market.windows import Window
 
 
 def _years_before(day: date, years: int) -> date:
@@ -55,34 +36,37 @@ _YEARS = {"premium.history": "the history years", "premium.load_years": "the loa
 _NO_DAYS: dict[str, object] = {"days": 0, "whole_day_load": 0.0}
 
 
-class Windows:
+class AuctionWindows(LedgerWindows):
     def __init__(
-        self, utility: str, known: History, rates: pl.DataFrame, remedies: Remedies, settings: Settings, today: date
+        self, known: History, rates: pl.DataFrame, remedies: Remedies, settings: Settings, doubts: Doubts, today: date
     ) -> None:
-        self._utility, self._known, self._remedies, self._today = utility, known, remedies, today
-        self._premium, self._own = settings.premium, settings.of(utility)
-        self._rates = TransmissionMonths(known.pla_ratios, rates)
+        super().__init__(known, rates, remedies, settings, doubts)
+        self._today = today
         self._days: list[tuple[date, float]] = known.days.rows()
         self._whole_days = [day for day, _ in self._days]
         self._months = _whole_days(self._days)
-        self._pla_scale = settings.pla_scale(utility)
-        self._skips = settings.premium.incomplete == "skip"
 
-    def by_purpose(self) -> dict[str, Callable[[int], Window]]:
-        return {
-            "history": self.history,
-            "load_years": self.load_years,
-            "transmission": self.transmission,
-            "realized": self.realized,
+    def of_auction(self, year: int) -> dict[str, Window]:
+        """By purpose: the premium's four windows, and the ledger's, seen from the auction and from the end."""
+        months, seen_on, fixed = contract_months(year), self._premium.priced_on(year), self._premium.history
+        pooled_on = max(seen_on, date(fixed[1], 12, 31)) if fixed else seen_on
+        realized = self.realized(year)
+        settled = self.settled([Month.parse(row["month"]) for row in realized.rows], with_prices=True, with_hub=False)
+        windows = {
+            "history": self.history(year),
+            "load_years": self.load_years(year),
+            "transmission": self._transmission(year, load_span(self._premium, year)[1].last_day),
+            "realized": realized,
+            "pooled": self.pooled(months, pooled_on, fixed, with_prices=True),
+            "settled": Window(realized.first_day, realized.last_day, realized.findings, settled.rows),
         }
+        return windows | (
+            {"transmission_ahead": self._transmission(year, seen_on)} if covers_transmission(year) else {}
+        )
 
     def has(self, series: Lacking, year: int) -> bool:
         first, last = load_span(self._premium, year)
         return not covers_nothing(series.runs, first.first_day, last.last_day)
-
-    def _shortfall(self, window: Window, *series: Lacking, skipping: bool) -> Shortfall:
-        most = self._premium.most_missing
-        return shortfall(series, window.first_day, window.last_day, most=most, jointly=not skipping)
 
     def _complete_months(self, window: Window, setting: str, *series: Lacking) -> list[Month]:
         """The months that the window pools; none if it is blocked. `setting` would choose other years."""
@@ -108,25 +92,16 @@ class Windows:
         window.findings += [each.finding(Code.LEFT_OUT) for each in lack.missing]
         return [month for month in window.months if month not in lack.months]
 
-    def _name_stand_ins(self, window: Window, months: list[Month], *, pla: bool = True, lmp: bool = False) -> None:
-        found, is_whole_zone = Findings(), not self._known.whole_zone.isdisjoint(months)
-        stand_ins.name_load(found, self._own, is_whole_zone=is_whole_zone)
-        if pla:
-            stand_ins.name_pla(found, self._own, self._pla_scale, is_whole_zone=is_whole_zone)
-        if lmp:
-            stand_ins.name_lmp(found, self._own)
-        window.findings[:0] = found
-
     def history(self, year: int) -> Window:
         """Step 2's window: the months and periods that the multipliers pool."""
-        known, years = self._known, self._premium.history_years(year)
+        known, years = self.known, self._premium.history_years(year)
         window, normalized = Window(date(years[0], 1, 1), date(years[-1], 12, 31)), self.has(known.pla, year)
         series = [known.load, *([known.pla] if normalized else []), known.zone, known.hub]
         if months := self._complete_months(window, "premium.history", *series):
-            self._name_stand_ins(window, months, pla=normalized, lmp=True)
+            self._describe(window, months, pla=normalized, zone=True, hub=True)
             if not normalized:
                 window.add(
-                    Code.NOTE, f"{self._utility} has no PLA for these years, so the raw load is the weight", known.pla
+                    Code.NOTE, f"{known.utility} has no PLA for these years, so the raw load is the weight", known.pla
                 )
             cells = known.cells if normalized else known.raw_cells
             window.rows = [
@@ -137,17 +112,12 @@ class Windows:
             ]
         return window
 
-    def _lacks_any(self, plas: Lacking, window: Window, year: int) -> bool:
-        if not self.has(plas, year):
-            window.add(Code.MISSING, f"{plas.series}: there is none for these years", plas, self._remedies.for_pla)
-        return window.findings.blocked
-
     def load_years(self, year: int) -> Window:
         """Step 4's window: the whole days behind the daily normalized load."""
-        known, years = self._known, self._premium.load_window(year)
+        known, years = self.known, self._premium.load_window(year)
         window = Window(date(years[0], 6, 1), date(years[-1] + 1, 5, 31))
-        if self._lacks_any(known.pla, window, year):
-            return window
+        if not self.has(known.pla, year):
+            return self._lacks(window, known.pla)
         held = bisect_right(self._whole_days, load_span(self._premium, year)[1].last_day)
         if held and date(years[-1], 6, 1) <= (last := self._whole_days[held - 1]) < window.last_day:
             window = Window(_years_before(last + DAY, len(years)), last)
@@ -157,7 +127,7 @@ class Windows:
                 known.load,
             )
         if months := self._complete_months(window, "premium.load_years", known.load, known.pla):
-            self._name_stand_ins(window, months)
+            self._describe(window, months)
             skipped, used = set(window.months) - set(months), list[tuple[date, float]]()
             for month in window.months:
                 first, last = max(month.first_day, window.first_day), min(month.last_day, window.last_day)
@@ -172,49 +142,19 @@ class Windows:
                 window.first_day, window.last_day = used[0][0], used[-1][0]
         return window
 
-    def transmission(self, year: int) -> Window:
+    def _transmission(self, year: int, plas_by: date) -> Window:
         """Step 6's window: the contract's days, with the rate in force and the ratio of the two PLAs."""
-        months, plas = contract_months(year), self._known.both_plas
-        window = Window(months[0].first_day, months[-1].last_day)
-        first, last, findings = window.first_day, window.last_day, window.findings
-        if self._lacks_any(self._known.pla, window, year):
-            return window
-        if not self._rates.has_rate_on(first):
-            text = f"transmission: no rate of {self._utility} is in force on {first}"
-            remedy = "Ingest the rate; only the auctions before 2021 need it"
-            findings.add(
-                Code.MISSING, text, "transmission", self._utility, first_day=first, last_day=first, remedy=remedy
-            )
-            return window
-        if self._lacks_any(plas, window, year):
-            return window
-        if last >= self._today:
-            text = f"the contract runs to {last}, so the latest transmission rate is carried forward"
-            findings.add(Code.CARRIED, text, "transmission", self._utility, last_day=last)
-        latest = self._rates.last_pla_by(load_span(self._premium, year)[1].last_day)
-        lack = self._shortfall(Window(first, max(min(latest, last), first - DAY)), plas, skipping=False)
-        for each in lack.incomplete:
-            if self._skips:
-                findings.append(each.finding(Code.CARRIED, f"{each.text}; the nearest day's PLAs are used"))
-            else:
-                findings.append(
-                    each.finding(Code.MISSING, remedy=self._remedies.for_hours(each.series, "", skip_helps=True))
-                )
-        if findings.blocked:
-            return window
-        findings += [each.finding(Code.LEFT_OUT) for each in lack.missing]
-        if latest < last:
-            window.add(Code.CARRIED, f"the PLA of {latest} is carried forward to {last}", plas)
-        for month in months:
-            sums = self._rates.month(month, latest, is_bridged=month in lack.months)
-            window.rows.append({"month": str(month), **sums._asdict()})
-        return window
+        months = contract_months(year)
+        for plas in (self.known.pla, self.known.both_plas):
+            if not self.has(plas, year):
+                return self._lacks(Window(months[0].first_day, months[-1].last_day), plas)
+        return self.transmission(months, plas_by, self._today)
 
     def _say_why_none_is_complete(self, window: Window) -> None:
-        known, months = self._known, window.months
+        known, months = self.known, window.months
         series = (known.load, known.pla, known.zone)
         at_fault = [each for each in series if len(self._shortfall(window, each, skipping=True).months) == len(months)]
-        if known.load in at_fault and self._own.pla_stand_in == "load":
+        if known.load in at_fault and self.known.own.pla_stand_in == "load":
             at_fault = [each for each in at_fault if each != known.pla]
         none = f"no month from {months[0]} to {months[-1]} is complete"
         for each in at_fault:
@@ -226,7 +166,7 @@ class Windows:
 
     def realized(self, year: int) -> Window:
         """The contract's complete months so far."""
-        known, months = self._known, contract_months(year)
+        known, months = self.known, contract_months(year)
         window = Window(months[0].first_day, months[-1].last_day)
         lack = self._shortfall(window, known.load, known.pla, known.zone, skipping=self._skips)
         complete = [month for month in months if month not in lack.months and month in known.served]
@@ -236,7 +176,7 @@ class Windows:
             else:
                 window.add(Code.NOT_YET, "no month of the contract is complete yet", remedy="Ask again when one is")
             return window
-        self._name_stand_ins(window, complete, lmp=True)
+        self._describe(window, complete, zone=True)
         if len(complete) < len(months):
             which = listed(ranges(complete), 12)
             text = f"only {len(complete)} of the contract's {len(months)} months are complete ({which})"

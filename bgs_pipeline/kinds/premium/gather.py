@@ -25,7 +25,7 @@ def conversion(lake: AuctionInputs, key: Key) -> Gathered:
 def from_lake(lake: AuctionInputs, key: Key) -> Gathered:
     gathered, premium, years = started("premium", key), lake.settings.premium, contract_years(key[1])
     lake.take_expected(gathered, key)
-    gathered.take("fp_price", lake.auctions.fp_price(key))
+    gathered.take("fp_price", lake.auctions.price(key))
     gathered.take("ancillary", Part(premium.ancillary, prices.ancillary_origin(premium)))
     lake.take_obligation(gathered, key, years.values())
     gathered.take("ciep_prices", lake.auctions.ciep_prices(key))

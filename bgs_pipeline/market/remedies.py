@@ -24,8 +24,10 @@ class Remedies:
     @property
     def for_load(self) -> str:
         own, key, groups = self.settings.of(self.utility), self._key("load_stand_in"), sorted(self.groups)
-        if own.load_group in groups or not groups:
+        if self.history.load_group in groups or not groups:
             return "Ingest the load"
+        if self.history.group != "fp":
+            return f"Ingest the load, or name one of the groups {listed(groups)}"
         if own.load_stand_in:
             return f'Correct {key} = "{own.load_stand_in}": the lake has its load only for {listed(groups)}'
         return f'Ingest the load, or set {key} = "{"zone" if "zone" in groups else groups[0]}"'
@@ -33,7 +35,7 @@ class Remedies:
     @property
     def for_pla(self) -> str:
         key = self._key("pla_stand_in")
-        match self.settings.of(self.utility).pla_stand_in:
+        match self.history.own.pla_stand_in:
             case "load":
                 return (
                     f'With {key} = "load", a year needs the load of the June to September before it. '

@@ -1,0 +1,41 @@
+"""What a reviewer would query in a contract."""
+
+from bgs_pipeline.core import usual
+from bgs_pipeline.core.findings import Finding
+from bgs_pipeline.kinds import slips
+from bgs_pipeline.kinds.contract.inputs import Contract
+from bgs_pipeline.sheet import Sheet
+
+_USUAL = {
+    "capacity_prices": usual.CAPACITY_PRICE,
+    "proxy_prices": usual.CAPACITY_PRICE,
+    "reserve_margin": usual.SHARE,
+    "tranches": usual.TRANCHES,
+    "derating": usual.SMALL_LOSS,
+    "lot_mw": usual.OFF_PEAK_CONTRACT,
+    "ancillary_payment": usual.CIEP_ANCILLARY_CHARGE,
+    "assumed_transmission": usual.TRANSMISSION_IN_PRICE,
+    "transmission.*.rate": usual.TRANSMISSION_RATE,
+    "transmission.*.pla_ratio": usual.ALIKE,
+    "cells.*.*.normalized_load": usual.CELL_LOAD_FACTOR,
+    "cells.*.*.weighted_lmp": usual.MONTHLY_LMP,
+    "cells.*.*.hub_lmp": usual.MONTHLY_LMP,
+    "settled.*.periods.*.weighted_lmp": usual.MONTHLY_LMP,
+    "settled.*.periods.*.hub_lmp": usual.MONTHLY_LMP,
+    "hedge.ratios": usual.CELL_LOAD_FACTOR,
+    "trades.*.price": usual.MONTHLY_LMP,
+}
+
+
+def warnings(_: Sheet, case: Contract) -> list[Finding]:
+    found = slips.unusual_at(case, _USUAL)
+    found += slips.unusual([case.own_price], usual.CONTRACT_PRICE if case.product == "fp" else usual.CIEP_PRICE)
+    found += slips.unusual_curve(slips.inputs_at(case, "futures"))
+    found += slips.unusual_curve(slips.inputs_at(case, "hedge.prices"))
+    for name, years in case.adders.items():
+        found += slips.unusual(slips.inputs_at(years), usual.NAMED_ADDERS.get(name, usual.OTHER_ADDER))
+    plas = [case.pla_mw, case.hedge and case.hedge.pla_mw, *(month.pla_mw for month in case.settled.values())]
+    found += slips.unlike_the_rest([pla for pla in plas if pla], usual.ALIKE, "at another time")
+    if "renewable" not in case.adders:
+        found.append(slips.note("adders.renewable", "is not given, so the total lacks the renewable standard"))
+    return found
