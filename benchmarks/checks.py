@@ -63,5 +63,11 @@ def same_scenarios(table: str, answers: str) -> None:
     _close(pl.read_csv(table).head(theirs.height), theirs)
 
 
+def same_hedge(ours: str, theirs: str) -> None:
+    """In the months that never have a NERC holiday."""
+    plain = pl.col("month").str.slice(5).is_in(["02", "03", "04", "06", "08", "10"])
+    _close(*(pl.read_csv(side).filter(plain).sort("month", "period") for side in (ours, theirs)))
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])

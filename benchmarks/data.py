@@ -59,6 +59,18 @@ def lake(path: Path, first: int, last: int, copies: int) -> None:
     launch.run(path, range(first, last + 1))
 
 
+def priced_load(path: Path) -> None:
+    """Thirty-six months of one utility's hourly load, with its zone's price."""
+    made = generate(2021, 2025)
+    hours = frames.hours(date(2021, 6, 1), date(2024, 5, 31)).select("hour_start")
+    load, lmp = (
+        made["load"].filter(utility="PSEG", customer_group="fp"),
+        made["lmp"].filter(location="PSEG", market="rt"),
+    )
+    rows = hours.join(load, on="hour_start").join(lmp, on="hour_start").sort("hour_start")
+    rows.select(pl.col("hour_start").dt.strftime(_STAMP), "mwh", "usd_per_mwh").write_csv(path)
+
+
 def next_day(path: Path, year: int) -> None:
     hours = frames.hours(date(year, 2, 1), date(year, 2, 1)).select("hour_start")
     rows = (hours.with_columns(utility=pl.lit(name), customer_group=pl.lit("fp"), mwh=1000.0) for name in _UTILITIES)

@@ -15,6 +15,7 @@ FIRST, LAST = 2006, 2025
 ANCILLARY = 7.5
 """In $/MWh. It is not the default, so it moves every premium."""
 SCENARIOS, SPREADSHEET_SCENARIOS = 100_000, 300
+PORTFOLYO = "portfolyo==0.6.7"
 UNO_PYTHON = "/usr/bin/python3"
 """The Python that has LibreOffice's bridge: Debian's, with python3-uno."""
 
@@ -165,4 +166,44 @@ def utilities(bench: Bench) -> Iterator[Comparison]:
     yield Comparison("`bgs backfill`, 40 utilities", big, "4 utilities", small, at_most=12, most_megabytes=1500)
 
 
-JOBS = {job.__name__: job for job in (ingest, premium, backfill, nightly, sweep, startup, tenfold, utilities)}
+def _book(bench: Bench, contracts: int) -> Path:
+    """A copy of the 20-year lake with that many contracts of 36 months, in four utilities."""
+    lake = _fresh(bench, f"book-{contracts}", bench.made("lake-20", "lake", FIRST, LAST, 1))
+    for number in range(contracts):
+        terms = f'utility = "{("PSEG", "JCPL", "ACE", "RECO")[number % 4]}"\nstart = "{LAST}-06"\nmonths = 36'
+        text = f'kind = "contract"\n{terms}\nshare = {(number + 1) / 1000}\nprice = 90.0\n'
+        (lake / "cases" / f"bid-{number}.toml").write_text(text)
+    return lake
+
+
+def price(bench: Bench) -> Iterator[Comparison]:
+    peer, one, hundred = bench.in_turns(
+        partial(once, python("-c", "import polars")),
+        *(partial(once, bgs("price", "--format", "csv"), _book(bench, count)) for count in (1, 100)),
+        times=2,
+    )
+    if one.output.splitlines()[1] != hundred.output.splitlines()[1]:
+        raise SystemExit("a contract has another value in a book than alone")
+    yield Comparison("`bgs price`, 20-year lake", one, "`import polars`", peer, at_most=4)
+    yield Comparison("`bgs price`, 100 contracts", hundred, "one contract", one, at_most=10)
+
+
+def hedge(bench: Bench) -> Iterator[Comparison]:
+    hours, environment = bench.made("priced-load.csv", "priced_load"), bench.work / "portfolyo"
+    if not environment.exists():  # portfolyo needs an older NumPy than we do
+        once(python("-m", "venv", environment))
+        once([str(environment / "bin" / "pip"), "install", PORTFOLYO])
+    answers, script = (
+        [bench.work / name for name in ("hedge.csv", "hedge-peer.csv")],
+        Path(__file__).parent / "peers" / "hedge_portfolyo.py",
+    )
+    ours, theirs = bench.in_turns(
+        partial(_timed_inside, python("-m", "benchmarks.hedge", hours, answers[0])),
+        partial(_timed_inside, list(map(str, (environment / "bin" / "python", script, hours, answers[1])))),
+    )
+    _agree("same_hedge", *answers)
+    yield Comparison("The hedge of 36 months of hourly load", ours, "portfolyo", theirs, faster=10)
+
+
+_ALL = (ingest, premium, backfill, nightly, sweep, startup, price, hedge, tenfold, utilities)
+JOBS = {job.__name__: job for job in _ALL}

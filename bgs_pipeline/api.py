@@ -7,6 +7,8 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +16,11 @@ import polars as pl
 
 from bgs_pipeline import cases
 from bgs_pipeline.analysis import diff as _diff
-from bgs_pipeline.analysis import figure_keys
+from bgs_pipeline.analysis import figure_keys, revaluation
 from bgs_pipeline.analysis import scenarios as _scenarios
 from bgs_pipeline.analysis import sweep as _sweep
 from bgs_pipeline.analysis.printed import read_printed
-from bgs_pipeline.cases import idle_changes
+from bgs_pipeline.cases import curve_frame, idle_changes, ledger
 from bgs_pipeline.cases.changes import plain
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.settings import ReadOptions
@@ -34,10 +36,10 @@ from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
 from bgs_pipeline.upgrades.opening import open_lake
+from bgs_pipeline.workflows import book, stale_notices, yearly
 from bgs_pipeline.workflows import doubts as _doubts
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
-from bgs_pipeline.workflows import stale_notices, yearly
 
 __all__ = ["BgsError", "Case", "Lake"]
 
@@ -78,12 +80,17 @@ class Case:
         lake = self._lake
         data = cases.case_data(lake.root if lake else None)
         self._lake_root = data.root
+        changes, location = dict(changes or {}), None
+        if hasattr(changes.get("futures"), "columns"):
+            from_frame, location = curve_frame.read(changes.pop("futures"))
+            changes = from_frame | changes
         given = {
-            key: each._case if isinstance(each, Case) else plain(each, by_labels=True)
-            for key, each in (changes or {}).items()
+            key: each._case if isinstance(each, Case) else plain(each, by_labels=True) for key, each in changes.items()
         }
         reference = case._case if isinstance(case, Case) else case
         self._case: cases.Case = cases.load(reference, given, data)
+        if location and location != (own := data.settings().futures_location(ledger.contract_of(self._case).utility)):
+            raise BgsError(f"futures: the frame is a curve of {location}, but the utility's futures_location is {own}.")
         stale = stale_notices.of_case(data.snapshot, self._case) if data.reads and not changes else []
         _warn([*self._case.warnings, *stale, *idle_changes.warnings(self._case, reference, given, data)])
 
@@ -101,6 +108,10 @@ class Case:
     def inputs(self) -> pl.DataFrame:
         rows = [(f.id, f.value, f.unit, f.step) for f in self._case.sheet.inputs]
         return pl.DataFrame(rows, schema=["figure", "value", "unit", "origin"], orient="row")
+
+    def ledger(self) -> pl.DataFrame:
+        """A contract's row for each month and period."""
+        return pl.DataFrame(ledger.rows(self._case), infer_schema_length=None)
 
     def explain(self, figure: str, depth: int | None = None) -> str:
         notes: list[str] = []
@@ -188,6 +199,19 @@ class Lake:
         if yearly.stale_years(snapshot, read_settings(self.root)).keys() & set(chosen):  # a file came during the run
             _warn(stale_notices.of_tables(snapshot, ["premium"]))
         return frames.read(snapshot, "premium").filter(pl.col("delivery_year").is_in(chosen))
+
+    def price(self, as_of: date | None = None) -> pl.DataFrame:
+        """The book: a row for each contract in the lake's `cases/`."""
+        data = cases.case_data(self.root)
+        valued = book.each_contract(self.root, lambda path: book.value(path, data, as_of))
+        return pl.DataFrame([ledger.totals(case) for case in valued], infer_schema_length=None)
+
+    def price_since(self, since: date, case: str | Path | None = None, as_of: date | None = None) -> pl.DataFrame:
+        """Why the value of a contract, or of the book, has moved since a day."""
+        pair = partial(book.value_since, data=cases.case_data(self.root), since=since, as_of=as_of)
+        pairs = [pair(case)] if case else book.each_contract(self.root, pair)
+        _warn(list(dict.fromkeys(text for both in pairs for each in both for text in each.warnings)))
+        return pl.DataFrame(revaluation.rows(pairs), revaluation.COLUMNS, orient="row")
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in TABLES:

@@ -10,6 +10,13 @@ import click
 from bgs_pipeline.lake import location
 
 replace_option = click.option("--force", is_flag=True, help="Replace an existing file, even if it holds your work.")
+as_of_option = click.option(
+    "--as-of",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=lambda context, parameter, given: given and given.date(),
+    metavar="DATE",
+    help="Use only what was known on that day; by default the day of the latest curve.",
+)
 
 
 def as_typed() -> list[str]:

@@ -9,8 +9,8 @@ import click
 from bgs_pipeline.cli.arguments import replace_option
 from bgs_pipeline.cli.output import FILE, emit, format_option, mark_generated, say, warn
 from bgs_pipeline.core import display
-from bgs_pipeline.core.errors import BgsError, suggest
-from bgs_pipeline.core.findings import Status
+from bgs_pipeline.core.errors import BgsError, listed, suggest
+from bgs_pipeline.core.findings import Findings, Status
 from bgs_pipeline.lake.location import lake_root
 
 if TYPE_CHECKING:
@@ -34,14 +34,25 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
         from bgs_pipeline.workflows import stale_notices
 
         stale = stale_notices.of_case(data.snapshot, case)
-    warn([*case.warnings, *stale, *idle_changes.warnings(case, reference, given, data)])
-    if case.generated:
-        mark_generated(form)
-    if case.draft.findings.stand_ins and form == "table":
-        say(f"{case.findings.status.upper()}: {case.name} rests on stand-ins: {'; '.join(case.findings.stand_ins)}.")
-    elif case.findings.status == Status.SUSPECT and form == "table":
-        say(f"SUSPECT: {case.name} rests on data that looks wrong. `bgs status` lists it.")
+    announce([case], form, [*stale, *idle_changes.warnings(case, reference, given, data)])
     return case
+
+
+def announce(computed: Sequence["Case"], form: str, more: Sequence[str] = ()) -> None:
+    """Print what weakens some cases. A warning names its cases, unless it holds for all of them."""
+    names, findings = list(dict.fromkeys(case.name for case in computed)), [case.findings for case in computed]
+    whose: dict[str, dict[str, None]] = {}
+    for case, its in zip(computed, findings, strict=True):
+        for text in its.warnings:
+            whose.setdefault(text, {})[case.name] = None
+    warn([*(text if len(its) == len(names) else f"{listed(its)}: {text}" for text, its in whose.items()), *more])
+    if any(case.generated for case in computed):
+        mark_generated(form)
+    whole, subject = Findings.of(*findings), names[0] if len(names) == 1 else "the book"
+    if whole.stand_ins and form == "table":
+        say(f"{whole.status.upper()}: {subject} rests on stand-ins: {'; '.join(whole.stand_ins)}.")
+    elif whole.status == Status.SUSPECT and form == "table":
+        say(f"SUSPECT: {subject} rests on data that looks wrong. `bgs status` lists it.")
 
 
 def _show_tables(case: "Case", names: Sequence[str], form: str) -> None:
@@ -170,4 +181,6 @@ def new(out: Path, kind: str, base: str | None, force: bool) -> None:
     with writing(out, ".toml", force=force) as draft:
         template = None if base else kinds.kind(kind).template
         draft.write_bytes((template or files.locate(base or kinds.kind(kind).example, None, None)).read_bytes())
-    say(f"Wrote {out}. Edit it, then run: bgs calc {display.printable(str(out))}")
+    say(
+        f"Wrote {out}. Edit it, then run: bgs {'price' if kind == 'contract' else 'calc'} {display.printable(str(out))}"
+    )

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -59,6 +59,22 @@ def _cell(value: object) -> str:
         case datetime():
             return value.isoformat(" ", "minutes")
     return str(value)
+
+
+def _shown(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, float):
+        return display.number(value, 0 if name.endswith(("_usd", "mwh", "_lots")) else 2)
+    return _cell(value)
+
+
+def shown_table(rows: Sequence[Mapping[str, object]], headings: Mapping[str, str]) -> str:
+    """Those columns of the rows that are not empty. Dollars, MWh and lots are whole, and the rest has two decimals."""
+    names = [name for name in headings if any(row.get(name) for row in rows)]
+    texts = [at for at, name in enumerate(names) if any(isinstance(row.get(name), str) for row in rows)]
+    cells = [[_shown(name, row.get(name)) for name in names] for row in rows]
+    return display.table([headings[name] for name in names], cells, left=texts)
 
 
 def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

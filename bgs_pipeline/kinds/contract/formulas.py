@@ -68,7 +68,7 @@ def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
                         settled.periods[period].weighted_lmp, f"settled.{month}.periods.{period}.weighted_lmp"
                     )
             else:
-                cell, hours = case.cells[name][period], PJM_PEAK.hours(month, period)
+                cell, hours = case.cell(month, period), PJM_PEAK.hours(month, period)
                 load[at] = size.settled_share * _given(case.pla_mw, "pla_mw") * hours * cell.normalized_load
                 if case.product == "fp":
                     zonal = _given(cell.weighted_lmp, f"cells.{name}.{period}.weighted_lmp")

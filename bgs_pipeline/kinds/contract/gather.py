@@ -1,5 +1,6 @@
 """Filling a contract's case from the lake."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ from bgs_pipeline.kinds.request import Data
 
 if TYPE_CHECKING:
     from bgs_pipeline.kinds.contract.lake import Seen
+
+_DAYS = ("as_of", "hedged_on", "history")
 
 
 def refusal(findings: Findings) -> MissingDataError:
@@ -36,7 +39,7 @@ def seen(draft: Draft, data: Data) -> "Seen":
         terms.customer_group = draft.document["customer_group"] = names.canonical(
             "customer_group", terms.customer_group
         )
-    if (as_of := terms.as_of or latest_day(terms, data)) is None:
+    if (as_of := terms.as_of or latest_day(terms, data, has_curve="futures" in draft.document)) is None:
         location, found = data.settings().futures_location(terms.utility), Findings()
         remedy = f"Ingest one, or name another location in utilities.{terms.utility}.futures_location"
         found.add(Code.MISSING, f"the lake has no futures curve of {location}", "futures", remedy=remedy)
@@ -52,6 +55,10 @@ def close(draft: Draft) -> None:
     draft.document |= {"lake": False, "gathered_for": validate(Terms, draft.document, draft.source).fingerprint}
 
 
+def _is_outside(month: str, terms: Terms) -> bool:
+    return bool(re.fullmatch(r"\d{4}-\d\d", month)) and not str(terms.term[0]) <= month <= str(terms.term[-1])
+
+
 def gather(draft: Draft, data: Data) -> None:
     if draft.document.get("lake") is False:
         held = draft.document.get("gathered_for")
@@ -60,6 +67,8 @@ def gather(draft: Draft, data: Data) -> None:
                 f"{draft.source}: it holds the lake's data for other terms ({held}). "
                 "Change the term or the day in the contract's TOML file instead."
             )
+        if not held and (moved := [key for key in _DAYS if draft.origin((key,)).text == "--set"]):
+            raise BgsError(f"{draft.source}: it holds all its inputs (lake = false), so {moved[0]} cannot be changed.")
         return
     contract = seen(draft, data)
     gathered, terms = contract.gathered(), contract.terms
@@ -68,6 +77,8 @@ def gather(draft: Draft, data: Data) -> None:
     if terms.hedged_on and terms.hedged_on > contract.as_of:
         text = f"the hedge of {terms.hedged_on} had not been bought by {contract.as_of}, so that day's is shown"
         gathered.findings.add(Code.NOTE, text, subject="hedged_on")
+    if isinstance(typed := draft.document.get("futures"), dict):  # a whole curve may be given
+        draft.document["futures"] = {month: its for month, its in typed.items() if not _is_outside(month, terms)}
     gathered.fill(draft)
     draft.set(("as_of",), contract.as_of, draft.origins.get(("as_of",), Origin("the lake's latest curve")))
     close(draft)

@@ -148,6 +148,19 @@ class Contract(Terms, CaseModel):
     def own_price(self) -> Input | None:
         return self.price or self.fp_price
 
+    @property
+    def summary(self) -> str:
+        group, months = self.customer_group or self.product, self.served
+        words = [f"{self.utility} {group}, {months[0]} to {months[-1]}"]
+        if self.as_of:
+            words.append(f"as of {self.as_of}")
+        if self.settled:
+            words.append(f"{len(self.settled)} of {len(months)} months settled")
+        return ", ".join(words)
+
+    def cell(self, month: Month, period: str) -> Cell:
+        return self.cells[MONTHS[month.month - 1]][period]
+
     def in_year(self, table: Input | dict[str, Input], month: Month) -> Input:
         return table[self.year_name(month.delivery_year)] if isinstance(table, dict) else table
 

@@ -41,14 +41,12 @@ _FRIDAY = 4
 _BOARDS_ORDER = date(2020, 11, 18)
 
 
-def latest_day(terms: Terms, data: Data) -> date | None:
-    """The default `as_of`: the day of the lake's latest curve. A CIEP contract needs none, and is seen from today."""
+def latest_day(terms: Terms, data: Data, *, has_curve: bool) -> date | None:
+    """The default `as_of`: the day of the lake's latest curve. Failing that, today if the contract needs none."""
     location = data.settings().futures_location(terms.utility)
-    days = data.table("futures", *EVER, location=[location])["trade_date"]
-    if days.is_empty():
-        return today() if terms.product == "ciep" else None
-    latest: date = days.sort()[-1]
-    return latest
+    curves = data.table("futures", *EVER, location=[location])
+    latest: date | None = curves.select(pl.col("trade_date").max()).item()
+    return latest or (today() if has_curve or terms.product == "ciep" else None)
 
 
 def windows_of(terms: Terms, data: Data, first: Month, last: Month, hub_market: str) -> LedgerWindows:
@@ -93,13 +91,15 @@ class Seen:
         )
 
     def _quotes(self, location: str) -> Quotes:
-        day, market = self._curve_day(self.as_of), self._settings.premium.market
+        day, market = self._curve_day(self.as_of), self.terms.curve_market or self._settings.premium.market
 
         def read() -> Quotes:
             futures = self._data.table("futures", EVER[0], Month.of(self.as_of), location=[location])
+            if self.terms.curve_market:
+                futures = futures.filter(market=market)
             return Quotes.as_of(futures, location, day, market)
 
-        return self._data.once(("quotes", location, day), read)
+        return self._data.once(("quotes", location, day, self.terms.curve_market), read)
 
     def _origin(self, window: Window, about: str) -> str:
         return (

@@ -33,6 +33,8 @@ class Terms(BaseModel):
     as_of: Day | None = None
     hedged_on: Day | None = None
     history: YearSpan | None = None
+    curve_market: Literal["rt", "da"] | None = None
+    """The market in which the curve settles; by default that of the lake's latest curve."""
     covers_transmission: StrictBool | None = None
     trades_of: Name | None = None
     """The name under which its trades are stored; by default its file's."""
