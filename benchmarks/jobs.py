@@ -41,7 +41,7 @@ def _ingest(bench: Bench, file: Path) -> Measured:
 def _timed_inside(command: list[str]) -> Measured:
     """For a program that prints its own time, start-up left out."""
     measured = once(command)
-    return replace(measured, seconds=json.loads(measured.output)["seconds"])
+    return replace(measured, seconds=json.loads(measured.output.splitlines()[-1])["seconds"])
 
 
 def ingest(bench: Bench) -> Iterator[Comparison]:

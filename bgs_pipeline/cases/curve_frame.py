@@ -39,5 +39,5 @@ def read(frame: Any) -> Curve:
         if prices.setdefault(period, price) != price:
             raise BgsError(f"futures: the frame has two prices, or a blank one, for {str(month)[:7]} {period}.")
     about = {"as_of": day and str(day)[:10], "curve_market": market and names.canonical("market", market)}
-    changes = {"futures": futures, **{key: value for key, value in about.items() if value}}
+    changes: dict[str, object] = {"futures": futures, **{key: value for key, value in about.items() if value}}
     return Curve(changes, location and names.canonical("location", location))

@@ -45,7 +45,7 @@ def announce(computed: Sequence["Case"], form: str, more: Sequence[str] = ()) ->
     for case, its in zip(computed, findings, strict=True):
         for text in its.warnings:
             whose.setdefault(text, {})[case.name] = None
-    warn([*(text if len(its) == len(names) else f"{listed(its)}: {text}" for text, its in whose.items()), *more])
+    warn([*(text if len(its) == len(names) else f"{listed(list(its))}: {text}" for text, its in whose.items()), *more])
     if any(case.generated for case in computed):
         mark_generated(form)
     whole, subject = Findings.of(*findings), names[0] if len(names) == 1 else "the book"
