@@ -18,7 +18,7 @@ INBOX = dg.AssetSpec(
     description="The lake's `inbox/` folder. A file that cannot be taken in is moved to `inbox/rejected/`.",
     group_name="inbox",
 )
-_GROUPS = {"futures": "input_futures"} | dict.fromkeys(
+_GROUPS = dict.fromkeys(("futures", "trades"), "input_futures") | dict.fromkeys(
     ("auctions", "transmission", "capacity", "adders"), "input_rates"
 )
 

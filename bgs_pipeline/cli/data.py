@@ -58,7 +58,7 @@ def ingest(
 ) -> None:
     """Validate and store files. Each goes in whole or not at all.
 
-    KIND is load, pla, lmp, futures, auctions, transmission, peaks, capacity or adders.
+    KIND is load, pla, lmp, futures, auctions, transmission, peaks, capacity, adders or trades.
     """
     from bgs_pipeline.core.settings import ReadOptions
     from bgs_pipeline.core.validation import validate

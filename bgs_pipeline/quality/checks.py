@@ -29,9 +29,10 @@ def _is_usual(level: Level, value: float) -> bool:
 
 def _ranges(verdicts: Verdicts) -> None:
     for level in (level for levels in verdicts.series.values() for level in levels):
-        if not _is_usual(level, level.level):
+        values = (level.lowest, level.highest) if level.kind == "trades" else (level.level,)
+        for value in (value for value in values if not _is_usual(level, value)):
             bounds = usual(level).range
-            reason = f"{shown(level.level)} {bounds.unit} is outside the usual {bounds}"
+            reason = f"{shown(value)} {bounds.unit} is outside the usual {bounds}"
             verdicts.doubt(level, "usual range", f"{reason}; is it in another unit?")
 
 
@@ -85,6 +86,8 @@ def _meant_by_any_spelling(name: str, column: str, among: set[str]) -> str | Non
 def _names(verdicts: Verdicts, settings: Settings) -> Iterator[tuple[Level, str]]:
     utilities, zones = set(settings.utilities), set(map(settings.zone, settings.utilities))
     for (kind, name, *_), levels in verdicts.series.items():
+        if kind == "trades":
+            continue  # named for a contract
         column, known = ("location", zones) if kind in ("capacity", *_PRICED) else ("utility", utilities)
         if (
             name not in known

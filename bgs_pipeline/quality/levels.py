@@ -116,7 +116,7 @@ def _restated(table: Table, rows: pl.LazyFrame, earlier: pl.DataFrame, measure: 
 def levels_of(table: Table, rows: pl.LazyFrame, earlier: pl.DataFrame) -> pl.DataFrame:
     """Of one stored part. `earlier` has the rows that it restated, each with its file's `generation`."""
     found = [schemas.empty(LEVELS)]
-    for measure in table.values if table.name == "pla" else table.values[:1]:
+    for measure in table.values if table.name in ("pla", "trades") else table.values[:1]:
         # Hours without load have flags of their own, and a class such as street lighting has no PLA.
         named = _named(table, rows, measure).filter(
             _VALUE > 0 if table.name in ("load", "pla") else _VALUE.is_not_null()

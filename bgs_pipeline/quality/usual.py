@@ -1,5 +1,6 @@
 """How far each kind of stored data may lie from its other years, beside its range in `core.usual`."""
 
+import math
 from typing import NamedTuple
 
 from bgs_pipeline.core import usual as ranges
@@ -31,12 +32,19 @@ _USUAL: dict[tuple[str, str | None], Usual] = {
     ("adders", None): Usual(ranges.OTHER_ADDER, 9.5, 3),
     **{("adders", name): Usual(bounds, 5, 3) for name, bounds in ranges.NAMED_ADDERS.items()},
 }
+_TRADES = {
+    "mw": Usual(ranges.Range(0.05, 900, "MW", or_credit=True), math.inf, math.inf),
+    "usd_per_mwh": Usual(ranges.Range(ranges.FUTURES.least, ranges.MONTHLY_LMP.most, "$/MWh"), math.inf, math.inf),
+}
+"""By measure. One trade says nothing of the next, and the ingest itself reports each that is replaced."""
 SOME_HOURS_OF_LMP = Usual(ranges.STORM_LMP, 6, 2)
 YEAR_OF_LMP = Usual(ranges.YEARLY_LMP, 4.5, 2)
 TWO_WEEKS = 336
 
 
 def usual(level: Level) -> Usual:
+    if level.kind == "trades":
+        return _TRADES[level.measure]
     if level.kind == "lmp" and level.rows < TWO_WEEKS:
         return SOME_HOURS_OF_LMP
     return _USUAL.get((level.kind, level.variant)) or _USUAL[level.kind, None]

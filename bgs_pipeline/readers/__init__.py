@@ -1,7 +1,7 @@
 """A file as people save it, to canonical frames.
 
-`tables_in` finds the tables and their headers, a layout draws up a plan for each, and `hourly`, `curves` or
-`records` carries it out. Whatever the file does not settle is an error that names the flag which does.
+`tables_in` finds the tables and their headers, a layout draws up a plan for each, and `hourly`, `curves`,
+`records` or `trades` carries it out. Whatever the file does not settle is an error that names the flag which does.
 """
 
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.curves import CurveReader
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import HourlyReader
-from bgs_pipeline.readers.layouts import plan_for
+from bgs_pipeline.readers.layouts import blotter, plan_for
 from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
 from bgs_pipeline.readers.layouts.markets import check_file_name
 from bgs_pipeline.readers.layouts.request import Request
@@ -32,6 +32,7 @@ from bgs_pipeline.readers.records import RecordReader
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.readers.spool import Spool
 from bgs_pipeline.readers.tables_in import tables_in
+from bgs_pipeline.readers.trades import TradeReader
 from bgs_pipeline.tables import INPUTS
 
 
@@ -40,7 +41,7 @@ def _check_own_unit(table: Table, request: Request, plan: Plan | CurvePlan) -> N
         check_published(table, request, {value.divisor for value in plan.values})
     elif isinstance(plan, CurvePlan):
         check_published(table, request, {price.divisor for price in plan.prices})
-    elif not plan.factors:
+    elif not plan.factors and request.kind != "trades":
         check_published(table, request, set(plan.divisors.values()))
 
 
@@ -54,8 +55,12 @@ class Reading:
         request = Request(kind, options, settings, notes, self.report.units)
         fields = [*spec.key, *spec.values, *([*TIME_FIELDS, "time_zone", "value"] if request.is_hourly else [])]
         fields += spec.remarks
+        if kind == "trades":
+            fields = [*(field for field in fields if field != "trade_number"), *blotter.OPTIONAL]
         if kind == "futures":
             fields += PERIODS
+        elif options.trade_date and kind == "trades":
+            raise BgsError(f"{label}: --trade-date does not apply: give each trade its date in a column.")
         elif options.trade_date:
             raise BgsError(f"{label}: --trade-date does not apply: this kind of data has no trade_date.")
         for field in options.columns.keys() - fields:
@@ -67,7 +72,8 @@ class Reading:
         if kind == "futures":
             labels.given.pop("market", None)  # the curves' reader chooses for each location
         self._hourly = HourlyReader(spec.series, options, labels, notes)
-        self._records = RecordReader(spec, options, labels, self.report)
+        self.trades = TradeReader(spec, options, labels, self.report, request=request)
+        self._records = self.trades if kind == "trades" else RecordReader(spec, options, labels, self.report)
         self._spool = Spool(scratch)
         curves = CurveReader(request, labels, self.report)
         for table in tables_in(path, label, options, scratch, notes):

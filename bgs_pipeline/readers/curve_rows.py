@@ -10,7 +10,7 @@ from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.products import product_in
-from bgs_pipeline.readers.cells.strips import is_part_of_a_term, strip_named
+from bgs_pipeline.readers.cells.strips import A_TERM, is_part_of_a_term, strip_named
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
@@ -18,7 +18,6 @@ from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.rows import DataRows, name_of
 
 SKIP, TERM = "skip", "term"
-_A_TERM = "a month, such as 2024-07, or a strip that names its months, such as Q4-26, Cal 27 or Dec 26-Feb 27"
 _SECTION = r"(?i)^((month|quarter|year)(s|ly)|season(s|al)|cal(endar)?s?|annual|strips)( strips| contracts| years)?:?$"
 _SHORT = "daily, weekly or balance-of-term contracts"
 _BLOCK = "other blocks of hours than peak and off-peak"
@@ -37,7 +36,7 @@ class CurveRows:
     def frames(self) -> Iterator[pl.DataFrame]:
         plan, term = self._plan, self._plan.columns["contract_month"]
         price_columns = [price.column for price in plan.prices]
-        data = DataRows(self._table, term, price_columns, _A_TERM, self._request.notes)
+        data = DataRows(self._table, term, price_columns, A_TERM, self._request.notes)
         for raw in self._table.chunks():
             chunk = plan.prepare(raw)
             chunk = chunk.filter(~self._is_section(chunk, term, price_columns))

@@ -8,7 +8,7 @@ from bgs_pipeline.core import names
 _AREAS = {
     "ACE": {"AECO": "Atlantic", "VMEU": "Vineland"},
     "AEP": {"AEPAPT": "", "AEPIMP": "", "AEPKPT": "", "AEPOPT": ""},
-    "ATSI": {"OE": "", "PAPWR": ""},
+    "ATSI": {"OE": "Orion Energy", "PAPWR": ""},
     "DPL": {"DPLCO": "Delmarva", "EASTON": "Easton"},
     "PEPCO": {"PEPCO": "Potomac Electric", "SMECO": "Southern Maryland"},
     "PPL": {"PLCO": "Pennsylvania Power and Light", "UGI": "UGI"},

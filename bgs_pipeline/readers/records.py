@@ -28,7 +28,7 @@ _EXPECTED = {
 }
 
 
-def _converted(values: pl.Series, factors: list[Fraction]) -> pl.Series:
+def converted(values: pl.Series, factors: list[Fraction]) -> pl.Series:
     """By the decimal digits, so that 7.809 cents/kWh is 78.09 $/MWh to the last place."""
     if factors.count(factors[0]) == len(factors) and factors[0] == 1:
         return values
@@ -62,7 +62,7 @@ class RecordReader:
             for name, values in zip(measured, numbers.read(chunk, value_columns), strict=True):
                 columns[name] = in_table_unit(values, plan.divisors.get(name, 1.0))
                 if name in plan.factors:
-                    columns[name] = _converted(values, plan.factors[name](chunk))
+                    columns[name] = converted(values, plan.factors[name](chunk))
             absent = [pl.lit(None, pl.Float64).alias(name) for name in self.spec.values if name not in measured]
             columns |= {name: self._remark(plan, chunk, name) for name in self.spec.remarks}
             frame = pl.DataFrame(columns).with_columns(*absent, table=len(self._tables))

@@ -183,7 +183,7 @@ TRADES = Table(
     "trades",
     "The blocks of power that were bought or sold to hedge a contract, with a row for each month of a strip.",
     (
-        Column("contract", "text", "The name of the contract's case file, without `.toml`."),
+        Column("contract", "text", "The name of the contract's case file, in lower case and without `.toml`."),
         Column("trade_date", "date", "The day of the trade."),
         LOCATION,
         Column("contract_month", "date", "The first day of the month of delivery."),
@@ -196,6 +196,8 @@ TRADES = Table(
     ),
     key=("contract", "location", "period", "contract_month", "trade_number", "trade_date"),
 )
+TRADE_BLOCK = [name for name in TRADES.key if name != "trade_number"]
+"""What the trades that `trade_number` tells apart have in common."""
 
 INPUTS = {
     table.name: table for table in (LOAD, PLA, LMP, FUTURES, AUCTIONS, TRANSMISSION, PEAKS, CAPACITY, ADDERS, TRADES)

@@ -29,7 +29,7 @@ from bgs_pipeline.readers.formats.unpack import check_file
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS, TABLES, schemas
 from bgs_pipeline.upgrades.opening import open_lake
-from bgs_pipeline.workflows import doubts, repeats, zone_load
+from bgs_pipeline.workflows import doubts, repeats, trades, zone_load
 
 _PREVIEW_ROWS = 5
 
@@ -166,6 +166,9 @@ def ingest(
                 return done
             zone_load.check(change.base, reading, label)
             name = path.name.encode(errors="replace").decode()
+            if placed := reading.trades.placed():
+                trades.check_terms(root, placed, done.report)
+                trades.against_stored(change, placed, label, name, done.report)
             _store(change, reading, done, name, only_news)
             if done.stored:
                 facts = {"source_file": name, "sha256": sha256, "options": options, "generated": generated}

@@ -19,7 +19,7 @@ from bgs_pipeline.workflows import cases, inbox, provenance, yearly
 from bgs_pipeline.workflows.stored_findings import Gap
 
 Name = TypeVar("Name", int, str)
-NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders")]
+NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders", "trades")]
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Coverage:
 
 
 def _coverage(snapshot: Snapshot, table: Table) -> list[Coverage]:
-    name, series = table.key[-1], table.series
+    name, series = table.key[-1], ["contract"] if table.name == "trades" else table.series
     when, step = pl.col(name), {"load": "1h", "lmp": "1h", "pla": "1d"}.get(table.name)
     stored = frames.scan(table.name, snapshot.paths(table.name))
     summary = frames.collect(stored.group_by(series).agg(first=when.min(), last=when.max(), rows=pl.len())).sort(series)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.readers.headers import split_unit
 
 
@@ -15,6 +16,7 @@ _TIMES = r" ?[x*\u00d7] ?"
 _OFF_PEAK = _words(rf"off[ -]?(peak|pk)|wrap|5{_TIMES}8 ?[,+&/]? ?2{_TIMES}24|2{_TIMES}24 ?[,+&/]? ?5{_TIMES}8")
 _PEAK = _words(rf"(on[ -]?)?(peak|pk)|5{_TIMES}16")
 _SUPER_PEAK = _words("super[ -]?peak")
+_ALL_HOURS = _words(rf"7{_TIMES}24|24 ?[x/] ?7|atc|rtc|flat|base ?(load)?|a?round[ -]the[ -]clock|all[ _]hours")
 _OTHER_BLOCK = _words(
     rf"[1-7]{_TIMES}\d\d?|24[x/]7|atc|rtc|flat|base(load)?|a?round[ -]the[ -]clock|all hours|"
     r"weekends?|nights?|solar|he ?\d+ ?- ?\d+"
@@ -72,6 +74,17 @@ def product_in(text: str) -> Product:
     if not periods and (short := names.known("period", rest)):
         periods, rest = {short}, ""
     return Product(frozenset(periods), other_block, frozenset(markets), is_quote, is_derived, rest)
+
+
+def periods_of_block(text: str) -> tuple[str, ...]:
+    """The periods that a traded block covers in full: one, both, or none if it is any other block."""
+    rest, is_flat = _ALL_HOURS.subn(" ", text)
+    product = product_in(rest)
+    if product.other_block or product.rest:
+        return ()
+    if is_flat:
+        return () if product.periods else tuple(PERIODS)
+    return (product.period,) if product.period else ()
 
 
 def locations_in(title: str) -> set[str]:

@@ -7,6 +7,7 @@ from datetime import date
 
 from bgs_pipeline.core import limits
 
+A_TERM = "a month, such as 2024-07, or a strip that names its months, such as Q4-26, Cal 27 or Dec 26-Feb 27"
 _CODES = "fghjkmnquvxz"
 _NAMES = [name.lower() for name in calendar.month_name[1:]]
 _NAME = "|".join([*_NAMES, "sept", "jly", *(name[:3] for name in _NAMES)])

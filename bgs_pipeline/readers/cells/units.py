@@ -33,12 +33,13 @@ TITLE_SCALE = re.compile(
     re.IGNORECASE,
 )
 _STORED_IN = {
-    **dict.fromkeys(["lmp", "futures", "adders", "fp"], "$/MWh"),
+    **dict.fromkeys(["lmp", "futures", "adders", "fp", "trades", "price"], "$/MWh"),
     **dict.fromkeys(["capacity", "ciep"], "$/MW-day"),
-    **dict.fromkeys(["pla", "peaks"], "MW"),
+    **dict.fromkeys(["pla", "peaks", "volume"], "MW"),
     "load": "MWh",
     "transmission": "$/MW-year",
 }
+_QUANTITIES = {"auctions": ("fp", "ciep"), "trades": ("price", "volume")}
 _CHOICES = {
     "MWh": "mwh or kwh",
     "MW": "mw or kw",
@@ -50,7 +51,7 @@ _FLAG, _HEADER, _COLUMN, _TITLE = "--unit", "the header", "the column of units",
 
 
 def stored_unit(quantity: str) -> Unit:
-    """A quantity is a kind of data, or one of the auctions' products."""
+    """A quantity is a kind of data, one of the auctions' products, or a trade's `volume` or `price`."""
     return said_in(_STORED_IN[quantity]).units[0]
 
 
@@ -59,14 +60,15 @@ def unit_columns(table: Table) -> list[int]:
 
 
 def given_units(table: Table, request: Request) -> tuple[Unit, ...]:
-    """What --unit says: one unit, or one for each of the auctions' products."""
+    """What --unit says: one unit, or one for each of the kind's quantities."""
     if (text := request.options.unit) is None:
         return ()
-    stored = [stored_unit(name) for name in (("fp", "ciep") if request.kind == "auctions" else (request.kind,))]
+    quantities = _QUANTITIES.get(request.kind, (request.kind,))
+    stored = [stored_unit(name) for name in quantities]
     units = said_in(text, stored[0].measure != "amount").units
     measures = [unit.measure for unit in units]
     if not (is_a_unit(text) and units and len({*measures} & {unit.measure for unit in stored}) == len(measures)):
-        choices = " for fp, and ".join(_CHOICES[unit.name] for unit in stored) + " for ciep" * (len(stored) > 1)
+        choices = ", and ".join(_CHOICES[_STORED_IN[name]] + f" for {name}" * (len(stored) > 1) for name in quantities)
         raise table.unclear(f"--unit {text} is not a unit of {request.kind} data. Give {choices}.")
     return units
 

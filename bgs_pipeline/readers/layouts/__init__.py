@@ -9,6 +9,7 @@ from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import column_named
 from bgs_pipeline.readers.layouts import (
     allocations,
+    blotter,
     broker,
     cme,
     data_miner,
@@ -83,6 +84,10 @@ def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
     canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
     if canonical and request.kind not in canonical and not request.options.columns:
         request.expect(table, canonical[0], f"the canonical layout of {canonical[0]}")
+    if request.kind == "trades":
+        return blotter.plan(table, request)
+    if not request.options.columns and blotter.fits(table):
+        request.expect(table, "trades", "a list of trades")
     if halves := allocations.plan(table, request):
         return halves
     if request.kind == "futures":

@@ -21,6 +21,8 @@ _CONTRACTS = Contracts(
         "PPL": [("L5", "F5")],
         "METED": [("47", "46")],
         "APS": [("S4", "W4")],
+        "COMED": [("D8", "D9")],
+        "DUQ": [("D5", "D6")],
     },
 )
 

@@ -10,7 +10,7 @@ from bgs_pipeline.readers.plan import Value
 
 _STAMP = "utctimestampintervalending"
 _LOAD = r"Actual[\W_]*Load[\W_]*MW"
-# The load areas of zones that have several, by how their header starts.
+# The load areas whose header is not their zone's name, by how their header starts.
 _AREAS = {
     "Vineland": "ACE",
     "American Electric Power": "AEP",
@@ -20,6 +20,10 @@ _AREAS = {
     "Southern Maryland": "PEPCO",
     "Pennsylvania Power and Light": "PPL",
     "UGI": "PPL",
+    "Orion Energy": "ATSI",
+    "PAPWR": "ATSI",
+    # EIA gives this name to PJM's area PE, which is PECO. Penelec's column starts with `First Energy`.
+    "Pennsylvania Electric Company": "PECO",
 }
 
 

@@ -17,6 +17,16 @@ _CONTRACTS = Contracts(
         "PPL": [("PPP", "PPO")],
         "METED": [("PMB", "PMD")],
         "APS": [("PUB", "PUD")],
+        "PEPCO": [("PPF", "PPH")],
+        "DOM": [("DOP", "DOO")],
+        "DPL": [("PXB", "PXD")],
+        "PENELEC": [("PZB", "PZD")],
+        "DUQ": [("PQB", "PQD")],
+        "AEP": [("PAS", "PAT")],
+        "ATSI": [("PAV", "PAW")],
+        "COMED": [("CEP", "CEO")],
+        "DAY": [("DCP", "DCO")],
+        "DEOK": [("DEP", "DEO")],
     },
 )
 LAYOUT = Settlements(

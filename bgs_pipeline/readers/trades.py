@@ -1,0 +1,139 @@
+"""Trades, as a row for each month and period that they cover."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import polars as pl
+
+from bgs_pipeline.core import names
+from bgs_pipeline.core.calendar import PERIODS, Month
+from bgs_pipeline.core.errors import counted
+from bgs_pipeline.readers import taken
+from bgs_pipeline.readers.cells import units
+from bgs_pipeline.readers.cells.dates import Dates
+from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.products import periods_of_block, product_in
+from bgs_pipeline.readers.cells.strips import A_TERM, strip_named
+from bgs_pipeline.readers.formats.grid import ROW, Table
+from bgs_pipeline.readers.layouts.blotter import SIGNS
+from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.plan import RecordPlan
+from bgs_pipeline.readers.records import RecordReader, converted
+from bgs_pipeline.readers.rows import DataRows, name_of
+from bgs_pipeline.tables.inputs import TRADE_BLOCK
+
+_CANCELLED = r"(?i)cancel|void|delet|reject|bust"
+_NOT_POWER = re.compile(r"(?i)wh\b|watt.?hour|\blots?\b|\bcontracts?\b")
+_ONLY_BLOCKS = "Only blocks at a fixed price can be stored; remove the row."
+
+
+def _text(column: int) -> pl.Expr:
+    return pl.col(str(column)).cast(pl.String).str.strip_chars().fill_null("")
+
+
+@dataclass(kw_only=True)
+class TradeReader(RecordReader):
+    request: Request
+    _rows: list[dict[str, Any]] = field(default_factory=list)
+
+    def add(self, table: Table, plan: RecordPlan) -> None:
+        notes, at = self.report.notes, plan.columns
+        dates, numbers = Dates(table, self.options, notes), Numbers(table, self.options, notes)
+        measured = [at["mw"], at["usd_per_mwh"]]
+        data = DataRows(table, at["trade_date"], measured, self._expected("trade_date"), notes)
+        for raw in table.chunks():
+            chunk = data.keep(raw, self._times(dates, raw, "trade_date", at["trade_date"]).is_not_null())
+            if "status" in at and (gone := chunk.filter(_text(at["status"]).str.contains(_CANCELLED))).height:
+                notes.append(
+                    f"Passed over {counted(gone.height, 'cancelled trade')}, from {table.place(gone[ROW][0])}."
+                )
+                chunk = chunk.join(gone, on=ROW, how="anti", maintain_order="left")
+            if chunk.is_empty():
+                continue
+            mw, price = numbers.read(chunk, measured)
+            trades = chunk.select(ROW, **{name: _text(column) for name, column in at.items()}).with_columns(
+                trade_date=self._times(dates, chunk, "trade_date", at["trade_date"]),
+                first=self._times(dates, chunk, "contract_month", at["contract_month"]),
+                mw=converted(mw, self._factors(table, chunk, at["mw"], "volume")),
+                usd_per_mwh=converted(price, self._factors(table, chunk, at["usd_per_mwh"], "price")),
+            )
+            for trade in trades.iter_rows(named=True):
+                for row in self._blocks(table, at, trade):
+                    self._rows.append({ROW: trade[ROW], "table": len(self._tables), **row})
+                    if self.report.example is None:
+                        self.report.example = taken.before(table, trade[ROW], at.values()), taken.after(row)
+        data.close()
+        self._tables.append((table, plan))
+
+    def _factors(self, table: Table, chunk: pl.DataFrame, column: int, quantity: str) -> list[Fraction]:
+        known: dict[tuple[str, ...], Fraction] = {}
+        rows = chunk.select(ROW, *map(_text, units.unit_columns(table))).rows()
+        usual = quantity == "price"
+        for row, *cells in rows:
+            if tuple(cells) in known:
+                continue
+            for text in () if usual else (table.headers[column], *cells):
+                if _NOT_POWER.search(text.replace("_", " ")) and not re.search("/|per", text):
+                    raise table.error(row, column, f"{text!r:.60} is not a trade's MW. Give the MW in each hour.")
+            cell = (row, cells) if cells else None
+            known[tuple(cells)] = units.factor(table, self.request, column, usual=usual, quantity=quantity, cell=cell)
+        return [known[row[1:]] for row in rows]
+
+    def _blocks(self, table: Table, at: dict[str, int], trade: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        row = trade[ROW]
+
+        def refuse(name: str, cause: str) -> Exception:
+            return table.error(row, at[name], cause)
+
+        for name in (name for name in ("location", "period", "instrument") if name in at):
+            product = product_in(trade[name])
+            if product.is_derived:
+                raise refuse(name, f"{trade[name]!r:.60} is an option, a basis or a spread. {_ONLY_BLOCKS}")
+            if product.market:
+                self.report.notes.append("A trade's market is not stored: it is valued in that of the lake's curve.")
+        location = self.labels.given.get("location", "")
+        if "location" in at:
+            typed = trade["location"]
+            location = product_in(typed).location or name_of(table, "location", typed, row, at["location"])
+        if not self.labels.wants("location", location):
+            return
+        contract = name_of(table, "contract", trade["contract"].lower().removesuffix(".toml"), row, at["contract"])
+        if not (periods := periods_of_block(trade["period"])):
+            raise refuse("period", f"{trade['period']!r:.60} is not a period; write {', '.join(PERIODS)} or 7x24.")
+        strip = strip_named(trade["contract_month"])
+        if not (first := strip.first if strip else trade["first"]):
+            raise refuse("contract_month", f"{trade['contract_month']!r:.60} is not {A_TERM}.")
+        start, day = Month.of(first), trade["trade_date"]
+        if start.last_day < day:
+            raise refuse("contract_month", f"{start} had ended by the trade date, {day}. Correct one of them.")
+        for blank in (value for value in self.spec.values if trade[value] is None):
+            raise refuse(blank, "is blank. Fill it in, or remove the trade.")
+        mw = trade["mw"]
+        if "side" in at:
+            if (sign := SIGNS.get(names.fold(trade["side"]))) is None:
+                raise refuse("side", f"{trade['side']!r:.60} is not a side; write buy or sell.")
+            if sign > 0 > mw:
+                raise refuse("mw", f"a purchase of {mw:g} MW is negative, as a sale is. Correct the sign or the side.")
+            mw = sign * abs(mw)
+        for month in start.through(start + ((strip.months if strip else 1) - 1)):
+            for period in periods:
+                block = (contract, location, period, month.first_day, day)
+                yield dict(zip(TRADE_BLOCK, block, strict=True)) | {"mw": mw, "usd_per_mwh": trade["usd_per_mwh"]}
+
+    def placed(self) -> list[dict[str, Any]]:
+        """The rows in the file's order, each with its `place` in the file."""
+        return [row | {"place": self._place(row)} for row in self._rows]
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """Trades of one day and block are numbered, so that two that are alike both count."""
+        if self._rows:
+            numbered = pl.DataFrame(self._rows).with_columns(
+                trade_number=pl.int_range(1, pl.len() + 1).over(TRADE_BLOCK)
+            )
+            self._frames = [numbered.select(ROW, "table", *self.spec.key, *self.spec.values)]
+        yield from super().batches()
+        if self._rows:
+            self.report.series = sorted({row["contract"] for row in self._rows})
