@@ -14,7 +14,9 @@ from bgs_pipeline.core.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Day, Stri
 
 Market = Literal["rt", "da"]
 Location = Annotated[str, Field(min_length=1), AfterValidator(lambda text: names.canonical("location", text))]
-InputKind = Literal["load", "pla", "lmp", "futures", "auctions", "transmission", "peaks", "capacity", "adders"]
+InputKind = Literal[
+    "load", "pla", "lmp", "futures", "auctions", "transmission", "peaks", "capacity", "adders", "trades"
+]
 Feed = Literal["pjm-load", "pjm-rt", "pjm-da", "nyiso-rt", "nyiso-da", "eia-load", "eia-rt", "eia-da"]
 BUILT_IN_UTILITIES = names.NEW_JERSEY
 MOST_MISSING = 0.05

@@ -186,3 +186,5 @@ def test_stored_trades_replace_the_model_hedge(bgs, small_lake, send):
     assert found["open_mw[2021-07,off_peak]"] == pytest.approx(off_peak + 2)
     assert found["open_mw[2021-10,peak]"] == pytest.approx(peak)
     assert found["hedge_payoff_usd[2021-07,peak]"] == pytest.approx(21 * 16 * (7 * (40 - 38) - 2 * (40 - 27)))
+    send("slip.csv", "bid,2021-02-05,Western Hub,Oct-21,Peak,7,3.8\n")
+    assert "SUSPECT" in bgs("price", case).out

@@ -237,6 +237,8 @@ class Seen:
             }
             if row["location"] != self.quotes.location:
                 trades[str(number)]["mark"] = self._mark(row["location"], month, row["period"], part)
+            series = f"{row['contract']} {row['location']}"
+            part.findings += self._data.doubts().on_days("trades", series, [row["trade_date"]])
             part.sources[str(number),] = f"{row['source_file']}, {row['location']}, traded on {row['trade_date']}"
         part.value, part.findings = trades, Findings.of(part.findings)
         return part
