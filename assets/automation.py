@@ -87,7 +87,7 @@ def inbox_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorRe
 
 @dg.sensor(jobs=[jobs.RESULTS, jobs.CASES, jobs.REPORT], minimum_interval_seconds=5, default_status=_SENSING)
 def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorResult | dg.SkipReason:
-    """Shows what has changed in the lake, by whatever way it came, and asks for the stale years, cases and report."""
+    """Shows what has changed in the lake, by whatever way it came, and asks for the stale results and the report."""
     instance, cursor = context.instance, json.loads(context.cursor or "{}")
     if is_busy(instance):
         return _BUSY
@@ -101,7 +101,7 @@ def stale_sensor(context: dg.SensorEvaluationContext, lake: Lake) -> dg.SensorRe
     if cursor.get("checked") != state:
         check_between_runs(instance, lake.root)
         cursor["checked"] = state
-    if not (due.years or due.cases or report_is_behind(snapshot)):
+    if not (due.years or due.cases or due.book or report_is_behind(snapshot)):
         return dg.SensorResult(skip_reason="Everything is current.", cursor=json.dumps({"checked": state}))
     if not _may_try(cursor, (due, snapshot.changed)):
         return dg.SensorResult(skip_reason=_TRIED, cursor=json.dumps(cursor))

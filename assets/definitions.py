@@ -9,7 +9,7 @@ from .nightly import inbox_files, nightly
 defs = dg.Definitions(
     assets=jobs.ASSETS,
     asset_checks=jobs.ASSET_CHECKS,
-    jobs=[jobs.RESULTS, jobs.CASES, jobs.ANNUAL, jobs.REPORT, jobs.CHECKS, nightly, inbox_files],
+    jobs=[jobs.RESULTS, jobs.CASES, jobs.BOOK_JOB, jobs.ANNUAL, jobs.REPORT, jobs.CHECKS, nightly, inbox_files],
     schedules=[nightly_schedule, annual_schedule, checks_schedule],
     sensors=[inbox_sensor, stale_sensor],
     resources=jobs.RESOURCES,

@@ -1,7 +1,7 @@
 """Which asset is made from which. The assets, and what Dagster is told of their staleness, both follow this."""
 
 from bgs_pipeline import kinds, steps
-from bgs_pipeline.tables import YEARLY
+from bgs_pipeline.tables import BOOK, YEARLY
 
 YEAR_SCOPE, CASE_FILES = "year_scope", "case_files"
 
@@ -20,5 +20,6 @@ PARENTS: dict[str, list[str]] = {
     "figures": [CASE_FILES, *KINDS],
     "bid_factors": [CASE_FILES, cases_of("bgs_filing")],
     "retail_rates": [CASE_FILES, cases_of("bgs_filing")],
+    **{name: [CASE_FILES, *kinds.kind("contract").reads] for name in BOOK},
 }
 """Each after its parents."""

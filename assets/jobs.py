@@ -11,10 +11,12 @@ from bgs_pipeline.core.calendar import consecutive
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.lake.settings import read_settings
-from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.tables import BOOK, BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.workflows import valuations
 from bgs_pipeline.workflows.due import Due
 
 from . import partitions
+from .book import backfill_config, value_book
 from .cases import CASE_ASSETS
 from .checks.inputs import input_schemas, unchecked_inputs
 from .checks.problems import OF_RESULTS
@@ -30,6 +32,7 @@ ASSETS: list[dg.AssetsDefinition | dg.AssetSpec] = [
     input_tables,
     *YEARLY_TABLES,
     *CASE_ASSETS,
+    value_book,
     report,
     SCOPE,
     INBOX,
@@ -49,10 +52,16 @@ def _selection(*names: str) -> dg.AssetSelection:
 
 RESULTS = dg.define_asset_job(
     "results",
-    _selection(*INPUTS, *YEARLY, *_CASE_NAMES),
-    description="The premium of some delivery years, and the cases. A range of years is one run.",
+    _selection(*INPUTS, *YEARLY, *_CASE_NAMES, *BOOK),
+    description="The premium of some delivery years, the cases and the book. A range of years is one run.",
 )
-CASES = dg.define_asset_job("cases", _selection(*INPUTS, *_CASE_NAMES), description="The cases alone.")
+CASES = dg.define_asset_job("cases", _selection(*INPUTS, *_CASE_NAMES, *BOOK), description="The cases and the book.")
+BOOK_JOB = dg.define_asset_job(
+    "book",
+    _selection(*BOOK),
+    description="The book alone. To backfill it, give first_day and last_day in the Launchpad.",
+    config={"ops": {value_book.op.name: {"config": {"first_day": "", "last_day": ""}}}},
+)
 ANNUAL = dg.define_asset_job(
     "annual", _selection(*INPUTS, *YEARLY, *_CASE_NAMES, "report"), description="A delivery year, and the report."
 )
@@ -70,20 +79,25 @@ class Work:
     assets: list[dg.AssetKey]
     checks: list[dg.AssetCheckKey]
     tags: dict[str, str]
+    config: dict[str, object]
 
 
 def plan(instance: dg.DagsterInstance, root: Path, due: Due, years: Iterable[int], force: bool = False) -> list[Work]:
-    """A run for each unbroken range of those years that is stale. The stale cases go with the first."""
+    """A run for each unbroken range of those years that is stale. The stale cases and book go with the first."""
     wanted = [year for year in years if force or due.tables.get(year, True)]
     partitions.list_years(instance, wanted)
     names = _CASE_NAMES if force or due.cases else []  # a kind's step computes only its stale cases
+    if due.book or (names and valuations.contracts(root)):  # else Dagster would show the book as behind the cases
+        names = [*names, *BOOK]
     unchecked, found = unchecked_inputs(instance, root), []
     spans: list[tuple[int, int] | None] = [*consecutive(wanted)]
     for span in spans or ([None] if names or unchecked else []):
         assets = [*(YEARLY if span else ()), *names]
         own_checks = [key for key in _CHECKS if key.asset_key.path[0] in (*assets, *unchecked)]
         tags = (partitions.tags(*span) if span else {}) | ({FORCE: "true"} if force else {})
-        found.append(Work(RESULTS.name if span else CASES.name, list(map(dg.AssetKey, assets)), own_checks, tags))
+        config = backfill_config(due.backfill) if due.backfill and BOOK.keys() <= set(assets) else {}
+        job = RESULTS.name if span else CASES.name
+        found.append(Work(job, list(map(dg.AssetKey, assets)), own_checks, tags, config))
         names, unchecked = [], []
     return found
 

@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from bgs_pipeline.tables import BOOK
 from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows.due import REPORT
 
@@ -10,7 +11,7 @@ from .resources import Lake, plain_errors
 _SHOWN = ["premium", "premium_range", "realized_premium", "cost_to_serve", "supply_cost", "load_shape_multipliers"]
 
 
-@dg.asset(deps=[*_SHOWN, "bid_factors", "retail_rates"], group_name="reports", kinds={"html"})
+@dg.asset(deps=[*_SHOWN, "bid_factors", "retail_rates", *BOOK], group_name="reports", kinds={"html"})
 def report(lake: Lake) -> dg.MaterializeResult[None]:
     """One self-contained page, at reports/bgs-report.html in the lake. Once there, it follows the results."""
     from bgs_pipeline.report import page

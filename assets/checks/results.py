@@ -6,7 +6,7 @@ from pathlib import Path
 import dagster as dg
 
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.tables import BOOK, BY_CASE, INPUTS, YEARLY
 from bgs_pipeline.upgrades.opening import open_lake
 
 from ..resources import Lake, plain_errors
@@ -15,7 +15,7 @@ from .stored import PANDERA, check_parts, schema_spec
 
 PROBLEMS = dg.AssetSpec("problems", description="The check `none_open` lists every open problem.", group_name="inbox")
 # These do not block: one step judges all the results, so it has to come after the last of them.
-SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE)}
+SCHEMAS = {name: schema_spec(name, blocking=False) for name in (*YEARLY, *BY_CASE, *BOOK)}
 _NONE_OPEN = dg.AssetCheckSpec(
     "none_open",
     asset=PROBLEMS.key,

@@ -16,6 +16,7 @@ from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox, yearly
 from bgs_pipeline.workflows.due import Due, report_is_behind
+from bgs_pipeline.workflows.valuations import Days
 
 from .. import jobs, nightly, partitions
 from ..checks.results import check_between_runs
@@ -96,23 +97,23 @@ def _execute(root: Path, instance: dg.DagsterInstance, work: jobs.Work) -> None:
     part: dict[str, Any] = {"asset_selection": set(work.assets), "asset_check_selection": set(work.checks)}
     if jobs.broker(root) is None:
         job = jobs.resolve(work.job, dg.in_process_executor).get_subset(**part)
-        _check(job.execute_in_process(run_config(root), instance, raise_on_error=False, tags=work.tags))
+        _check(job.execute_in_process(run_config(root) | work.config, instance, raise_on_error=False, tags=work.tags))
         return
     os.environ["BGS_LAKE"] = str(root)
     jobs.executor()  # so that a missing package is reported plainly
     rebuilt = dg.reconstructable(getattr(jobs, work.job)).get_subset(**part)
-    with dg.execute_job(rebuilt, instance, run_config(root), work.tags) as result:
+    with dg.execute_job(rebuilt, instance, run_config(root) | work.config, work.tags) as result:
         _check(result)
 
 
-def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, force: bool = False) -> list[str]:
+def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, force: bool = False, backfill: Days | None = None) -> list[str]:
     if jobs.broker(root) and instance.run_storage.__class__.__name__.startswith("Sqlite"):
         raise BgsError(
             f"a cluster needs Postgres storage, which workers can share. Add it to {home(root) / 'dagster.yaml'}."
         )
     asked = None if years is None else partitions.years_of(years)
     yearly.forget_empty_years(root, but=asked or ())
-    due = Due.of(open_lake(root), read_settings(root))
+    due = Due.of(open_lake(root), read_settings(root), backfill)
     years = due.years if asked is None else asked
     try:
         for work in jobs.plan(instance, root, due, years, force):
@@ -125,13 +126,17 @@ def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, 
             observe(instance, root)
             check_between_runs(instance, root)
     done = ranges(year for year in years if force or due.tables.get(year, True))
-    return [*done, *(["the cases" if force else "the cases that changed"] if force or due.cases else [])]
+    done += ["the cases" if force else "the cases that changed"] if force or due.cases else []
+    return [*done, *(["the book"] if due.book else [])]
 
 
-def run(root: Path, years: Sequence[int], force: bool = False) -> list[str]:
-    """Compute those of the years, and of the cases, that are stale; with `force`, all. Returns what was computed."""
+def run(root: Path, years: Sequence[int], force: bool = False, backfill: Days | None = None) -> list[str]:
+    """Compute those of the years, the cases and the book that are stale; with `force`, all. Returns what was computed.
+
+    `backfill` adds the curves of those days to the book.
+    """
     with history(root) as instance:
-        return _run(root, instance, years, force)
+        return _run(root, instance, years, force, backfill)
 
 
 def run_nightly(root: Path) -> tuple[list[inbox.Taken], list[str], list[str]]:

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from datetime import date
 from pathlib import Path
 
 import click
@@ -33,12 +34,13 @@ def run_and_show(
     strict: bool = False,
     force: bool = False,
     is_demo: bool = False,
+    days: tuple[date, date] | None = None,
 ) -> None:
     from bgs_pipeline.cli import screen
     from bgs_pipeline.core.calendar import ranges
     from bgs_pipeline.lake.settings import read_settings
     from bgs_pipeline.upgrades.opening import open_lake
-    from bgs_pipeline.workflows import cases, inbox, yearly
+    from bgs_pipeline.workflows import cases, inbox, valuations, yearly
 
     root, started = lake_root(), time.monotonic()
     settings = read_settings(root)
@@ -54,7 +56,7 @@ def run_and_show(
 
     if is_demo:  # the UI opens an asset on its last event, and a run records its years in no order
         launch.run(root, years[:-1], force)
-    if not launch.run(root, years, force):
+    if not launch.run(root, years, force, days):
         tell("Nothing has changed since the last run, so these are its results. --force computes them again.")
     if years:
         complete = screen.show(root, years, utility, asked=asked, strict=strict)
@@ -62,6 +64,8 @@ def run_and_show(
     else:
         complete = False
         tell("No delivery year has an auction or five years of load and LMPs yet; see `bgs status`, or give --year.")
+    if line := screen.book_line(open_lake(root)):
+        say(line)
     _remind_of_rejected_files()
     problems = cases.problems(open_lake(root))
     waiting = [problem for problem in problems.values() if problem.startswith(cases.WAITING)]
@@ -72,7 +76,7 @@ def run_and_show(
         tell(f"error: {problem}")
     computed = counted(len(cases.all_cases(root)) - len(problems), "case")
     say(f"{computed} in the table `figures`. Done in {time.monotonic() - started:.1f} s.")
-    if failed or (strict and (problems or rejected or not complete)):
+    if failed or (strict and (problems or rejected or not complete or valuations.not_valued(open_lake(root)))):
         sys.exit(1)
 
 
@@ -86,17 +90,36 @@ def run(year: int | None, utility: str | None, strict: bool, force: bool) -> Non
     run_and_show(None if year is None else [year], utility=utility, strict=strict, force=force)
 
 
+def _year_or_day(context: click.Context, parameter: click.Parameter, text: str) -> int | date:
+    if text.isdecimal():
+        return int(click.IntRange(1900, 2200).convert(text, parameter, context))
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is neither a year, such as 2023, nor a day, such as 2023-06-30.") from None
+
+
 @click.command()
-@click.argument("first", type=click.IntRange(1900, 2200))
-@click.argument("last", type=click.IntRange(1900, 2200))
+@click.argument("first", callback=_year_or_day)
+@click.argument("last", callback=_year_or_day)
 @_utility
 @_strict
 @_force
-def backfill(first: int, last: int, utility: str | None, strict: bool, force: bool) -> None:
-    """The same for the delivery years FIRST to LAST, as one run."""
-    if last < first:
-        raise BgsError(f"the last year, {last}, is before the first, {first}.")
-    run_and_show(list(range(first, last + 1)), utility=utility, strict=strict, force=force)
+def backfill(first: int | date, last: int | date, utility: str | None, strict: bool, force: bool) -> None:
+    """The same for the delivery years FIRST to LAST, as one run.
+
+    Given two days, such as 2022-12-01 2023-06-30, it values the book on each curve from one to the other.
+    """
+    if isinstance(first, int) and isinstance(last, int):
+        if last < first:
+            raise BgsError(f"the last year, {last}, is before the first, {first}.")
+        run_and_show(list(range(first, last + 1)), utility=utility, strict=strict, force=force)
+    elif isinstance(first, date) and isinstance(last, date):
+        if last < first:
+            raise BgsError(f"the last day, {last}, is before the first, {first}.")
+        run_and_show(None, utility=utility, strict=strict, force=force, days=(first, last))
+    else:
+        raise BgsError(f"give two years or two days, not {first} and {last}.")
 
 
 @click.command()
@@ -110,7 +133,7 @@ def demo(remove: bool) -> None:
         run_and_show(None)
         return
     demonstration.fill(lake_root(), tell)
-    run_and_show(list(demonstration.YEARS), is_demo=True)
+    run_and_show(list(demonstration.YEARS), is_demo=True, days=demonstration.BOOK_DAYS)
     say("Next: bgs report | bgs explain cost:PSEG:2026 margin | bgs calc generated-demo-filing | bgs ui")
 
 

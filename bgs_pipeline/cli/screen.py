@@ -18,7 +18,7 @@ from bgs_pipeline.report import components
 from bgs_pipeline.report.answers import rank
 from bgs_pipeline.report.ranges import leading
 from bgs_pipeline.upgrades.opening import open_lake
-from bgs_pipeline.workflows import shortages, stored_findings
+from bgs_pipeline.workflows import shortages, stored_findings, valuations
 
 _ROWS = 8
 
@@ -122,3 +122,22 @@ def show(root: Path, years: Sequence[int], utility: str | None, *, asked: bool, 
     stored += f", and {counted(costs, 'cost')} to serve" if costs else ""
     say(f"{stored}. See `bgs results --notes` and `bgs status`.")
     return complete
+
+
+def book_line(snapshot: Snapshot) -> str:
+    """The book on its newest day; empty for a lake without contracts."""
+    values, failed = frames.read_unchecked(snapshot, "contract_values"), valuations.failures(snapshot)
+    days = sorted({*values["as_of"], *failed["first_day"]})
+    if not days:
+        return ""
+    rows = values.filter(as_of=days[-1])
+    priced = rows.drop_nulls("margin_usd")
+    line = f"The book on {days[-1]}: {counted(rows.height, 'contract')}"
+    if priced.height:
+        margin, hedged = (display.number(float(priced[name].sum()), 0) for name in ("margin_usd", "hedged_margin_usd"))
+        whose = "" if priced.height == rows.height else f" of the {priced.height} with a price"
+        line += f", margin{whose} {margin} $, hedged {hedged} $"
+    if rows.height:
+        line += f" ({max(map(Status, rows['status']))}{', generated' if rows['generated'].any() else ''})"
+    line += f". `contract_values` has {counted(values['as_of'].n_unique(), 'day')}."
+    return line + (f" {counted(failed.height, 'valuation')} failed; `bgs status` says why." if failed.height else "")

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -19,13 +20,16 @@ from bgs_pipeline.workflows.ingest import ingest, withdraw
 YEARS = range(2020, 2027)
 PREFIX = "generated-demo-"
 CASE = Path(__file__).with_name(f"{PREFIX}filing.toml")
+CASES = (CASE, CASE.with_name(f"{PREFIX}contract.toml"))
+BOOK_DAYS = date(YEARS[-1], 1, 1), date(YEARS[-1], 2, 28)
+"""The contract is valued on the curves around the last auction."""
 _IS_DEMO = pl.col("generated") & pl.col("source_file").str.starts_with(PREFIX)
 
 
 def _refuse_a_users_lake(root: Path) -> None:
     snapshot = Snapshot.stored(root) or Snapshot(root)
     sources = ledger.active_sources(snapshot).filter(~_IS_DEMO)["source_file"]
-    cases = [path.name for path in (root / "cases").glob("*.toml") if path.name != CASE.name]
+    cases = [path.name for path in (root / "cases").glob("*.toml") if path.name not in (case.name for case in CASES)]
     if own := [*sources, *cases, *inbox.waiting(root)]:
         raise BgsError(
             f"the lake at {root} holds your own data ({listed(own, 3)}), and the demo's is generated. "
@@ -42,15 +46,17 @@ def fill(root: Path, progress: Callable[[str], None]) -> None:
             path = Path(folder) / f"{PREFIX}{kind}.parquet"
             rows.write_parquet(path)
             ingest(root, kind, path, label=path.name, generated=True)
-        if not (root / "cases" / CASE.name).exists():
-            disk.write_whole(root / "cases" / CASE.name, CASE.read_bytes())
+        for case in CASES:
+            if not (root / "cases" / case.name).exists():
+                disk.write_whole(root / "cases" / case.name, case.read_bytes())
 
 
 def remove(root: Path) -> list[str]:
-    """Withdraw the demo's files, and delete its case unless it has been edited."""
+    """Withdraw the demo's files, and delete those of its cases that have not been edited."""
     sources = ledger.active_sources(open_lake(root)).filter(_IS_DEMO)
     lines = withdraw(root, sources["source_id"].to_list())
-    case = root / "cases" / CASE.name
-    if case.exists() and case.read_bytes() == CASE.read_bytes():
-        case.unlink()
+    for case in CASES:
+        kept = root / "cases" / case.name
+        if kept.exists() and kept.read_bytes() == case.read_bytes():
+            kept.unlink()
     return lines

@@ -128,6 +128,58 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
     }
 
 
+def _series(names: list[str], colors: list[str]) -> Spec:
+    legend = {"orient": "bottom", "labelFontSize": 12}
+    return _field("series", "nominal", scale={"domain": names, "range": colors[: len(names)]}, legend=legend)
+
+
+def margin_over_time(days: pl.DataFrame) -> Spec:
+    """One contract's rows of `contract_values`. Without a price it has no margin, so its cost is drawn."""
+    figure, title = ("margin", "Margin") if days["margin"].count() else ("total", "Cost to serve")
+    lines = {"Without the hedge": figure, "With the hedge": f"hedged_{figure}"}
+    rows = days.select(pl.col("as_of").cast(pl.String), **lines).unpivot(index="as_of", variable_name="series")
+    dates = days["as_of"].cast(pl.String)
+    axis = {"format": "%Y-%m-%d", "values": dates.to_list(), "labelOverlap": "greedy", "labelSeparation": 12}
+    return {
+        "title": _title(f"{title} by day of valuation", bool(days["generated"].any())),
+        **_fitted(NARROW),
+        "height": 170,
+        "data": {"values": rows.to_dicts()},
+        "mark": {"type": "line", "strokeWidth": 2, "point": {"size": 40 if days.height < 30 else 10}},
+        "encoding": {
+            "x": _field("as_of", "temporal", scale={"type": "utc", "padding": 8}, axis=axis | {"grid": False}),
+            "y": _field("value", "quantitative", "$/MWh", scale={"zero": figure == "margin"}, axis={"tickCount": 5}),
+            "color": _series(list(lines), [_ORANGE, _BLUE]),
+        },
+    }
+
+
+def volumes_and_hedge(ledger: pl.DataFrame) -> Spec:
+    """One contract's ledger of one day. The hedge is its blocks' MW times their hours."""
+    load, hedge = pl.col("mwh").sum(), (pl.col("hedge_mw") * pl.col("hours")).sum()
+    kind = pl.when(pl.col("settled").all()).then(pl.lit("Settled")).otherwise(pl.lit("Expected"))
+    months = ledger.group_by("month").agg(load=load, hedge=hedge, series=kind).sort("month")
+    hedged = bool(ledger["hedge_mw"].count())
+    colors = {name: color for name, color in (("Settled", _GREY), ("Expected", "#C5CBD4")) if name in months["series"]}
+    colors |= {"Hedge": _BLUE} if hedged else {}
+    color, y_axis = _series(list(colors), list(colors.values())), _field("load", "quantitative", "MWh")
+    y_axis["axis"] = {"format": "~s", "tickCount": 5}
+    blocks = {
+        "transform": [{"calculate": "'Hedge'", "as": "series"}],
+        "mark": {"type": "line", "interpolate": "step", "strokeWidth": 2, "point": {"size": 12}},
+        "encoding": {"y": y_axis | {"field": "hedge"}, "color": color},
+    }
+    x_axis = _field("month", "ordinal", axis={"labelAngle": 0, "labelOverlap": True, "labelSeparation": 12})
+    return {
+        "title": _title("Monthly load against the hedge" if hedged else "Monthly load", bool(ledger["generated"].any())),
+        **_fitted(NARROW),
+        "height": 170,
+        "data": {"values": months.to_dicts()},
+        "encoding": {"x": x_axis},
+        "layer": [{"mark": "bar", "encoding": {"y": y_axis, "color": color}}, *([blocks] if hedged else [])],
+    }
+
+
 def tornado(sensitivity: pl.DataFrame, base: float, title: str, unit: str, generated: bool) -> Spec:
     """How far each key alone moves a figure, widest first."""
     value = pl.col("value")

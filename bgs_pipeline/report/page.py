@@ -16,10 +16,10 @@ from bgs_pipeline.core.findings import Code, Findings, Status
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.report import answers, charts, components, households, wording
+from bgs_pipeline.report import answers, book, charts, components, households, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example
-from bgs_pipeline.workflows import cases, provenance, shortages, status
+from bgs_pipeline.workflows import cases, provenance, shortages, status, valuations
 from bgs_pipeline.workflows.stored_findings import with_findings
 
 _KEY = ["utility", "delivery_year"]
@@ -114,6 +114,7 @@ def _notices(snapshot: Snapshot, covered: list[status.Coverage], stale: status.S
     found += status.of_gaps(shortages.of_interest(snapshot))
     for name, problem in cases.problems(snapshot).items():
         found.add(Code.FAILED, "it is waiting for data" if name in waiting else problem, subject=f"case {name}")
+    found += valuations.not_valued(snapshot, with_cause=False)
     return found
 
 
@@ -152,6 +153,7 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         utilities=utilities,
         ranged=[(utility.name, answer) for utility in utilities for answer in utility.answers if answer.range],
         contract_months=answers.CONTRACT_MONTHS,
+        book=book.read(snapshot),
         households=households.read(snapshot, year),
         premium=with_findings(snapshot, "premium", rows),
         premium_charts={name: charts.svg(charts.premium_by_year(premium, width)) for name, width in widths.items()},

@@ -48,7 +48,7 @@ def _digest(path: Path) -> str | None:
         return None
 
 
-def _ingredients(
+def ingredients(
     snapshot: Snapshot, files: Iterable[Path], settings: Settings | None, failed: bool
 ) -> dict[str, object]:
     """Paths are relative to the lake where they can be, so that moving it makes nothing stale."""
@@ -65,15 +65,20 @@ def _ingredients(
     return used | (settings_used(snapshot, settings, None, today()) if settings else {})
 
 
+def ingredients_now(snapshot: Snapshot, settings: Settings, path: Path, made: provenance.Record) -> dict[str, object]:
+    """The files and settings that a result was made from, as they are now."""
+    then = json.loads(made["settings"])
+    files = [path, *(snapshot.root / key.removeprefix(_FILE) for key in then if key.startswith(_FILE))]
+    return ingredients(snapshot, files, settings if "premium.market" in then else None, _FOLDER in then)
+
+
 def stale_cases(snapshot: Snapshot, settings: Settings) -> dict[str, list[str]]:
     root, made = snapshot.root, provenance.records(snapshot, "case")
     cases = all_cases(root)
     reasons = {name: ["its file is gone"] for name in made.keys() - cases.keys()}
     reasons |= {name: ["an example is no longer stored"] for name in reasons.keys() & cases_in(BUILT_IN).keys()}
     for name, path in cases.items():
-        then = json.loads(made[name]["settings"]) if name in made else {}
-        files = [path, *(root / key.removeprefix(_FILE) for key in then if key.startswith(_FILE))]
-        now = _ingredients(snapshot, files, settings if "premium.market" in then else None, _FOLDER in then)
+        now = ingredients_now(snapshot, settings, path, made[name]) if name in made else {}
         if why := provenance.changes(snapshot, made.get(name), now):
             reasons[name] = why
     return reasons
@@ -107,7 +112,7 @@ class Computed:
     warnings: list[str] = field(default_factory=list)
 
 
-def _finding_rows(name: str, findings: Iterable[Finding], *, generated: bool) -> list[Row]:
+def finding_rows(name: str, findings: Iterable[Finding], *, generated: bool) -> list[Row]:
     about = {"result": "figures", "utility": None, "delivery_year": None, "view": "", "case_name": name}
     by_text = {each.text: each for each in sorted(findings, key=lambda each: each.status)}
     return [about | each.row() | {"generated": generated} for each in by_text.values()]
@@ -126,13 +131,13 @@ def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Compute
             waits = isinstance(error, MissingDataError)
             problem = f"{WAITING}{error}" if waits else str(error)
             failure = Finding(Code.MISSING if waits else Code.FAILED, str(error).removesuffix("."), subject=name)
-            done.findings += _finding_rows(name, [failure], generated=False)
+            done.findings += finding_rows(name, [failure], generated=False)
         else:
             findings = case.findings
             done.warnings += [f"{name}: {warning}" for warning in findings.warnings]
-            done.findings += _finding_rows(name, findings, generated=case.generated)
+            done.findings += finding_rows(name, findings, generated=case.generated)
             done.rows += case_tables.values(name, case)
-        used = _ingredients(snapshot, [paths[name], *data.files], data.used_settings, bool(problem))
+        used = ingredients(snapshot, [paths[name], *data.files], data.used_settings, bool(problem))
         done.made.append(provenance.record("case", name, snapshot, sources, data.reads, used, problem))
     return done
 
@@ -140,8 +145,10 @@ def compute(snapshot: Snapshot, settings: Settings, names: list[str]) -> Compute
 def store(root: Path, done: Computed) -> None:
     if done.names:
         with transaction(root) as change:
-            for table, rows in ((CASE_VALUES, done.rows), (TABLES["findings"], done.findings)):
-                change.replace(table.name, pl.col("case_name").is_in(done.names), schemas.from_rows(table, rows))
+            these = pl.col("case_name").is_in(done.names)
+            change.replace(CASE_VALUES.name, these, schemas.from_rows(CASE_VALUES, done.rows))
+            findings = schemas.from_rows(TABLES["findings"], done.findings)
+            change.replace("findings", these & (pl.col("result") == "figures"), findings)
             provenance.write(change, done.made, [("case", name) for name in done.names])
 
 

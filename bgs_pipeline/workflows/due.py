@@ -8,7 +8,7 @@ from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.auction.reads import reads
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.workflows import cases, provenance, yearly
+from bgs_pipeline.workflows import cases, provenance, valuations, yearly
 
 REPORT = Path("reports", "bgs-report.html")
 """Where a lake keeps its own report."""
@@ -20,12 +20,16 @@ class Due:
     """For every known delivery year: its stale tables, with their reasons."""
     cases: list[str]
     """Why the cases, or the tables that are arranged from them, are stale."""
+    book: dict[str, list[str]]
+    """The contracts that are stale on some days, with their reasons."""
+    backfill: valuations.Days | None = None
 
     @classmethod
-    def of(cls, snapshot: Snapshot, settings: Settings) -> "Due":
+    def of(cls, snapshot: Snapshot, settings: Settings, backfill: valuations.Days | None = None) -> "Due":
         stale = cases.stale_cases(snapshot, settings) or cases.stale_tables(snapshot)
         reasons = [f"{name}: {'; '.join(why)}" for name, why in sorted(stale.items())]
-        return cls(yearly.stale_tables(snapshot, settings), reasons)
+        book = valuations.described(valuations.stale(snapshot, settings, backfill))
+        return cls(yearly.stale_tables(snapshot, settings), reasons, book, backfill)
 
     @property
     def years(self) -> list[int]:

@@ -65,11 +65,9 @@ def record(
     }
 
 
-def records(snapshot: Snapshot, scope: str) -> dict[str, Record]:
-    return {
-        row["name"]: row
-        for row in frames.read_unchecked(snapshot, "provenance").filter(scope=scope).iter_rows(named=True)
-    }
+def records(snapshot: Snapshot, scope: str, starting: str = "") -> dict[str, Record]:
+    rows = frames.read_unchecked(snapshot, "provenance").filter(pl.col("name").str.starts_with(starting), scope=scope)
+    return {row["name"]: row for row in rows.iter_rows(named=True)}
 
 
 @lru_cache(maxsize=256)

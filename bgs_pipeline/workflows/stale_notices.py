@@ -9,7 +9,7 @@ from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.tables import BY_CASE, CASE_VALUES, YEARLY
+from bgs_pipeline.tables import BOOK, BY_CASE, CASE_VALUES, YEARLY
 
 if TYPE_CHECKING:
     from bgs_pipeline.cases import Case
@@ -39,14 +39,29 @@ def _of_cases(snapshot: Snapshot, tables: list[str]) -> Iterator[str]:
             yield f"the table {table} is stale: {listed(reasons, 3)}. {_FIX}"
 
 
+def _of_book(snapshot: Snapshot, tables: list[str]) -> Iterator[str]:
+    from bgs_pipeline.workflows import valuations
+
+    stale = valuations.described(valuations.stale(snapshot, read_settings(snapshot.root)))
+    reasons = [f"{subject} ({why[0]})" for subject, why in stale.items()]
+    lacking = [f"{each.subject} ({each.text})" for each in valuations.not_valued(snapshot, with_cause=False)]
+    for table in tables:
+        if reasons:
+            yield f"the table {table} is stale: {listed(reasons, 3)}. {_FIX}"
+        if lacking:
+            yield f"the table {table} lacks {listed(lacking, 3)}. `bgs status` says why"
+
+
 def of_tables(snapshot: Snapshot, names: Collection[str], year: int | None = None) -> list[str]:
     """A warning for each of those tables that holds stale results, for that delivery year or for any."""
     yearly, by_case = [name for name in YEARLY if name in names], [name for name in _OF_CASES if name in names]
     by_case = [name for name in by_case if snapshot.rows(name)]
+    book = [name for name in BOOK if name in names]
     try:
         return [
             *(_of_years(snapshot, yearly, year) if yearly else ()),
             *(_of_cases(snapshot, by_case) if by_case else ()),
+            *(_of_book(snapshot, book) if book else ()),
         ]
     except BgsError as error:
         return [f"these results may be stale, and that cannot be judged: {str(error).removesuffix('.')}"]

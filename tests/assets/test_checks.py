@@ -10,7 +10,7 @@ from bgs_pipeline.assets.checks.problems import PROBLEM_CHECKS
 from bgs_pipeline.assets.checks.stored import check_parts
 from bgs_pipeline.core.calendar import DAY, today
 from bgs_pipeline.orchestrator import launch
-from bgs_pipeline.tables import BY_CASE, INPUTS, YEARLY
+from bgs_pipeline.tables import BOOK, BY_CASE, INPUTS, YEARLY
 from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import inbox
 from bgs_pipeline.workflows.ingest import ingest
@@ -76,7 +76,7 @@ def test_a_new_demo_lake_is_valid_fresh_and_current(demo_lake):
     result = execute(demo_lake)
     evaluations = result.get_asset_check_evaluations()
     assert result.success and not result.get_asset_materialization_events()
-    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + 6 + 4 + 1
+    assert len(evaluations) == len(INPUTS) + len(YEARLY) + len(BY_CASE) + len(BOOK) + 6 + 4 + 1
     failed = {one.asset_check_key for one in evaluations if not one.passed}
     assert not failed
 
