@@ -15,10 +15,10 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
 from bgs_pipeline.quality import review
 from bgs_pipeline.tables import INPUTS, Table
-from bgs_pipeline.workflows import cases, inbox, provenance, yearly
+from bgs_pipeline.workflows import cases, inbox, provenance, valuations, yearly
 from bgs_pipeline.workflows.stored_findings import Gap
 
-Name = TypeVar("Name", int, str)
+Name = TypeVar("Name", int, str, valuations.Valuation)
 NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders", "trades")]
 
 
@@ -80,7 +80,7 @@ def of_failed_cases(snapshot: Snapshot) -> Findings:
     found = Findings()
     for name, problem in cases.problems(snapshot).items():
         found.add(Code.FAILED, problem, subject=f"case {name}")
-    return found
+    return Findings.of(found, valuations.not_valued(snapshot))
 
 
 def _by_reason(stale: dict[Name, list[str]]) -> dict[str, list[Name]]:
@@ -98,6 +98,7 @@ class Stale:
     cases: dict[str, list[str]]
     tables: dict[str, list[str]]
     """The tables of the cases, if no case is stale itself."""
+    book: dict[valuations.Valuation, list[str]]
 
     @property
     def findings(self) -> Findings:
@@ -108,10 +109,14 @@ class Stale:
             found.add(Code.STALE, why, subject=f"case {listed(names, 4)}")
         for why, names in _by_reason(self.tables).items():
             found.add(Code.STALE, why, subject=f"table {', '.join(names)}")
+        for why, names in _by_reason(valuations.described(self.book)).items():
+            found.add(Code.STALE, why, subject=f"contract {listed(names, 4)}")
         return found
 
     def reaches(self, row: Mapping[str, Any]) -> bool:
         """Whether a stored row is stale."""
+        if "contract" in row:
+            return any(each.contract == row["contract"] for each in self.book)
         if "case_name" in row:
             return row["case_name"] in self.cases or bool(self.tables)
         return row.get("delivery_year") in self.years
@@ -127,7 +132,8 @@ def stale(snapshot: Snapshot, *, stored_only: bool = False) -> Stale:
     by_year = {year: kept(tables) for year, tables in yearly.stale_tables(snapshot, settings).items()}
     years = {year: yearly.reasons_of_year(tables) for year, tables in by_year.items() if tables}
     stale_cases = kept(cases.stale_cases(snapshot, settings))
-    return Stale(years, stale_cases, {} if stale_cases else kept(cases.stale_tables(snapshot)))
+    tables = {} if stale_cases else kept(cases.stale_tables(snapshot))
+    return Stale(years, stale_cases, tables, kept(valuations.stale(snapshot, settings)))
 
 
 def current_years(snapshot: Snapshot, outdated: Stale) -> list[int]:
