@@ -106,7 +106,13 @@ def _execute(root: Path, instance: dg.DagsterInstance, work: jobs.Work) -> None:
         _check(result)
 
 
-def _run(root: Path, instance: dg.DagsterInstance, years: Sequence[int] | None, force: bool = False, backfill: Days | None = None) -> list[str]:
+def _run(
+    root: Path,
+    instance: dg.DagsterInstance,
+    years: Sequence[int] | None,
+    force: bool = False,
+    backfill: Days | None = None,
+) -> list[str]:
     if jobs.broker(root) and instance.run_storage.__class__.__name__.startswith("Sqlite"):
         raise BgsError(
             f"a cluster needs Postgres storage, which workers can share. Add it to {home(root) / 'dagster.yaml'}."

@@ -139,5 +139,4 @@ def book_line(snapshot: Snapshot) -> str:
         line += f", margin{whose} {margin} $, hedged {hedged} $"
     if rows.height:
         line += f" ({max(map(Status, rows['status']))}{', generated' if rows['generated'].any() else ''})"
-    line += f". `contract_values` has {counted(values['as_of'].n_unique(), 'day')}."
-    return line + (f" {counted(failed.height, 'valuation')} failed; `bgs status` says why." if failed.height else "")
+    return line + (f". {counted(failed.height, 'valuation')} failed; see `bgs status`." if failed.height else ".")

@@ -129,7 +129,7 @@ def waterfall(row: Mapping[str, Any]) -> Spec:
 
 
 def _series(names: list[str], colors: list[str]) -> Spec:
-    legend = {"orient": "bottom", "labelFontSize": 12}
+    legend = {"orient": "bottom", "labelFontSize": 12, "columnPadding": 24}
     return _field("series", "nominal", scale={"domain": names, "range": colors[: len(names)]}, legend=legend)
 
 
@@ -148,7 +148,7 @@ def margin_over_time(days: pl.DataFrame) -> Spec:
         "mark": {"type": "line", "strokeWidth": 2, "point": {"size": 40 if days.height < 30 else 10}},
         "encoding": {
             "x": _field("as_of", "temporal", scale={"type": "utc", "padding": 8}, axis=axis | {"grid": False}),
-            "y": _field("value", "quantitative", "$/MWh", scale={"zero": figure == "margin"}, axis={"tickCount": 5}),
+            "y": _field("value", "quantitative", "$/MWh", scale={"zero": False}, axis={"tickCount": 5}),
             "color": _series(list(lines), [_ORANGE, _BLUE]),
         },
     }
@@ -171,7 +171,9 @@ def volumes_and_hedge(ledger: pl.DataFrame) -> Spec:
     }
     x_axis = _field("month", "ordinal", axis={"labelAngle": 0, "labelOverlap": True, "labelSeparation": 12})
     return {
-        "title": _title("Monthly load against the hedge" if hedged else "Monthly load", bool(ledger["generated"].any())),
+        "title": _title(
+            "Monthly load against the hedge" if hedged else "Monthly load", bool(ledger["generated"].any())
+        ),
         **_fitted(NARROW),
         "height": 170,
         "data": {"values": months.to_dicts()},

@@ -91,9 +91,7 @@ def stale(
     made = _records(snapshot)
     paths = contracts(snapshot.root, made)
     if backfill and not paths:
-        raise BgsError(
-            f"there is no contract in {snapshot.root / 'cases'}. `bgs new FILE --kind contract` writes one."
-        )
+        raise BgsError(f"there is no contract in {snapshot.root / 'cases'}. `bgs new FILE --kind contract` writes one.")
     days = _days(snapshot, settings, paths.values(), {each.as_of for each in made}, backfill) if paths else set()
     reasons = {each: ["its curve is gone"] for each in made if each.as_of not in days}
     reasons |= {each: ["it is no longer a contract in cases/"] for each in made if each.contract not in paths}
@@ -200,7 +198,9 @@ def store(root: Path, done: Valued) -> None:
 
 def failures(snapshot: Snapshot) -> pl.DataFrame:
     """A row of `findings` for each contract and day that has no value."""
-    return frames.read_unchecked(snapshot, "findings").filter(result=CONTRACT_VALUES.name).sort("case_name", "first_day")
+    return (
+        frames.read_unchecked(snapshot, "findings").filter(result=CONTRACT_VALUES.name).sort("case_name", "first_day")
+    )
 
 
 def not_valued(snapshot: Snapshot, *, with_cause: bool = True) -> Findings:
