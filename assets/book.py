@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import dagster as dg
 
@@ -62,7 +63,7 @@ def value_book(context: dg.AssetExecutionContext, config: Backfill) -> Iterator[
     newest = values.sort("as_of", descending=True, maintain_order=True)
     shown = preview(newest.select("contract", "as_of", "break_even_bid", "margin", "hedged_margin", "status"))
     for name in BOOK:
-        metadata = {**page, "dagster/row_count": stored.rows(name), "newest": shown}
+        metadata: dict[str, Any] = {**page, "dagster/row_count": stored.rows(name), "newest": shown}
         yield dg.MaterializeResult(asset_key=name, metadata=metadata, data_version=data_version(values))
 
 

@@ -92,7 +92,7 @@ def run(year: int | None, utility: str | None, strict: bool, force: bool) -> Non
 
 def _year_or_day(context: click.Context, parameter: click.Parameter, text: str) -> int | date:
     if text.isdecimal():
-        return int(click.IntRange(1900, 2200).convert(text, parameter, context))
+        return int(click.IntRange(1900, 2200).convert(int(text), parameter, context))
     try:
         return date.fromisoformat(text)
     except ValueError:

@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.core.findings import Findings, Status
+from bgs_pipeline.core.findings import Status
 from bgs_pipeline.lake import frames
 from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.report import charts
@@ -27,7 +27,6 @@ def read(snapshot: Snapshot) -> list[dict[str, Any]]:
         found.append(
             last
             | {
-                "findings": Findings.from_json(last["findings"]),
                 "charts": [charts.svg(charts.margin_over_time(days)), charts.svg(volumes)],
                 "days_lacking": lacking.height,
                 "earlier_status": worst.value if worst > last["status"] else "",

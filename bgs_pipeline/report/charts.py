@@ -138,17 +138,17 @@ def margin_over_time(days: pl.DataFrame) -> Spec:
     figure, title = ("margin", "Margin") if days["margin"].count() else ("total", "Cost to serve")
     lines = {"Without the hedge": figure, "With the hedge": f"hedged_{figure}"}
     rows = days.select(pl.col("as_of").cast(pl.String), **lines).unpivot(index="as_of", variable_name="series")
-    dates = days["as_of"].cast(pl.String)
+    dates, cents = days["as_of"].cast(pl.String), {"tickCount": 5, "format": ",.2f"}
     axis = {"format": "%Y-%m-%d", "values": dates.to_list(), "labelOverlap": "greedy", "labelSeparation": 12}
     return {
         "title": _title(f"{title} by day of valuation", bool(days["generated"].any())),
         **_fitted(NARROW),
         "height": 170,
-        "data": {"values": rows.to_dicts()},
+        "data": {"values": rows.with_columns(pl.col("value").round(2)).to_dicts()},
         "mark": {"type": "line", "strokeWidth": 2, "point": {"size": 40 if days.height < 30 else 10}},
         "encoding": {
             "x": _field("as_of", "temporal", scale={"type": "utc", "padding": 8}, axis=axis | {"grid": False}),
-            "y": _field("value", "quantitative", "$/MWh", scale={"zero": False}, axis={"tickCount": 5}),
+            "y": _field("value", "quantitative", "$/MWh", scale={"zero": False}, axis=cents),
             "color": _series(list(lines), [_ORANGE, _BLUE]),
         },
     }
