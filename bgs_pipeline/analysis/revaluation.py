@@ -43,14 +43,13 @@ class _Month:
 def _move_of_blocks(then: _Month, now: Contract, month: Month, period: str) -> float:
     """The MW that were held on the earlier day x the move in their price since."""
     at, was = str(month), then.contract
-    move = now.futures[at][period].value - was.futures[at][period].value
+    old, new = was.futures[at][period].value, now.futures[at][period].value
     if not was.trades:
-        return then.of_period("hedge_mw", period) * move
+        return then.of_period("hedge_mw", period) * (new - old)
     gain = 0.0
     for number, trade in was.trades.items():
         if (trade.month, trade.period) == (at, period):
-            mark = now.trades[number].mark
-            gain += trade.mw.value * (mark.value - trade.mark.value if mark and trade.mark else move)
+            gain += trade.mw.value * (now.trades[number].worth(new) - trade.worth(old))
     return gain
 
 

@@ -8,7 +8,7 @@ from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.kinds.contract.inputs import Contract
 
 Row = dict[str, Any]
-_HEDGE = ("model_hedge_mw", "hedge_mw", "hedge_lots", "open_mw", "hedge_payoff_usd")
+_HEDGE = ("model_hedge_mw", "hedge_mw", "hedge_lots", "open_mw", "needed_mw", "hedge_payoff_usd")
 _COSTS = ("energy_usd", "capacity_usd", "transmission_usd", "adders_usd")
 LEDGER = ("month", "period", "settled", "hours", "mwh", *_COSTS, "cost_usd", "revenue_usd", "margin_usd", *_HEDGE)
 TOTALS = (

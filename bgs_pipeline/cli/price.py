@@ -51,7 +51,7 @@ _BRIDGE = {
     "hedge_payoff_usd": "hedge's payoff",
     "hedged_margin_usd": "hedged margin",
 }
-_HEDGE = {"hedge_mw": "MW", "hedge_lots": "lots", "open_mw": "open MW"}
+_HEDGE = {"hedge_mw": "MW", "hedge_lots": "lots", "open_mw": "open MW", "needed_mw": "needed now"}
 
 
 def _show_rows(form: str, rows: list[dict[str, Any]], headings: dict[str, str]) -> None:
@@ -75,7 +75,7 @@ def _show_hedge(case: "Case") -> None:
         f"{period}_{name}": f"{period.replace('_', '-')} {unit}" for period in PERIODS for name, unit in _HEDGE.items()
     }
     what = (
-        "The trades held, and the MW still to buy"
+        "The trades held, and the model hedge less them"
         if contract.trades
         else "The hedge: a flat block for each month and period"
     )

@@ -38,6 +38,7 @@ CONTRACT_LEDGER = Table(
             hedge_mw="The block that is held: the stored trades, or without any the model hedge.",
             hedge_lots="The hedge in whole exchange lots.",
             open_mw="The model hedge less the stored trades; blank without trades.",
+            needed_mw="The hedge that covers the load as known on the day; blank if the model hedge is that one.",
             hedge_payoff_usd="What the hedge has gained since it was bought.",
         ),
         STATUS,

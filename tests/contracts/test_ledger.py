@@ -116,6 +116,7 @@ def test_the_book_is_totalled_or_names_each_contract_that_it_lacks(bgs, market):
         (["--set", "months=4"], "no peak and off-peak price for 2021-08. Ingest the curve (`bgs ingest futures FILE`)"),
         (["--as-of", "2020-01-31"], "no curve was traded by 2020-01-31"),
         (["--set", "history=[2017,2018]"], "too little history"),
+        (["--set", "adders.renewables=3"], "Did you mean renewable?"),
         (["--since", "2021-04-01"], "is after the day on which it is valued"),
     ],
 )
@@ -177,3 +178,27 @@ def test_the_guide_takes_five_commands(bgs):
     shown = [bgs(*command.split()[1:]).out for command in commands][-1]
     assert len(commands) == 5 and "Break-even bid" in shown and "off-peak lots" in shown and "2030-05" in shown
     exec(blocks("contracts.md", "python")[0], {})
+
+
+def test_a_trade_at_another_location_moves_with_the_curve_and_settles_on_its_own_prices(market):
+    for day, peak in ((date(2021, 3, 1), 57), (date(2021, 6, 1), 66)):
+        market.ingest("futures", curve(day, peak, 30, location="PSEG"), generated=True, name=f"zone {peak}")
+    market.ingest("futures", curve(date(2021, 6, 1), 60, 20, "2021-06"), generated=True, name="june")
+    blocks = "".join(f"bid,2021-03-01,PSEG,2021-{month},peak,7,55\n" for month in ("05", "07"))
+    market.ingest("trades", write("trades.csv", "contract,trade_date,location,month,period,mw,price\n" + blocks))
+    case = Case(write("bid.toml", BID + "hedged_on = 2021-03-01"))
+    assert case["hedge_payoff_usd[2021-05,peak]"] == pytest.approx(7 * 320 * (40 - 55))
+    assert case["hedge_payoff_usd[2021-07,peak]"] == pytest.approx(7 * 336 * (66 - 55))
+    dearer = Case(case, {"futures.2021-07.peak": 90, "pla_mw": 440})
+    assert dearer["hedge_payoff_usd[2021-07,peak]"] == pytest.approx(7 * 336 * (99 - 55))
+    assert dearer["needed_mw[2021-07,peak]"] == pytest.approx(1.1 * SETTLED * 9000 / 32)
+    moved = market.price_since(date(2021, 3, 1), "bid.toml")
+    assert moved.filter(part="prices")["hedge_payoff_usd"].item() == pytest.approx(7 * 336 * (66 - 57))
+    assert moved.filter(part="trades")["hedge_payoff_usd"].item() == pytest.approx(0, abs=1e-6)
+
+
+def test_an_unknown_group_blames_no_prices(bgs, market):
+    said = bgs(
+        "price", write("bid.toml", BID), "--set", "customer_group=GS", "--set", "history=[2018,2020]", code=1
+    ).err
+    assert "load of PSEG GS" in said and "lmp" not in said

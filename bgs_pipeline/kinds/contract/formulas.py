@@ -45,6 +45,12 @@ def _size(sheet: Sheet, case: Contract) -> _Size:
     )
 
 
+def _multiplier(case: Contract, month: Month, period: str) -> Expr:
+    """Appendix F's: the cell's load-weighted zonal LMP / its mean LMP at the hub."""
+    cell, key = case.cell(month, period), f"cells.{MONTHS[month.month - 1]}.{period}"
+    return _given(cell.weighted_lmp, f"{key}.weighted_lmp") / _given(cell.hub_lmp, f"{key}.hub_lmp")
+
+
 def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
     """Each month and period's MWh and their cost.
 
@@ -59,7 +65,7 @@ def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
     energy = sheet.family("energy_usd", "Energy", "$", across=1)
     for month in case.served:
         for period in PERIODS:
-            at, name = (str(month), period), MONTHS[month.month - 1]
+            at = str(month), period
             price: Term = 0
             if settled := case.settled.get(str(month)):
                 load[at] = size.settled_share * settled.periods[period].mwh
@@ -71,9 +77,7 @@ def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
                 cell, hours = case.cell(month, period), PJM_PEAK.hours(month, period)
                 load[at] = size.settled_share * _given(case.pla_mw, "pla_mw") * hours * cell.normalized_load
                 if case.product == "fp":
-                    zonal = _given(cell.weighted_lmp, f"cells.{name}.{period}.weighted_lmp")
-                    hub = _given(cell.hub_lmp, f"cells.{name}.{period}.hub_lmp")
-                    price = case.futures[str(month)][period] * zonal / hub
+                    price = case.futures[str(month)][period] * _multiplier(case, month, period)
             energy[at] = load[at] * price
 
 
@@ -134,6 +138,11 @@ def _floating_price(case: Contract, month: str, period: str) -> Input:
     return case.futures[month][period]
 
 
+def _trade_price(case: Contract, trade: Trade) -> Expr:
+    floating = trade.mark or _floating_price(case, trade.month, trade.period)
+    return floating * trade.basis if trade.basis else floating
+
+
 def _hedge(sheet: Sheet, case: Contract, size: _Size) -> Family | None:
     """A flat block for each month and period that has the value of the load, so that it offsets a move in prices.
 
@@ -149,6 +158,7 @@ def _hedge(sheet: Sheet, case: Contract, size: _Size) -> Family | None:
     held = sheet.family("hedge_mw", "Hedge held", "MW", across=1, decimals=2)
     lots = sheet.family("hedge_lots", "Hedge held, in whole lots", "lots", across=1)
     open_mw = sheet.family("open_mw", "Open position", "MW", across=1, decimals=2)
+    needed = sheet.family("needed_mw", "Hedge that covers the load as known now", "MW", across=1, decimals=2)
     payoff = sheet.family("hedge_payoff_usd", "Payoff", "$", across=1)
     trades: dict[tuple[str, str], list[Trade]] = defaultdict(list)
     for trade in case.trades.values():
@@ -156,19 +166,21 @@ def _hedge(sheet: Sheet, case: Contract, size: _Size) -> Family | None:
     for month in case.served:
         for period in PERIODS:
             at, hours = (str(month), period), PJM_PEAK.hours(month, period)
-            blocks: list[tuple[Expr, Input, Input | None]] = []
+            blocks: list[tuple[Expr, Input, Expr]] = []
             if case.hedge and at[0] in case.hedge.prices:
                 if (ratios := case.hedge.ratios.get(MONTHS[month.month - 1])) is None:
                     raise BgsError(f"hedge.ratios.{MONTHS[month.month - 1]}: is missing. Add it.")
                 model[at] = size.settled_share * case.hedge.pla_mw * ratios[period]
-                blocks = [(model[at], case.hedge.prices[at[0]][period], None)]
+                blocks = [(model[at], case.hedge.prices[at[0]][period], _floating_price(case, *at))]
             if case.trades:
-                blocks = [(trade.mw, trade.price, trade.mark) for trade in trades[at]]
+                blocks = [(trade.mw, trade.price, _trade_price(case, trade)) for trade in trades[at]]
             held[at] = total(mw for mw, _, _ in blocks)
             lots[at] = rounded(held[at] / case.lot_mw, 0)
             if case.trades and at in model and at[0] not in case.settled:
                 open_mw[at] = model[at] - held[at]
-            payoff[at] = total(mw * hours * ((mark or _floating_price(case, *at)) - paid) for mw, paid, mark in blocks)
+            if at[0] not in case.settled and case.hedged_on not in (None, case.as_of):
+                needed[at] = sheet["load_mwh"][at] / hours * _multiplier(case, month, period)
+            payoff[at] = total(mw * hours * (worth - paid) for mw, paid, worth in blocks)
     return payoff
 
 

@@ -1,5 +1,6 @@
 """The inputs of a contract's ledger. A case gives the terms, and the lake supplies the rest."""
 
+import difflib
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, StrictBool, Tag, model_validator
@@ -15,6 +16,7 @@ ByYear = Annotated[Annotated[T, Tag(ONE)] | Annotated[dict[str, T], Tag(SEVERAL)
 """One number for all years, or a table by delivery year."""
 _Pla = Annotated[Input, Given("Last capacity PLA known", "MW", "volumes", low=0)]
 _Futures = Annotated[Input, Given("Futures price", "$/MWh", "prices")]
+_NAMED_ADDERS = {"ancillary", "renewable"}
 _BY_YEAR = ("capacity_prices", "proxy_prices", "reserve_margin", "scaling_factor")
 
 
@@ -55,8 +57,15 @@ class Trade(Strict):
     period: Literal["peak", "off_peak"]
     mw: Annotated[Input, Given("Bought", "MW", "trades", exact="always")]
     price: Annotated[Input, Given("Price paid", "$/MWh", "trades", exact="always")]
-    mark: Annotated[Input, Given("Its own location's price now", "$/MWh", "prices")] | None = None
-    """Given if the trade is at another location than the contract's curve."""
+    basis: Annotated[Input, Given("Its location's futures price / the curve's", "", "prices")] | None = None
+    """For a trade at another location than the contract's curve, so that it moves with that curve."""
+    mark: Annotated[Input, Given("Its location's mean LMP", "$/MWh", "months settled")] | None = None
+    """For such a trade, once its month has settled."""
+
+    def worth(self, curve_price: float) -> float:
+        if self.mark:
+            return self.mark.value
+        return curve_price * (self.basis.value if self.basis else 1.0)
 
 
 class TransmissionMonth(Strict):
@@ -204,6 +213,9 @@ class Contract(Terms, CaseModel):
             raise ValueError("settled: no month has settled, so there is no realized view")
         for price in filter(None, (self.price, self.fp_price)) if self.product == "ciep" else ():
             price.unit = "$/MW-day"
+        for name in self.adders.keys() - _NAMED_ADDERS:
+            for known in difflib.get_close_matches(name.lower(), _NAMED_ADDERS, cutoff=0.8):
+                raise ValueError(f"adders.{name}: would be charged as well as {known}. Did you mean {known}?")
         self._check_years()
         self._check_months()
         return self

@@ -161,7 +161,10 @@ class Seen:
         calendar_months = tuple(sorted({month.month for month in months}))
         key = ("pooled", id(self.windows), calendar_months, on, self.years, self._has_energy)
         window = self._data.once(key, lambda: self.windows.pooled(months, on, self.years, with_prices=self._has_energy))
-        return window, parts.pooled(window.rows, self._origin(window, "load, pla and lmp"), window.findings)
+        pool = parts.pooled(window.rows, self._origin(window, "load, pla and lmp"), window.findings)
+        if pla := self.windows.last_pla(on):
+            pool.sources["pla_mw",] = f"the PLA of {pla[0]}"
+        return window, pool
 
     def _hedge(self) -> Part[Document]:
         """The model hedge of the months that had not begun on its day, and of a running one that was still quoted."""
@@ -176,6 +179,11 @@ class Seen:
         _, pool = self._pooled(months, on)
         curve = self._curve(months, on, self._typed.get("futures") if on == self.as_of else None)
         findings = Findings.of(pool.findings, curve.findings)
+        if on != self.as_of:
+            findings = Findings(
+                each._replace(text=f"for the hedge of {on}, {each.text}") if each.code == Code.ESTIMATED else each
+                for each in findings
+            )
         if pool.value is None or curve.value is None:
             return Part(None, findings=findings)
         ratios = {
@@ -189,7 +197,7 @@ class Seen:
         )
         hedge.origin = f"as known on {on}"
         hedge.sources = {
-            ("pla_mw",): pool.origin,
+            ("pla_mw",): pool.sources["pla_mw",],
             ("ratios",): pool.origin,
             ("prices",): curve.origin or "the case's futures",
         }
@@ -224,7 +232,7 @@ class Seen:
         part.findings += curve.findings
         return curve.value[str(month)][period] if curve.value else None
 
-    def _trades(self, rows: pl.DataFrame) -> Part[Document]:
+    def _trades(self, rows: pl.DataFrame, futures: Document) -> Part[Document]:
         part = Part[Document](None, f"the trades of {self._name}")
         trades: Document = {}
         for number, row in enumerate(rows.iter_rows(named=True), 1):
@@ -236,7 +244,9 @@ class Seen:
                 "price": row["usd_per_mwh"],
             }
             if row["location"] != self.quotes.location:
-                trades[str(number)]["mark"] = self._mark(row["location"], month, row["period"], part)
+                mark = self._mark(row["location"], month, row["period"], part)
+                own = futures.get(str(month), {}).get(row["period"])
+                trades[str(number)] |= {"basis": mark / own} if own and mark is not None else {"mark": mark}
             series = f"{row['contract']} {row['location']}"
             part.findings += self._data.doubts().on_days("trades", series, [row["trade_date"]])
             part.sources[str(number),] = f"{row['source_file']}, {row['location']}, traded on {row['trade_date']}"
@@ -294,7 +304,7 @@ class Seen:
             gathered.take("futures", self._curve(ahead, self.as_of, typed.get("futures")))
             gathered.take("hedge", self._hedge())
         if trades is not None and trades.height:
-            gathered.take("trades", self._trades(trades))
+            gathered.take("trades", self._trades(trades, gathered.inputs.get("futures", {})))
         if "tranches" in typed and "tranche_share" not in typed:
             gathered.take("tranche_share", self._tranche_share())
         if covered := self._take_auction(gathered):

@@ -1,6 +1,7 @@
 """What a reviewer would query in a contract."""
 
 from bgs_pipeline.core import usual
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.kinds import slips
 from bgs_pipeline.kinds.contract.inputs import Contract
@@ -23,6 +24,8 @@ _USUAL = {
     "settled.*.periods.*.weighted_lmp": usual.MONTHLY_LMP,
     "settled.*.periods.*.hub_lmp": usual.MONTHLY_LMP,
     "hedge.ratios": usual.CELL_LOAD_FACTOR,
+    "trades.*.basis": usual.ALIKE,
+    "trades.*.mark": usual.MONTHLY_LMP,
     "trades.*.price": usual.MONTHLY_LMP,
 }
 
@@ -36,6 +39,8 @@ def warnings(_: Sheet, case: Contract) -> list[Finding]:
         found += slips.unusual(slips.inputs_at(years), usual.NAMED_ADDERS.get(name, usual.OTHER_ADDER))
     plas = [case.pla_mw, case.hedge and case.hedge.pla_mw, *(month.pla_mw for month in case.settled.values())]
     found += slips.unlike_the_rest([pla for pla in plas if pla], usual.ALIKE, "at another time")
+    if unused := sorted(case.futures.keys() & case.settled.keys()):
+        found.append(slips.note("futures", f"of {listed(unused)} are not used, as those months have settled"))
     if "renewable" not in case.adders:
         found.append(slips.note("adders.renewable", "is not given, so the total lacks the renewable standard"))
     return found

@@ -31,7 +31,10 @@ class LedgerWindows(Windows):
     def _say_what_is_lacking(self, window: Window, series: list[Lacking], absent: list[int]) -> None:
         names = "any month" if len(absent) == len(MONTHS) else listed([MONTHS[each - 1].title() for each in absent], 12)
         short = {each.series: self._shortfall(window, each, skipping=True).months for each in series}
-        at_fault = [each for each in series if any(month.month in absent for month in short[each.series])]
+        held = {name: {month.month for month in window.months if month not in its} for name, its in short.items()}
+        at_fault = [each for each in series if set(absent) - held[each.series]]
+        if not at_fault:  # each has those months, but in different years
+            at_fault = [each for each in series if any(month.month in absent for month in short[each.series])]
         if self.known.load in at_fault and self.known.own.pla_stand_in == "load":
             at_fault = [
                 each
