@@ -138,7 +138,12 @@ def test_ciep_payments_typed_in_and_from_the_lake(lake):
     path = write("pay.toml", 'kind = "ciep_payment"\nlake = { utility = "PSEG", first = "2020-12", last = "2021-06" }')
     case = Case(path)
     # December 2020 has 22 peak days, and 392 off-peak hours.
-    assert case["energy_payment[2020-12]"] == approx(22 * 8 * (100 * 30 + 300 * 50) + 392 * 100 * 20)
+    at_the_lmp, mwh = 22 * 8 * (100 * 30 + 300 * 50) + 392 * 100 * 20, 22 * 8 * 400 + 392 * 100
+    assert (case["energy_payment[2020-12]"], case["ancillary_payment[2020-12]"]) == approx(
+        (at_the_lmp * 0.9932874, mwh * 0.9932874 * 6)
+    )
+    assert "the default de-rating" in case.explain("derating")
+    assert Case(path, {"derating": 0.03})["energy_payment[2020-12]"] == approx(at_the_lmp * 0.97)
     assert (case["transmission_payment[2020-12]"], case["transmission_payment[2021-01]"]) == approx(
         (31 * 360 * 100, 31 * 360 * 200)
     )
@@ -147,6 +152,22 @@ def test_ciep_payments_typed_in_and_from_the_lake(lake):
     )
     with pytest.raises(BgsError, match=r"pay.toml: load of PSEG ciep: 720 hours missing"):
         Case(path, {"lake.last": "2024-06"})
+    write(lake / "bgs.toml", "[utilities.PSEG]\nderating = 0.02\n")
+    assert Case(path)["energy_payment[2020-12]"] == approx(at_the_lmp * 0.98)
+    assert "utilities.PSEG.derating of bgs.toml" in Case(path).explain("derating")
+
+
+def test_the_derating_cuts_only_what_is_paid_on_the_settled_load():
+    month = (
+        "capacity_mw_days = 9000, transmission_mw_days = 8400, mwh = 130000, lmp = 40, price = 380, "
+        "transmission_rate = 420, eligible_mwh = 500000"
+    )
+    terms = "share = 0.25\nreserve_margin = 0.1\nderating = 0.008\nstandby_fee = 0.00015"
+    case = Case(write("pay.toml", f'kind = "ciep_payment"\n{terms}\nmonths.2024-06 = {{ {month} }}'))
+    # A quarter of 130,000 MWh, less 0.8%, is 32,240 MWh.
+    parts = {"capacity": 940_500, "transmission": 882_000, "energy": 1_289_600, "ancillary": 193_440, "standby": 18_750}
+    assert {name: case[f"{name}_payment[2024-06]"] for name in parts} == approx(parts)
+    assert case["ciep_payment[total]"] == approx(3_324_290)
 
 
 def test_a_hedge_worked_by_hand():

@@ -11,11 +11,13 @@ def build(sheet: Sheet, case: CiepPayment) -> None:
 
     capacity = capacity PLA in MW-days x (1 + reserve margin) x scaling factor x CIEP price
     transmission = transmission PLA in MW-days x transmission rate
-    energy = MWh x the load-weighted zonal LMP
-    ancillary = MWh x the ancillary rate
+    energy = settled MWh x the load-weighted zonal LMP
+    ancillary = settled MWh x the ancillary rate
     standby fee = the CIEP-eligible kWh at the meters x the fee, if one is given
 
     The first four are the first formula of Appendix F, the premium's source. The fee is in PSE&G's section III.
+    Settled MWh = the load x (1 - de-rating): PSE&G's filing pays suppliers at the transmission nodes, where the load
+    is without its marginal losses.
     """
     sheet.table(
         "Payments by month" + ("" if case.standby_fee else "; standby fee not given"), "CIEP payment", headline=True
@@ -32,8 +34,9 @@ def build(sheet: Sheet, case: CiepPayment) -> None:
         assert margin is not None  # a case that gives none takes PJM's
         capacity[month] = case.share * (with_reserves(given.capacity_mw_days, margin, scaling) * given.price)
         transmission[month] = case.share * (given.transmission_mw_days * given.transmission_rate)
-        energy[month] = case.share * (given.mwh * given.lmp)
-        ancillary[month] = case.share * (given.mwh * case.ancillary)
+        settled_mwh = given.mwh * (1 - case.derating)
+        energy[month] = case.share * (settled_mwh * given.lmp)
+        ancillary[month] = case.share * (settled_mwh * case.ancillary)
         if case.standby_fee and given.eligible_mwh:
             standby[month] = case.share * (given.eligible_mwh * KILO * case.standby_fee)
         payment[month] = total(part[month] for part in parts)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from bgs_pipeline.core import facts, names
 from bgs_pipeline.core.calendar import Month
 from bgs_pipeline.core.findings import Findings
+from bgs_pipeline.core.validation import dotted
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.kinds.request import Data, MonthSpan, fill_months, take_table
@@ -74,4 +75,7 @@ def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
     _fill_factor(draft, "reserve_margin", lambda year: obligation.reserve_margin(settings, year))
     if settings.of(utility).scaling_factor is not None:
         _fill_factor(draft, "scaling_factor", lambda year: obligation.scaling_factor(settings, utility, year))
+    is_own = settings.of(utility).derating is not None
+    origin = f"{dotted(['utilities', utility, 'derating'])} of bgs.toml" if is_own else "the default de-rating"
+    draft.fill(("derating",), settings.derating(utility), Origin(origin))
     draft.fill(("ancillary",), settings.premium.ancillary, Origin(prices.ancillary_origin(settings.premium)))

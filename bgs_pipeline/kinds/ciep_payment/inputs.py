@@ -11,6 +11,7 @@ from bgs_pipeline.sheet import Given, Input, MonthKey, default
 
 _Margin = Annotated[Input, Given("Reserve margin", "", "capacity", -1, 1, exact="always")]
 _Scaling = Annotated[Input, Given("Zonal scaling factor", "", "capacity", 0.5, 2, exact="always")]
+_Derating = Annotated[Input, Given("De-rating for marginal losses", "", "usage", 0, 0.1, exact="always")]
 
 
 class SupplyMonth(Strict):
@@ -31,6 +32,8 @@ class CiepPayment(CaseModel):
     share: Annotated[Input, Given("Supplier's share of the load", "", "share", 0, 1, exact="always")] = default(1)
     reserve_margin: _Margin | None = None
     scaling_factor: _Scaling | None = None
+    derating: _Derating = default(0)
+    """The share of `mwh` that PJM takes out before settlement. 0 suits MWh that are already as settled."""
     ancillary: Ancillary = default(6)
     standby_fee: StandbyFee | None = None
     months: Annotated[dict[MonthKey, SupplyMonth], Field(min_length=1)]

@@ -13,6 +13,7 @@ from bgs_pipeline.sheet import Sheet
 _USUAL = {
     "months.*.lmp": usual.MONTHLY_LMP,
     "share": usual.SHARE,
+    "derating": usual.SMALL_LOSS,
     "reserve_margin": usual.SHARE,
     "months.*.reserve_margin": usual.SHARE,
     "months.*.transmission_rate": usual.DAILY_TRANSMISSION_RATE,
