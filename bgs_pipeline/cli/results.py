@@ -18,6 +18,7 @@ _PARTING = {
     "premium": "premium",
     "ciep_over_capacity": "+ CIEP over capacity",
     "adders_over_allowance": "- adders over allowance",
+    "ledger_weights": "+ ledger's weights",
     "margin": "= margin",
 }
 _COLUMNS_AT_ONCE = 7
@@ -58,7 +59,8 @@ def _show_partings(found: "Components") -> None:
     if rows := [[key[0], str(key[1]), *(display.number(row[name], 2) for name in _PARTING)] for key, row in partings]:
         say(
             "From the premium to the expected margin, $/MWh. The premium prices capacity at the CIEP price, and has\n"
-            "one allowance for ancillary services. The cost to serve uses the capacity price and each adder."
+            "one allowance for ancillary services. The cost to serve uses the capacity price and each adder, and\n"
+            "its ledger weighs energy, transmission and the true-up by each month's own load, after the de-rating."
         )
         say(display.table(["utility", "year", *_PARTING.values()], rows) + "\n")
 

@@ -173,5 +173,6 @@ def bridge(parting: Row) -> Split | None:
     causes = [
         Cause("capacity at its own price, not the CIEP price", parting["ciep_over_capacity"]),
         Cause("every adder, not one allowance", -parting["adders_over_allowance"]),
+        Cause("the ledger's weights and de-rating", parting["ledger_weights"]),
     ]
     return _whole(Split(parting["premium"], parting["margin"], causes))

@@ -96,6 +96,16 @@ class Section:
         return [self.rows[key]["status"] if key in self.rows else "" for key in keys]
 
 
+def _ledger_weights(premium: Row, cost: Row) -> float:
+    """What the margin gains on the three parts that both methods price alike, but weigh differently.
+
+    The ledger takes each month's own hours and the load as settled, where Appendix F takes a mean year and its D.
+    """
+    energy = premium["expected_lmp"] - cost["energy"]
+    transmission = (premium["transmission"] or 0.0) - cost["transmission"]
+    return float(energy + transmission + (cost["true_up"] - premium["true_up"]))
+
+
 @dataclass(frozen=True)
 class Components:
     sections: list[Section]
@@ -129,7 +139,7 @@ class Components:
         return {utility: list(names) for utility, names in sorted(found.items())}
 
     def partings(self) -> dict[Key, dict[str, Any]]:
-        """Where both exist: the expected margin less the premium, and the two choices of method that make it up."""
+        """Where both exist: the expected margin less the premium, and the three choices of method that make it up."""
         found = {}
         for key in sorted(self.rows("premium").keys() & self.rows("expected").keys()):
             premium, cost = self.rows("premium")[key], self.rows("expected")[key]
@@ -143,6 +153,7 @@ class Components:
                     + cost["renewable"]
                     + cost["other"]
                     - premium["ancillary"],
+                    "ledger_weights": _ledger_weights(premium, cost),
                 }
         return found
 

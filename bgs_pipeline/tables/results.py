@@ -215,6 +215,8 @@ REALIZED_PREMIUM = Table(
     ),
     key=_YEAR_KEY,
 )
+_LEDGER_LOAD = "monthly_summary.normalized_load monthly_summary.mwh monthly_summary.pla_mw"
+_LEDGER_ENERGY = "futures.usd_per_mwh monthly_summary.weighted_lmp_sum monthly_summary.weighted_lmp"
 COST_TO_SERVE = Table(
     "cost_to_serve",
     "The break-even bid, priced part by part, in $/MWh: as expected before the auction, and as it turned out.",
@@ -225,17 +227,17 @@ COST_TO_SERVE = Table(
         Column("months", "int", "Months covered, of 36.", at_least=1, at_most=36),
         _figure(
             "energy",
-            "The expected LMP, or the realized load-weighted LMP.",
-            f"{_SHAPED} monthly_summary.weighted_lmp_sum",
+            "The zonal LMP weighted by the load: futures shaped by the history, or as it settled.",
+            _LEDGER_ENERGY,
         ),
         _figure(
             "capacity",
-            "Mean capacity price x (1 + reserve margin) x scaling factor / D.",
-            f"capacity.usd_per_mw_day {_DAYS}",
+            "MW-days of PLA x (1 + reserve margin) x scaling factor x capacity price / the settled MWh.",
+            f"capacity.usd_per_mw_day {_LEDGER_LOAD}",
         ),
         _figure(
             "transmission",
-            "Converted transmission before the 2021 auction; 0 since. As realized, it ends with January 2021.",
+            "Transmission per settled MWh before the 2021 auction; 0 since. As realized, it ends with January 2021.",
             "monthly_summary.transmission_rate",
         ),
         _figure("ancillary", "Ancillary services.", "adders.usd_per_mwh"),
@@ -244,7 +246,7 @@ COST_TO_SERVE = Table(
         _figure(
             "total",
             "The sum of the costs above. Without a true-up, this is the break-even bid.",
-            f"{_SHAPED} capacity.usd_per_mw_day adders.usd_per_mwh",
+            f"{_LEDGER_ENERGY} capacity.usd_per_mw_day adders.usd_per_mwh",
         ),
         _figure("fp_price", "The auction's fixed price, once it is known.", "auctions.price", True),
         _TRUE_UP,
@@ -262,7 +264,7 @@ COST_TO_SERVE = Table(
             "capacity.usd_per_mw_day",
             True,
         ),
-        _figure("daily_normalized_load", "D: MWh per MW of capacity PLA per day.", _DAYS),
+        _figure("daily_normalized_load", "Settled MWh per MW of capacity PLA per day.", _LEDGER_LOAD),
         *_DOUBTS,
     ),
     key=(*_YEAR_KEY, "view"),

@@ -81,6 +81,9 @@ def of_query(snapshot: Snapshot, sql: str) -> list[str]:
 
 def of_case(snapshot: Snapshot, case: "Case") -> list[str]:
     """The same for the stored row of a case such as `premium:PSEG:2023`, which is itself computed afresh."""
+    document = case.draft.document
+    if case.model.kind == "contract" and document.get("auction") and document.get("view"):
+        return of_tables(snapshot, ["cost_to_serve"], document["auction"])
     if case.model.kind not in YEARLY:
         return []
-    return of_tables(snapshot, [case.model.kind], case.draft.document.get("delivery_year"))
+    return of_tables(snapshot, [case.model.kind], document.get("delivery_year"))

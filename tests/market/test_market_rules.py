@@ -15,6 +15,7 @@ MARKET = {name: rows for name, rows in small_market().items() if name != "capaci
 WINDOWS = {"history": [2019, 2019], "load_years": [2019, 2019]}
 SETTINGS = "[premium]\nhistory = [2019, 2019]\nload_years = [2019, 2019]\n"
 D = (4064 * 200 + 4720 * 100) / 400 / 366
+SETTLED = 1 - 0.0067126
 ZONE = MARKET["load"].with_columns(customer_group=pl.lit("zone"))
 
 
@@ -37,7 +38,8 @@ def cost(tables, view="expected"):
 
 def per_mwh(first, second, third):
     """A daily amount of each year of the 2021 contract, whose last year has a leap day."""
-    return (first * 365 + second * 365 + third * 366) / 1096 / D
+    mwh = 100 * 24 * 1096 + 1600 * (257 + 255 + 256)  # its hours, and its peak days
+    return 400 * (first * 365 + second * 365 + third * 366) / (SETTLED * mwh)
 
 
 def test_capacity_is_charged_on_each_years_pool_requirement_and_scaling_factor():
@@ -74,9 +76,12 @@ def test_a_ciep_payment_follows_the_delivery_year_of_each_month():
 
 def test_explain_names_the_real_source(lake):
     fill(lake, MARKET, SETTINGS)
-    for reference in ("premium:PSEG:2021", "cost:PSEG:2021"):
+    for reference, margin in {
+        "premium:PSEG:2021": "reserve_margin[2]",
+        "cost:PSEG:2021": "reserve_margin.year_2",
+    }.items():
         origins = dict(Case(reference).inputs().select("figure", "origin").rows())
-        assert "pool requirement of 1.0868 for 2022" in origins["reserve_margin[2]"]
+        assert "pool requirement of 1.0868 for 2022" in origins[margin]
         assert not any("bgs.toml" in origin for origin in origins.values())
 
 
@@ -88,7 +93,8 @@ def test_a_proxy_that_is_not_held_is_the_price_of_the_year_before_the_first_prox
     later = pl.DataFrame({"location": "PSEG", "delivery_year": [2022, 2023], "usd_per_mw_day": [400.0, 500.0]})
     assert cost(compute(utility="JCPL", capacity=later))["break_even_bid"] == approx(row["break_even_bid"])
     span = one(tables["cost_range"], view="expected", term="the estimated capacity proxy prices")
-    assert (span["low"], span["premium_high"]) == approx((-(most := per_mwh(0, 48 * 1.0868, 48 * 1.0901)), most))
+    assert span["low"] == approx(-per_mwh(0, 48 * 1.0868, 48 * 1.0901))
+    assert span["premium_high"] == approx(48 * (1.0868 * 365 + 1.0901 * 366) / 1096 / D)
 
 
 @pytest.mark.parametrize(("utility", "scale", "lowest", "highest"), [("PSEG", 1.27, 1, 1.54), ("JCPL", 1, 1, 1.27)])
@@ -133,12 +139,12 @@ def test_transmission_left_the_running_contracts_in_february_2021():
     for utility, own, assumed in (("PSEG", {}, 37.77), ("JCPL", {}, estimate), ("JCPL", {2020: 12.5}, 12.5)):
         tables = compute(2020, utility, {"assumed_transmission": own})
         row = cost(tables, "realized")
-        assert (row["transmission"], row["transmission_deduction"]) == approx((paid, assumed * later))
+        assert (row["transmission"], row["transmission_deduction"]) == approx((paid / SETTLED, assumed * later))
         assert row["margin"] == approx(110 - assumed * later + row["true_up"] - row["total"])
         assert row["margin"] == approx(110 - row["break_even_bid"])
         assert ("is estimated at" in row["note"]) == (assumed == estimate)
-        ciep = one(tables["premium"])["converted_ciep"] * D / row["daily_normalized_load"]
-        left = 110 - assumed * later + row["true_up"] - row["energy"] - 6 - ciep - paid
+        ciep = one(tables["premium"])["converted_ciep"] * D / (load["mwh"].sum() / 400 / 1095)
+        left = 110 - assumed * later + row["true_up"] * SETTLED - row["energy"] - 6 - ciep - paid
         assert one(tables["realized_premium"])["realized_premium"] == approx(left)
         assert cost(tables)["transmission_deduction"] == 0 < cost(tables)["transmission"]
 
@@ -147,7 +153,8 @@ def test_the_boards_order_does_not_reach_another_state():
     zero = pl.DataFrame({"utility": "BGE", "delivery_year": [2021], "component": "renewable", "usd_per_mwh": 0.0})
     tables = compute(2020, "BGE", adders=zero)
     row, expected = cost(tables, "realized"), cost(tables)
-    assert row["transmission"] * row["daily_normalized_load"] == approx(expected["transmission"] * D)
+    mwh = 100 * 24 * 1095 + 1600 * (256 + 257 + 255)  # with no de-rating outside New Jersey
+    assert [row["transmission"], expected["transmission"]] == approx([360 * (214 * 100 + 881 * 200) / mwh] * 2)
     assert row["transmission_deduction"] == 0 and "Appendix F's 6 $/MWh" in row["note"]
 
 

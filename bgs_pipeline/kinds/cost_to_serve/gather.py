@@ -3,7 +3,14 @@
 The case, the table, its findings and its range all start here.
 """
 
-from bgs_pipeline.core.calendar import PERIODS, TRANSMISSION_REMOVED, Month, contract_months, covers_transmission
+from bgs_pipeline.core.calendar import (
+    CONTRACT_YEAR_NAMES,
+    PERIODS,
+    TRANSMISSION_REMOVED,
+    Month,
+    contract_months,
+    covers_transmission,
+)
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.names import NEW_JERSEY
 from bgs_pipeline.core.validation import Document
@@ -70,10 +77,18 @@ def from_lake(lake: AuctionInputs, key: Key, view: str, typed: Document | None =
     return gathered
 
 
+def _name_the_years(document: Document) -> None:
+    """A cost to serve lists its three years' factors, where a contract has a table of them."""
+    for key in ("reserve_margin", "scaling_factor"):
+        if isinstance(given := document.get(key), list) and len(given) == len(CONTRACT_YEAR_NAMES):
+            document[key] = dict(zip(CONTRACT_YEAR_NAMES, given, strict=True))
+
+
 def gather(draft: Draft, data: Data) -> None:
     """From the lake the case becomes a contract: by default as expected, or failing that as realized."""
     if (wanted := take_request(draft)) is None:
         return default_reserve_margin(draft)
+    _name_the_years(draft.document)
     lake, reasons = read_inputs(wanted, data, (*LAKE_TABLES, "adders")), []
     only = "expected" if wanted.lake.trade_date else wanted.view
     for view in [only] if only else ["expected", "realized"]:
