@@ -199,6 +199,8 @@ def test_a_hedge_at_cmes_zone_g_settlements(bgs, lake):
 @pytest.mark.parametrize("kind", kinds.KINDS)
 def test_every_kind_gets_every_command(bgs, kind):
     bgs("new", "case.toml", "--kind", kind)
+    if kinds.kind(kind).template:  # it needs a lake, where the example holds its inputs
+        write("case.toml", f'extends = "{kinds.kind(kind).example}"')
     case = Case("case.toml")
     figure, value = case.figures().row(-1)[:2]
     key = case.inputs().filter(pl.col("value") > 1, ~pl.col("figure").str.contains("days"))["figure"][-1]

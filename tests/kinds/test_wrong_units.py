@@ -25,6 +25,7 @@ CASES = {
     "example-rate-designs": {"contracts.2024.true_up": 4.68},
     "example-premium": {},
     "example-cost-to-serve": {},
+    "example-contract": {},
     "example-supply-cost": {},
     "example-reconciliation": {},
     "example-ciep-payment": {"standby_fee": 0.00015},

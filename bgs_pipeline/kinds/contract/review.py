@@ -1,6 +1,7 @@
 """What a reviewer would query in a contract."""
 
 from bgs_pipeline.core import usual
+from bgs_pipeline.core.calendar import PERIODS, PJM_PEAK, Month
 from bgs_pipeline.core.errors import listed
 from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.kinds import slips
@@ -11,6 +12,7 @@ _USUAL = {
     "capacity_prices": usual.CAPACITY_PRICE,
     "proxy_prices": usual.CAPACITY_PRICE,
     "reserve_margin": usual.SHARE,
+    "share": usual.SHARE,
     "tranches": usual.TRANCHES,
     "derating": usual.SMALL_LOSS,
     "lot_mw": usual.OFF_PEAK_CONTRACT,
@@ -41,6 +43,12 @@ def warnings(_: Sheet, case: Contract) -> list[Finding]:
     found += slips.unlike_the_rest([pla for pla in plas if pla], usual.ALIKE, "at another time")
     if unused := sorted(case.futures.keys() & case.settled.keys()):
         found.append(slips.note("futures", f"of {listed(unused)} are not used, as those months have settled"))
+    loads = [
+        (its.periods[period].mwh, its.pla_mw.value * PJM_PEAK.hours(Month.parse(month), period))
+        for month, its in case.settled.items()
+        for period in PERIODS
+    ]
+    found += slips.out_of_proportion(loads, usual.CELL_LOAD_FACTOR, "if the PLA were used in every hour")
     if "renewable" not in case.adders:
         found.append(slips.note("adders.renewable", "is not given, so the total lacks the renewable standard"))
     return found
