@@ -76,14 +76,15 @@ class History:
 
     @cached_property
     def usage(self) -> dict[tuple[Month, str], Usage]:
-        priced = _LOAD.filter(_ZONE.is_not_null())
-        weighted = pl.when(total(priced) != 0).then(total(_LOAD * _ZONE) / total(priced)).otherwise(mean(_ZONE))
+        # Polars sums in another order if the column has a null anywhere, which would move the last digit.
+        priced, cost = _LOAD.filter(_ZONE.is_not_null()).drop_nulls(), (_LOAD * _ZONE).drop_nulls()
+        weighted = pl.when(total(priced) != 0).then(total(cost) / total(priced)).otherwise(mean(_ZONE.drop_nulls()))
         means = self.hours.group_by("year", "month", "period").agg(
             hours=_NORMALIZED.count(),
-            normalized_load=mean(_NORMALIZED),
-            mwh=mean(_LOAD),
+            normalized_load=mean(_NORMALIZED.drop_nulls()),
+            mwh=mean(_LOAD.drop_nulls()),
             weighted_lmp=weighted,
-            hub_lmp=mean(_HUB),
+            hub_lmp=mean(_HUB.drop_nulls()),
         )
         return {(Month(year, month), period): Usage(*rest) for year, month, period, *rest in means.iter_rows()}
 

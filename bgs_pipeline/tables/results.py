@@ -327,7 +327,7 @@ FINDINGS = Table(
         replace(UTILITY, nullable=True),
         replace(DELIVERY_YEAR, nullable=True, description="The result's delivery year; blank for a case."),
         Column("view", "text", "For `cost_to_serve`, `expected` or `realized`; otherwise empty."),
-        Column("case_name", "text", "For a case, its name; otherwise empty."),
+        Column("case_name", "text", "For a case or a contract, its name; otherwise empty."),
         Column("code", "text", "What sort of finding it is.", one_of=tuple(code.value for code in Code)),
         replace(
             STATUS,
