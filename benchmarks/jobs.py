@@ -188,6 +188,19 @@ def price(bench: Bench) -> Iterator[Comparison]:
     yield Comparison("`bgs price`, 100 contracts", hundred, "one contract", one, at_most=10)
 
 
+def risk(bench: Bench) -> Iterator[Comparison]:
+    lake = _book(bench, 1)
+    priced, usual, tenfold = bench.in_turns(
+        partial(once, bgs("price", "bid-0"), lake),
+        *(partial(once, bgs("risk", "bid-0", "--set", f"risk.paths={paths}"), lake) for paths in (10_000, 100_000)),
+        times=2,
+    )
+    yield Comparison(
+        "`bgs risk`, 10,000 paths of 36 months", usual, "`bgs price`", priced, at_most=2, most_megabytes=500
+    )
+    yield Comparison("`bgs risk`, 100,000 paths", tenfold, "10,000 paths", usual, at_most=10)
+
+
 def hedge(bench: Bench) -> Iterator[Comparison]:
     hours, environment = bench.made("priced-load.csv", "priced_load"), bench.work / "portfolyo"
     if not environment.exists():  # portfolyo needs an older NumPy than we do
@@ -205,5 +218,5 @@ def hedge(bench: Bench) -> Iterator[Comparison]:
     yield Comparison("The hedge of 36 months of hourly load", ours, "portfolyo", theirs, faster=10)
 
 
-_ALL = (ingest, premium, backfill, nightly, sweep, startup, price, hedge, tenfold, utilities)
+_ALL = (ingest, premium, backfill, nightly, sweep, startup, price, risk, hedge, tenfold, utilities)
 JOBS = {job.__name__: job for job in _ALL}

@@ -40,6 +40,7 @@ from bgs_pipeline.workflows import book, stale_notices, yearly
 from bgs_pipeline.workflows import doubts as _doubts
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
+from bgs_pipeline.workflows import risk as _risk
 
 __all__ = ["BgsError", "Case", "Lake"]
 
@@ -212,6 +213,20 @@ class Lake:
         pairs = [pair(case)] if case else book.each_contract(self.root, pair)
         _warn(list(dict.fromkeys(text for both in pairs for each in both for text in each.warnings)))
         return pl.DataFrame(revaluation.rows(pairs), revaluation.COLUMNS, orient="row")
+
+    def risk(
+        self, case: str | Path | None = None, as_of: date | None = None, changes: Mapping[str, object] | None = None
+    ) -> pl.DataFrame:
+        """The table of `bgs risk`, for a contract or for the book. The column `note` has the percentiles' record."""
+        at_risk = partial(_risk.AtRisk, data=cases.case_data(self.root), as_of=as_of, changes=changes)
+        contracts = [at_risk(case)] if case else book.each_contract(self.root, at_risk)
+        _warn([text for each in contracts for text in (*each.case.warnings, each.why_no_percentiles) if text])
+        return pl.DataFrame(_risk.assess(contracts).rows, infer_schema_length=None)
+
+    def backtest(self, case: str | Path, changes: Mapping[str, object] | None = None) -> pl.DataFrame:
+        """A row for each trial of `bgs risk --backtest`."""
+        contract = _risk.AtRisk.for_backtest(case, cases.case_data(self.root), None, changes)
+        return pl.DataFrame(_risk.trial_rows(contract.backtest(None)))
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in TABLES:

@@ -22,7 +22,7 @@ from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
 
 _WHAT_IF = Origin("--set")
-_SAID_FIRST = ("lake", "adders", "capacity_prices")
+_SAID_FIRST = ("lake", "adders", "capacity_prices", "risk")
 """The tables whose changes a gathering must see, as they decide what it needs of the lake."""
 _FROM_THE_LAKE = {"premium": "premium", "cost": "cost_to_serve", "supply": "supply_cost"}
 

@@ -62,6 +62,10 @@ def rows(case: Case) -> list[Row]:
     return found
 
 
+def figures(case: Case) -> Row:
+    return {name: _value(case, name) for name in TOTALS}
+
+
 def totals(case: Case) -> Row:
     """The margins are None for a contract that has no price. A CIEP price and bid are in $/MW-day."""
     contract = contract_of(case)
@@ -76,5 +80,4 @@ def totals(case: Case) -> Row:
         "months_settled": len(contract.settled),
         "price": price.value if price else None,
     }
-    figures = {name: _value(case, name) for name in TOTALS}
-    return about | figures | case.findings.columns() | {"generated": case.generated}
+    return about | figures(case) | case.findings.columns() | {"generated": case.generated}

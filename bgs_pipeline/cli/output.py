@@ -63,7 +63,7 @@ def _cell(value: object) -> str:
 
 def _shown(name: str, value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else ""
+        return "yes" if value else "no"
     if isinstance(value, float):
         return display.number(value, 0 if name.endswith(("_usd", "mwh", "_lots")) else 2)
     return _cell(value)
@@ -71,7 +71,7 @@ def _shown(name: str, value: object) -> str:
 
 def shown_table(rows: Sequence[Mapping[str, object]], headings: Mapping[str, str]) -> str:
     """Those columns of the rows that are not empty. Dollars, MWh and lots are whole, and the rest has two decimals."""
-    names = [name for name in headings if any(row.get(name) for row in rows)]
+    names = [name for name in headings if any(row.get(name) or row.get(name) is False for row in rows)]
     texts = [at for at, name in enumerate(names) if any(isinstance(row.get(name), str) for row in rows)]
     cells = [[_shown(name, row.get(name)) for name in names] for row in rows]
     return display.table([headings[name] for name in names], cells, left=texts)
@@ -93,3 +93,11 @@ def emit(form: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> 
             # Redirected on Windows, it would use a code page that lacks most letters, and alter line breaks in cells.
             sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="")
         (write_csv if form == "csv" else write_json)(sys.stdout, header, rows)
+
+
+def show_rows(form: str, rows: Sequence[Mapping[str, object]], headings: Mapping[str, str]) -> None:
+    """A table has the columns that have headings. CSV and JSON have them all, by their names."""
+    if form == "table":
+        say(shown_table(rows, headings))
+    else:
+        emit(form, list(rows[0]), (list(row.values()) for row in rows))

@@ -8,9 +8,10 @@ import click
 
 from bgs_pipeline.cli.arguments import as_of_option
 from bgs_pipeline.cli.cases import announce, set_option
-from bgs_pipeline.cli.output import emit, format_option, say, shown_table
+from bgs_pipeline.cli.output import emit, format_option, say, show_rows, shown_table
 from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.core.findings import Status
 
 if TYPE_CHECKING:
     from bgs_pipeline.cases import Case
@@ -54,13 +55,6 @@ _BRIDGE = {
 _HEDGE = {"hedge_mw": "MW", "hedge_lots": "lots", "open_mw": "open MW", "needed_mw": "needed now"}
 
 
-def _show_rows(form: str, rows: list[dict[str, Any]], headings: dict[str, str]) -> None:
-    if form == "table":
-        say(shown_table(rows, headings))
-    else:
-        emit(form, list(rows[0]), (list(row.values()) for row in rows))
-
-
 def _show_hedge(case: "Case") -> None:
     from bgs_pipeline.cases import ledger
 
@@ -102,7 +96,11 @@ def _show_book(valued: list["Case"], form: str) -> None:
     rows = [ledger.totals(case) for case in valued]
     if form == "table":
         say("The book, in $/MWh unless marked. A CIEP contract's bid and price are in $/MW-day.")
-    _show_rows(form, [*rows, book.total(rows)], _BOOK)
+    marks = {
+        "status": max(Status(row["status"]) for row in rows).value,
+        "generated": any(row["generated"] for row in rows),
+    }
+    show_rows(form, [*rows, book.total(rows) | marks], _BOOK)
 
 
 def _show_ledgers(valued: list["Case"], form: str, *, named: bool) -> None:
@@ -114,7 +112,7 @@ def _show_ledgers(valued: list["Case"], form: str, *, named: bool) -> None:
         for status in [case.findings.status.value]
         for row in ledger.rows(case)
     ]
-    _show_rows(form, rows, _LEDGER)
+    show_rows(form, rows, _LEDGER)
 
 
 def _show_bridge(pairs: list[tuple["Case", "Case"]], since: date, form: str) -> None:
@@ -126,7 +124,7 @@ def _show_bridge(pairs: list[tuple["Case", "Case"]], since: date, form: str) -> 
     rows[0]["part"], rows[-1]["part"] = f"value on {since}", f"value on {', '.join(days)}"
     if form == "table":
         say(f"Why the value of {pairs[0][1].title if len(pairs) == 1 else 'the book'} moved")
-    _show_rows(form, rows, _BRIDGE)
+    show_rows(form, rows, _BRIDGE)
 
 
 @click.command()

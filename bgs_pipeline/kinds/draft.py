@@ -24,6 +24,7 @@ class Origin:
     text: str
     folder: Path | None = None
     """What a relative path in that place is relative to."""
+    is_lake: bool = False
 
 
 def _unquoted(text: str, escapes: bool) -> str:
@@ -132,6 +133,14 @@ class Draft:
                 if key[:length] in self.origins:
                     return self.origins[key[:length]]
         return Origin("the default")
+
+    @property
+    def is_from_lake(self) -> bool:
+        return any(origin.is_lake for origin in self.origins.values())
+
+    def has_own(self, table: str) -> bool:
+        """Whether the case gives that whole table itself."""
+        return table in self.document and not any(its.is_lake for at, its in self.origins.items() if at[0] == table)
 
     def wanted_from_lake(self, table: str) -> Iterator[tuple[str, str]]:
         """The entries of a table of tables, with each of their keys whose value is "lake"."""

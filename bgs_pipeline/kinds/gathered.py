@@ -38,5 +38,5 @@ class Gathered:
             nearest = max((at for at in self.origins if key[: len(at)] == at), key=len, default=None)
             below = {at: text for at, text in self.origins.items() if at[: len(key)] == key}
             for at, text in ({key: self.origins[nearest]} | below if nearest else below).items():
-                draft.origins[at] = Origin(f"the lake: {text}")
+                draft.origins[at] = Origin(f"the lake: {text}", is_lake=True)
         draft.findings += self.findings

@@ -11,7 +11,6 @@ from bgs_pipeline.cases import ledger
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.cases.files import cases_in, read_draft
 from bgs_pipeline.core.errors import BgsError, counted
-from bgs_pipeline.core.findings import Status
 
 T = TypeVar("T")
 
@@ -57,8 +56,7 @@ def total(rows: list[ledger.Row]) -> ledger.Row:
         if name not in ("mwh", "break_even_bid") and all(row[name] is not None for row in rows):
             is_dollars = name.endswith("_usd")
             whole[name] = sum(row[name] * (1 if is_dollars else row["mwh"] / whole["mwh"]) for row in rows)
-    status = max(Status(row["status"]) for row in rows)
-    return whole | {"status": status.value, "generated": any(row["generated"] for row in rows)}
+    return whole
 
 
 def each_contract(root: Path, compute: Callable[[Path], T]) -> list[T]:

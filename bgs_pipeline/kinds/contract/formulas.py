@@ -17,7 +17,9 @@ from bgs_pipeline.core.calendar import (
     season_of,
 )
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.kinds.contract import scenarios
 from bgs_pipeline.kinds.contract.inputs import Contract, Trade
+from bgs_pipeline.kinds.contract.scenarios import given
 from bgs_pipeline.kinds.premium.formulas import with_reserves
 from bgs_pipeline.sheet import Expr, Family, Input, Sheet, Term, rounded, total
 
@@ -29,12 +31,6 @@ class _Size(NamedTuple):
     settled_share: Expr
 
 
-def _given(value: Input | None, key: str) -> Input:
-    if value is None:
-        raise BgsError(f"{key}: is missing. Add it.")
-    return value
-
-
 def _size(sheet: Sheet, case: Contract) -> _Size:
     """The share is given, or is tranches x a tranche's share. PJM settles the load less its marginal losses."""
     sheet.table("Size", "contract")
@@ -43,12 +39,6 @@ def _size(sheet: Sheet, case: Contract) -> _Size:
     return _Size(
         served, sheet.figure("settled_share", "Share as settled", "", served * (1 - case.derating), decimals=6)
     )
-
-
-def _multiplier(case: Contract, month: Month, period: str) -> Expr:
-    """Appendix F's: the cell's load-weighted zonal LMP / its mean LMP at the hub."""
-    cell, key = case.cell(month, period), f"cells.{MONTHS[month.month - 1]}.{period}"
-    return _given(cell.weighted_lmp, f"{key}.weighted_lmp") / _given(cell.hub_lmp, f"{key}.hub_lmp")
 
 
 def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
@@ -70,14 +60,14 @@ def _energy(sheet: Sheet, case: Contract, size: _Size) -> None:
             if settled := case.settled.get(str(month)):
                 load[at] = size.settled_share * settled.periods[period].mwh
                 if case.product == "fp":
-                    price = _given(
+                    price = given(
                         settled.periods[period].weighted_lmp, f"settled.{month}.periods.{period}.weighted_lmp"
                     )
             else:
-                cell, hours = case.cell(month, period), PJM_PEAK.hours(month, period)
-                load[at] = size.settled_share * _given(case.pla_mw, "pla_mw") * hours * cell.normalized_load
+                cell, hours = scenarios.weather(case, month, period), PJM_PEAK.hours(month, period)
+                load[at] = size.settled_share * scenarios.pla(case) * hours * cell.normalized_load
                 if case.product == "fp":
-                    price = case.futures[str(month)][period] * _multiplier(case, month, period)
+                    price = scenarios.futures(case, month, period) * scenarios.multiplier(case, month, period)
             energy[at] = load[at] * price
 
 
@@ -107,7 +97,7 @@ def _months(sheet: Sheet, case: Contract, size: _Size) -> None:
     for month in case.served:
         at, settled = str(month), case.settled.get(str(month))
         mwh[at] = total(sheet["load_mwh"][at, period] for period in PERIODS)
-        pla[at] = size.share * (settled.pla_mw if settled else _given(case.pla_mw, "pla_mw")) * month.last_day.day
+        pla[at] = size.share * (settled.pla_mw if settled else scenarios.pla(case)) * month.last_day.day
         scaling = case.scaling_factor and case.in_year(case.scaling_factor, month)
         obligation[at] = with_reserves(pla[at], case.in_year(case.reserve_margin, month), scaling or None)
         price = case.in_year(case.capacity_prices, month)
@@ -131,11 +121,11 @@ def _months(sheet: Sheet, case: Contract, size: _Size) -> None:
             margin[at] = billed[at] * contract_price + true_up[at] + other[at] - cost[at]
 
 
-def _floating_price(case: Contract, month: str, period: str) -> Input:
+def _floating_price(case: Contract, month: str, period: str) -> Expr:
     """What a block at the curve's location is worth: its mean LMP once it has settled, else its futures price."""
     if settled := case.settled.get(month):
-        return _given(settled.periods[period].hub_lmp, f"settled.{month}.periods.{period}.hub_lmp")
-    return case.futures[month][period]
+        return given(settled.periods[period].hub_lmp, f"settled.{month}.periods.{period}.hub_lmp")
+    return scenarios.hub_price(case, Month.parse(month), period)
 
 
 def _trade_price(case: Contract, trade: Trade) -> Expr:
@@ -159,6 +149,7 @@ def _hedge(sheet: Sheet, case: Contract, size: _Size) -> Family | None:
     lots = sheet.family("hedge_lots", "Hedge held, in whole lots", "lots", across=1)
     open_mw = sheet.family("open_mw", "Open position", "MW", across=1, decimals=2)
     needed = sheet.family("needed_mw", "Hedge that covers the load as known now", "MW", across=1, decimals=2)
+    worth = sheet.family("hedge_worth_usd", "Worth", "$", across=1)
     payoff = sheet.family("hedge_payoff_usd", "Payoff", "$", across=1)
     trades: dict[tuple[str, str], list[Trade]] = defaultdict(list)
     for trade in case.trades.values():
@@ -179,8 +170,9 @@ def _hedge(sheet: Sheet, case: Contract, size: _Size) -> Family | None:
             if case.trades and at in model and at[0] not in case.settled:
                 open_mw[at] = model[at] - held[at]
             if at[0] not in case.settled and case.hedged_on not in (None, case.as_of):
-                needed[at] = sheet["load_mwh"][at] / hours * _multiplier(case, month, period)
-            payoff[at] = total(mw * hours * (worth - paid) for mw, paid, worth in blocks)
+                needed[at] = sheet["load_mwh"][at] / hours * scenarios.multiplier(case, month, period)
+            worth[at] = total(mw * hours * floating for mw, _, floating in blocks)
+            payoff[at] = worth[at] - total(mw * hours * paid for mw, paid, _ in blocks)
     return payoff
 
 

@@ -7,7 +7,8 @@ from pydantic import ConfigDict, StrictBool, Tag, model_validator
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, MONTHS, Month
 from bgs_pipeline.core.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, dotted
-from bgs_pipeline.kinds.contract.terms import Terms
+from bgs_pipeline.kinds.contract.risk_inputs import Risk
+from bgs_pipeline.kinds.contract.terms import EXPECTED, WORST_DAYS, Terms
 from bgs_pipeline.kinds.kind import CaseModel, Name
 from bgs_pipeline.sheet import Given, Input, Keyed, MonthKey, Seasonal, default, unless_given
 
@@ -31,6 +32,12 @@ class Cell(Strict):
     normalized_load: Annotated[Input, Given("Mean load / capacity PLA", "MWh/MW", "volumes", low=0)]
     weighted_lmp: Annotated[Input, Given("Load-weighted zonal LMP", "$/MWh", "history")] | None = None
     hub_lmp: Annotated[Input, Given("Mean LMP at the futures' location", "$/MWh", "history")] | None = None
+
+
+class WorstHours(Cell):
+    """One period of one of the history's worst days."""
+
+    hours: Annotated[Input, Given("Hours", "hours", "history", 0, 25, exact="always")]
 
 
 class SettledPeriod(Strict):
@@ -124,6 +131,11 @@ class Contract(Terms, CaseModel):
     hedge: Hedge | None = None
     trades: dict[str, Trade] = default({})
 
+    risk: Risk = default({})
+    replays: dict[str, dict[str, Periods[Cell]]] = default({})
+    """The cells of the year that the scenario replays."""
+    worst_days: dict[str, dict[str, WorstHours]] = default({})
+
     @model_validator(mode="before")
     @classmethod
     def _years_by_either_name(cls, given: Any) -> Any:
@@ -165,6 +177,8 @@ class Contract(Terms, CaseModel):
             words.append(f"as of {self.as_of}")
         if self.settled:
             words.append(f"{len(self.settled)} of {len(months)} months settled")
+        if self.scenario != EXPECTED:
+            words.append(f"in the scenario {self.scenario}")
         return ", ".join(words)
 
     def cell(self, month: Month, period: str) -> Cell:
@@ -216,6 +230,9 @@ class Contract(Terms, CaseModel):
         for name in self.adders.keys() - _NAMED_ADDERS:
             for known in difflib.get_close_matches(name.lower(), _NAMED_ADDERS, cutoff=0.8):
                 raise ValueError(f"adders.{name}: would be charged as well as {known}. Did you mean {known}?")
+        lacks_year = self.replayed_year and self.replayed_year not in self.replays
+        if self.ahead and (lacks_year or (self.scenario == WORST_DAYS and not self.worst_days)):
+            raise ValueError(f"scenario: {self.scenario} needs the lake's history. Give the contract's TOML file")
         self._check_years()
         self._check_months()
         return self

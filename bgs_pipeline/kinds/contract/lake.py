@@ -6,6 +6,7 @@ import polars as pl
 
 from bgs_pipeline.core import facts
 from bgs_pipeline.core.calendar import (
+    DAY,
     PERIODS,
     TRANSMISSION_REMOVED,
     Month,
@@ -16,12 +17,13 @@ from bgs_pipeline.core.calendar import (
 )
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.core.findings import Code, Findings
-from bgs_pipeline.core.validation import Document
+from bgs_pipeline.core.validation import Document, validate
 from bgs_pipeline.kinds.auction.gathering import was_amended
 from bgs_pipeline.kinds.auction.prices import Auctions
 from bgs_pipeline.kinds.auction.request import read_auction
-from bgs_pipeline.kinds.contract import parts
-from bgs_pipeline.kinds.contract.terms import Terms
+from bgs_pipeline.kinds.contract import parts, past
+from bgs_pipeline.kinds.contract.risk_inputs import Risk
+from bgs_pipeline.kinds.contract.terms import WORST_DAYS, Terms
 from bgs_pipeline.kinds.contract.windows import LedgerWindows, history_span
 from bgs_pipeline.kinds.gathered import Gathered
 from bgs_pipeline.kinds.request import Data
@@ -46,6 +48,9 @@ def latest_day(terms: Terms, data: Data, *, has_curve: bool) -> date | None:
     location = data.settings().futures_location(terms.utility)
     curves = data.table("futures", *EVER, location=[location])
     latest: date | None = curves.select(pl.col("trade_date").max()).item()
+    if latest is None and terms.curve:
+        loads = data.records()[0].filter(kind="load")
+        return min(loads.select(pl.col("last_day").max()).item() or today(), terms.term[0].first_day - DAY)
     return latest or (today() if has_curve or terms.product == "ciep" else None)
 
 
@@ -78,8 +83,6 @@ class Seen:
         self.quotes = self._quotes(self._settings.futures_location(terms.utility))
         first = min(history_span(self.hedged_on, self.years)[0], terms.term[0], Month.of(as_of))
         self.windows = windows_of(terms, data, first, Month.of(as_of), self.quotes.market)
-        self.pool: Window | None = None
-        """The history behind the months ahead, once `gathered` has found any."""
 
     def _curve_day(self, day: date) -> date:
         """On the day of a BGS auction, `premium.trade_dates` picks the curve."""
@@ -145,6 +148,16 @@ class Seen:
             part.findings.add(Code.ESTIMATED, text, "futures", quotes.location)
         return part
 
+    def _naive(self, months: list[Month], on: date) -> Part[Document]:
+        window, pool = self.pooled(months, on)
+        part = Part[Document](
+            pool.value and parts.naive_curve(window.rows, months), "a naive curve", Findings(pool.findings)
+        )
+        part.findings.add(
+            Code.STAND_IN, "a naive curve, made from past prices, stands in", "futures", "curve", value="naive"
+        )
+        return part
+
     def _curve(self, months: list[Month], on: date, typed: object) -> Part[Document]:
         """The lake's prices of the months for which the case gives none."""
         own = (
@@ -152,12 +165,15 @@ class Seen:
             if isinstance(typed, dict)
             else {}
         )
-        part = self._prices(self.quotes, [month for month in months if str(month) not in own], on)
+        wanted = [month for month in months if str(month) not in own]
+        part = self._naive(wanted, on) if self.terms.curve and wanted else self._prices(self.quotes, wanted, on)
         if part.value is not None:
             part.value = {str(month): dict((own | part.value)[str(month)]) for month in months}
         return part
 
-    def _pooled(self, months: list[Month], on: date) -> tuple[Window, Part[Document]]:
+    def pooled(self, months: list[Month], on: date | None = None) -> tuple[Window, Part[Document]]:
+        """The history behind those months, as known on a day; by default on `as_of`."""
+        on = on or self.as_of
         calendar_months = tuple(sorted({month.month for month in months}))
         key = ("pooled", id(self.windows), calendar_months, on, self.years, self._has_energy)
         window = self._data.once(key, lambda: self.windows.pooled(months, on, self.years, with_prices=self._has_energy))
@@ -176,7 +192,7 @@ class Seen:
         ]
         if not months:
             return Part({})
-        _, pool = self._pooled(months, on)
+        _, pool = self.pooled(months, on)
         curve = self._curve(months, on, self._typed.get("futures") if on == self.as_of else None)
         findings = Findings.of(pool.findings, curve.findings)
         if on != self.as_of:
@@ -298,8 +314,15 @@ class Seen:
         gathered.take("settled", parts.settled(window.rows, self._origin(window, "load, pla and lmp"), window.findings))
         ahead = [month for month in terms.term if str(month) not in gathered.inputs.get("settled", {})]
         if ahead:
-            self.pool, pool = self._pooled(ahead, self.as_of)
+            window, pool = self.pooled(ahead)
             gathered.take(None, pool)
+            if terms.replayed_year and window.rows:
+                gathered.take("replays", past.replay(window, terms.replayed_year))
+            if terms.scenario == WORST_DAYS and window.rows:
+                count = validate(Risk, typed.get("risk", {}), f"{self._name}: risk").worst_days
+                gathered.take(
+                    "worst_days", past.worst_days(self.windows.known, window, count, with_prices=self._has_energy)
+                )
         if self._has_energy:
             gathered.take("futures", self._curve(ahead, self.as_of, typed.get("futures")))
             gathered.take("hedge", self._hedge())

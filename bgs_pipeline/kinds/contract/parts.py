@@ -15,6 +15,7 @@ from bgs_pipeline.market import obligation, prices
 from bgs_pipeline.market.parts import Part
 
 Row = Mapping[str, Any]
+_RECENT_MONTHS = 3
 
 
 def cells_of(rows: Sequence[Row]) -> Document:
@@ -30,6 +31,17 @@ def cells_of(rows: Sequence[Row]) -> Document:
             cost, hub = (math.fsum(row[column] for row in its) for column in ("weighted_lmp_sum", "hub_lmp_sum"))
             cells[name][period] |= {"weighted_lmp": cost / load if load else 0.0, "hub_lmp": hub / hours}
     return cells
+
+
+def naive_curve(rows: Sequence[Row], months: Sequence[Month]) -> Document:
+    """The history's mean hub price of each cell, moved to the level of its last three months."""
+    cells, recent = cells_of(rows), rows[-len(PERIODS) * _RECENT_MONTHS :]
+    usual = sum(row["hours"] * cells[MONTHS[int(row["month"][5:]) - 1]][row["period"]]["hub_lmp"] for row in recent)
+    level = sum(row["hub_lmp_sum"] for row in recent) / usual
+    return {
+        str(month): {period: level * cell["hub_lmp"] for period, cell in cells[MONTHS[month.month - 1]].items()}
+        for month in months
+    }
 
 
 def pooled(rows: Sequence[Row], origin: str, findings: Findings) -> Part[Document]:

@@ -1,15 +1,26 @@
 """A contract's terms: what is served, for how long, and from which day it is seen."""
 
+import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, CONTRACT_YEARS, Month
 from bgs_pipeline.core.validation import Day, Year, YearSpan
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.sheet import MonthKey
+
+EXPECTED, WORST_DAYS = "expected", "worst days"
+STRESSES = ("prices up", "prices down", "customers leave", "customers return", WORST_DAYS)
+
+
+def _as_scenario(given: str) -> str:
+    name = " ".join(given.lower().replace("_", " ").split())
+    if name not in (EXPECTED, *STRESSES) and not re.fullmatch(r"replay \d{4}", name):
+        raise ValueError(f"{given!r} is not a scenario. There are {EXPECTED}, replay YEAR, {', '.join(STRESSES)}")
+    return name
 
 
 def _as_month(given: object) -> object:
@@ -35,9 +46,13 @@ class Terms(BaseModel):
     history: YearSpan | None = None
     curve_market: Literal["rt", "da"] | None = None
     """The market in which the curve settles; by default that of the lake's latest curve."""
+    curve: Literal["naive"] | None = None
+    """Makes the curve from past prices, as a backtest does where the lake has none."""
     covers_transmission: StrictBool | None = None
     trades_of: Name | None = None
     """The name under which its trades are stored; by default its file's."""
+    scenario: Annotated[str, AfterValidator(_as_scenario)] = EXPECTED
+    """What becomes of the months ahead."""
 
     @model_validator(mode="after")
     def _has_a_term(self) -> Self:
@@ -65,6 +80,10 @@ class Terms(BaseModel):
         first = Month.parse(self.start)
         return first.through(first + (self.months - 1))
 
+    @property
+    def replayed_year(self) -> str | None:
+        return self.scenario.removeprefix("replay ") if self.scenario.startswith("replay ") else None
+
     def year_name(self, year: int) -> str:
         """The key of a delivery year in the case's tables: `2027`, or in a BGS auction's contract `year_1`."""
         return CONTRACT_YEAR_NAMES[year - self.auction] if self.auction else str(year)
@@ -75,6 +94,5 @@ class Terms(BaseModel):
     @property
     def fingerprint(self) -> str:
         """Tells whether inputs that were taken from the lake are those of these terms."""
-        return " ".join(
-            f"{name}={getattr(self, name)}" for name in Terms.model_fields if getattr(self, name) is not None
-        )
+        terms = {name: getattr(self, name) for name in Terms.model_fields if name != "scenario"}
+        return " ".join(f"{name}={value}" for name, value in terms.items() if value is not None)

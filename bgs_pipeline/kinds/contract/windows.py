@@ -1,6 +1,7 @@
 """What a contract's ledger takes from a group's history, as it was known on one day."""
 
 from datetime import date
+from typing import Any
 
 from bgs_pipeline.core.calendar import DAY, MONTHS, PERIODS, PJM_PEAK, Month, ranges
 from bgs_pipeline.core.errors import listed
@@ -57,9 +58,7 @@ class LedgerWindows(Windows):
             window.add(Code.MISSING, f"history: no month of it had ended by {as_of}", remedy="Choose earlier years")
             return window
         series = self._series(with_prices=with_prices, with_hub=with_prices)
-        incomplete = self._shortfall(window, *series, skipping=self._skips).months
-        complete = [month for month in window.months if month not in incomplete]
-        pla = self.last_pla(as_of)
+        complete, pla = self.complete(first, last, with_prices=with_prices), self.last_pla(as_of)
         if (absent := sorted(needed - {month.month for month in complete})) or pla is None:
             self._say_what_is_lacking(window, series, absent or sorted(needed))
             return window
@@ -84,11 +83,20 @@ class LedgerWindows(Windows):
         window.findings += self._doubts.on_days("pla", f"{self.known.utility} {self.known.group}", [pla[0]])
         window.findings = Findings.of(window.findings)
         window.rows = [
-            {"month": str(month), "period": period, "pla_mw": pla[1], **self._sums(month, period, with_prices)}
-            for month in used
-            for period in PERIODS
+            row | {"pla_mw": pla[1]} for month in used for row in self.rows_of(month, with_prices=with_prices)
         ]
         return window
+
+    def complete(self, first: Month, last: Month, *, with_prices: bool) -> list[Month]:
+        window, series = (
+            Window(first.first_day, last.last_day),
+            self._series(with_prices=with_prices, with_hub=with_prices),
+        )
+        incomplete = self._shortfall(window, *series, skipping=self._skips).months
+        return [month for month in window.months if month not in incomplete]
+
+    def rows_of(self, month: Month, *, with_prices: bool) -> list[dict[str, Any]]:
+        return [{"month": str(month), "period": period, **self._sums(month, period, with_prices)} for period in PERIODS]
 
     def _sums(self, month: Month, period: str, with_prices: bool) -> dict[str, float]:
         if with_prices:

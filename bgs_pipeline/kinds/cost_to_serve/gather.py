@@ -11,12 +11,13 @@ from bgs_pipeline.core.calendar import (
     contract_months,
     covers_transmission,
 )
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.names import NEW_JERSEY
 from bgs_pipeline.core.validation import Document
 from bgs_pipeline.kinds.auction.gathering import AuctionInputs, was_amended
 from bgs_pipeline.kinds.auction.quantities import Key
-from bgs_pipeline.kinds.auction.request import default_reserve_margin, read_inputs, take_request
+from bgs_pipeline.kinds.auction.request import Wanted, default_reserve_margin, read_inputs, take_request
 from bgs_pipeline.kinds.contract import gather as contract
 from bgs_pipeline.kinds.contract import parts
 from bgs_pipeline.kinds.contract.terms import Terms
@@ -84,11 +85,24 @@ def _name_the_years(document: Document) -> None:
             document[key] = dict(zip(CONTRACT_YEAR_NAMES, given, strict=True))
 
 
+def _as_contract(draft: Draft, wanted: Wanted, data: Data) -> None:
+    """Another day, or a scenario, needs more of the history than the monthly summary holds."""
+    if wanted.view == "realized" or wanted.lake.model_fields_set:
+        raise BgsError(f'{draft.source}: as_of and scenario need a case with kind = "contract" and auction = YEAR.')
+    for key in ("delivery_year", "view"):
+        draft.document.pop(key, None)
+    draft.document |= {"kind": "contract", "auction": wanted.delivery_year}
+    draft.document.setdefault("as_of", data.settings().premium.priced_on(wanted.delivery_year))
+    contract.gather(draft, data)
+
+
 def gather(draft: Draft, data: Data) -> None:
     """From the lake the case becomes a contract: by default as expected, or failing that as realized."""
     if (wanted := take_request(draft)) is None:
         return default_reserve_margin(draft)
     _name_the_years(draft.document)
+    if draft.document.keys() & {"as_of", "scenario"}:
+        return _as_contract(draft, wanted, data)
     lake, reasons = read_inputs(wanted, data, (*LAKE_TABLES, "adders")), []
     only = "expected" if wanted.lake.trade_date else wanted.view
     for view in [only] if only else ["expected", "realized"]:
