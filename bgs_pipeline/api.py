@@ -226,7 +226,7 @@ class Lake:
     def backtest(self, case: str | Path, changes: Mapping[str, object] | None = None) -> pl.DataFrame:
         """A row for each trial of `bgs risk --backtest`."""
         contract = _risk.AtRisk.for_backtest(case, cases.case_data(self.root), None, changes)
-        return pl.DataFrame(_risk.trial_rows(contract.backtest(None)))
+        return pl.DataFrame(_risk.trial_rows(contract.backtest()))
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in TABLES:

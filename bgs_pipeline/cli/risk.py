@@ -56,14 +56,16 @@ def risk(case: str | None, as_of: date | None, backtest: bool, changes: Sequence
     else:
         contracts = book.each_contract(data.root, lambda path: AtRisk(path, data, as_of, given))
     announce([each.case for each in contracts], form)
-    title = f"{contracts[0].case.title}: {contracts[0].contract.summary}" if case else "The book"
+    days = ", ".join(sorted({str(each.contract.as_of) for each in contracts}))
+    title = f"{contracts[0].case.title}: {contracts[0].contract.summary}" if case else f"The book as of {days}"
     if backtest:
-        record = contracts[0].backtest(as_of)
+        record = contracts[0].backtest()
         if not record.trials:
             raise BgsError(
                 f"{case}: the lake's history is too short for a backtest. It needs two years of load, PLAs and prices, "
                 "and after them as many months as from the contract's day to its end. Ingest more, or shorten the term."
             )
+        title = f"The backtest of {contracts[0].case.title}"
         rows, headings, sentences = trial_rows(record), _TRIALS, [words.record(record)]
     else:
         found = assess(contracts)

@@ -33,7 +33,7 @@ class Moved(NamedTuple):
     """The months from that one to its first."""
     months: int
     usd_per_mw_day: float
-    """Capacity and transmission, for each MW of PLA. It is raised by the de-rating, as the trials take the load whole."""
+    """Capacity and transmission, for each MW of PLA. It includes the de-rating, as the trials take the load whole."""
     adders: float
     has_energy: bool
     risk: Risk

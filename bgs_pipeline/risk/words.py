@@ -19,8 +19,9 @@ def record(own: Record | None) -> str:
         return f"This contract has no backtest in this lake. {PUBLISHED_RECORD}"
     count = len(own.trials)
     said = (
-        f"In this lake's backtest, {own.inside('unhedged')} of {counted(count, 'outcome')} fell in the 90% band, "
-        f"and {own.inside('hedged')} when hedged. The bands were {own.width('unhedged'):.2f} and "
+        f"In this lake's backtest, from {own.trials[0].first_month} to {own.trials[-1].last_month}, "
+        f"{own.inside('unhedged')} of {counted(count, 'outcome')} fell in the 90% band, "
+        f"and {own.inside('hedged')} with the model hedge. The bands were {own.width('unhedged'):.2f} and "
         f"{own.width('hedged'):.2f} $/MWh wide. The contracts overlap, so {own.independent} of the {count} "
         f"{'is' if own.independent == 1 else 'are'} independent."
     )
@@ -31,11 +32,13 @@ def record(own: Record | None) -> str:
     return said
 
 
-def sources(shares: Mapping[str, float]) -> str:
+def sources(shares: Mapping[str, float], *, is_priced: bool) -> str:
     if not any(shares.values()):
         return "With the hedge, no risk is left."
-    first, second, third = (f"{share:.0%} from {source}" for source, share in shares.items())
-    return f"Of the hedged risk, {first.replace(' from', ' comes from')}, {second}, and {third}."
+    measure = "margin in dollars" if is_priced else "cost for each MWh"
+    (first, share), *others = shares.items()
+    rest = ", and ".join(f"{its:.0%} from {source}" for source, its in others)
+    return f"Of the risk in the hedged {measure}, {share:.0%} comes from {first}, {rest}."
 
 
 def model(sizes: Sizes) -> str:

@@ -13,7 +13,7 @@ from bgs_pipeline.cases import Case, ledger
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.core import display
 from bgs_pipeline.core.calendar import DAY, Month
-from bgs_pipeline.core.errors import BgsError, MissingDataError
+from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
 from bgs_pipeline.kinds.contract import gather, past
 from bgs_pipeline.kinds.contract.lake import Seen, windows_of
 from bgs_pipeline.kinds.contract.terms import EXPECTED, STRESSES, WORST_DAYS
@@ -93,14 +93,25 @@ class AtRisk:
             f"need {sizes.FEWEST_YEARS}. Ingest earlier load, PLAs and prices, or widen `history`"
         )
 
-    def backtest(self, until: date | None) -> backtest.Record:
-        """The months that are still ahead, or else the whole term, moved back. No data after `until` is used."""
+    @property
+    def about_trades(self) -> str:
+        ahead = [each for each in self.position.months if not each.is_settled]
+        if not self.contract.trades or not (energy := sum(each.energy for each in ahead)):
+            return ""
+        cover = sum(each.hedge_worth for each in ahead) / energy
+        return f"The hedge of {self.case.name} is its trades, which cover {cover:.0%} of the value of the load ahead."
+
+    def backtest(self) -> backtest.Record:
+        """The months that are still ahead, or else the whole term, moved through the whole lake.
+
+        Only a day that is given apart from the case keeps out the data after it.
+        """
         contract, seen, months = self.contract, self._seen, self.contract.ahead or self.contract.term
         loads = self._data.records()[0].filter(kind="load") if seen else None
         if seen is None or loads is None or loads.is_empty():
             return backtest.Record([])
         first, last = Month.of(loads["first_day"].sort()[0]), Month.of(loads["last_day"].sort()[-1])
-        last = min(last, Month.of(until + DAY) + -1) if until else last
+        last = min(last, Month.of(self._as_of + DAY) + -1) if self._as_of else last
         day = seen.as_of if contract.ahead else min(seen.hedged_on, months[0].first_day - DAY)
         ahead = [each for each in self.position.months if each.month in months]
         mw_days = sum(self.case.sheet["pla_mw_days"][str(month)].value for month in months)
@@ -133,7 +144,12 @@ class Assessment:
 def _scenario_row(name: str, contracts: Sequence[AtRisk]) -> ledger.Row:
     """A contract whose history lacks the year of a replay counts as expected."""
     computed = [each.scenario(name) if name in each.scenarios else each.case for each in contracts]
-    notes = [its.sentence for case in computed for its in case.draft.findings if its.subject == "scenario"]
+    notes = [
+        its.sentence if len(computed) == 1 else f"{case.name}: {its.text}."
+        for case in computed
+        for its in case.draft.findings
+        if its.subject == "scenario"
+    ]
     notes += [f"{each.case.name} counts as expected." for each in contracts if name not in (EXPECTED, *each.scenarios)]
     whole = book.total([ledger.figures(case) for case in computed])
     return {"scenario": name, **{column: whole[column] for column in COLUMNS}, "note": " ".join(dict.fromkeys(notes))}
@@ -163,6 +179,9 @@ def assess(contracts: Sequence[AtRisk]) -> Assessment:
     stresses = [name for name in STRESSES if any(name in each.scenarios for each in contracts)]
     rows = [_scenario_row(name, contracts) for name in (EXPECTED, *replays, *stresses)]
     sentences = [row["note"] for row in rows if row["note"]]
+    sentences += filter(None, (each.about_trades for each in contracts))
+    if unpriced := [each.case.name for each in contracts if each.contract.own_price is None]:
+        sentences.append(f"There is no margin without a price for {listed(unpriced)}.")
     if reasons := [each.why_no_percentiles for each in contracts if each.why_no_percentiles]:
         return Assessment(rows, [*sentences, f"There are no percentiles, because {reasons[0]}."])
     if not any(each.contract.ahead for each in contracts):
@@ -181,8 +200,8 @@ def assess(contracts: Sequence[AtRisk]) -> Assessment:
         )
     largest = max(contracts, key=lambda each: sum(its.mwh for its in each.position.months if not its.is_settled))
     whose = "" if is_alone else f"For {largest.case.name}, the largest contract: "
-    record = whose + words.record(largest.backtest(largest.contract.as_of))
-    sentences += [words.sources(shares), record, whose + words.model(largest.position.sizes)]
+    record = whose + words.record(largest.backtest())
+    sentences += [words.sources(shares, is_priced=is_priced), record, whose + words.model(largest.position.sizes)]
     return Assessment(rows + _percentile_rows(paths, record, is_priced=is_priced), sentences)
 
 

@@ -72,6 +72,8 @@ def test_the_stresses_take_their_sizes_from_the_case(market):
     assert rows["customers leave"]["hedged_margin_usd"] == pytest.approx(left)
     assert rows["customers return"]["mwh"] == pytest.approx(1.25 * MWH)
     assert "p05" not in rows
+    doubled = Case("bid.toml", {"scenario": "prices up", "risk.price_rise": 1.5})
+    assert doubled["energy"] == pytest.approx(2.5 * energy / MWH)
 
 
 def test_the_worst_days_replace_ordinary_ones_in_each_year_and_can_be_handed_on(bgs, market):
@@ -125,7 +127,9 @@ def test_the_seed_fixes_the_figures_and_the_words_agree_with_them(bgs, market):
     first, again, other = (bgs("risk", path, "--format", "csv", "--set", f"risk.seed={seed}") for seed in (5, 5, 6))
     assert first.out == again.out != other.out
     p95 = csv_rows(first)[-1]
-    assert "96 of 96" in p95["note"] and f"A bid of {float(p95['hedged_total']):.2f} $/MWh breaks even" in first.err
+    assert "In this lake's backtest" in p95["note"]
+    assert "96 of 96" in bgs("risk", path, "--as-of", "2021-03-01").out
+    assert f"A bid of {float(p95['hedged_total']):.2f} $/MWh breaks even" in first.err
     at_that_bid = bgs("risk", path, "--set", "risk.seed=5", "--set", f"price={p95['hedged_total']}").out
     assert "loses money in 5.0% of outcomes when hedged" in at_that_bid and "from customers moving" in at_that_bid
 
@@ -193,7 +197,7 @@ def test_the_manuals_backtest_on_the_public_files(lake):
     page, shared, inside = (PROJECT / "docs" / "risk.md").read_text(), cases.case_data(public_zones.fill(lake)), {}
     for utility in (*public_zones.CHOSEN_ON, *public_zones.HELD_OUT):
         for months in (3, 12):
-            record = AtRisk.for_backtest(public_zones.contract(utility, months), shared, None).backtest(None)
+            record = AtRisk.for_backtest(public_zones.contract(utility, months), shared, None).backtest()
             assert public_zones.table_row(utility, months, record) in page
             counts = np.array([record.inside("unhedged"), len(record.trials), record.inside("hedged")])
             inside[utility == "DOM"] = inside.get(utility == "DOM", 0) + counts

@@ -27,7 +27,9 @@ def _within_limit(paths: int) -> int:
 class Risk(Strict):
     """docs/risk.md says where each default comes from."""
 
-    price_move: Annotated[Input, Given("Stress: move in prices", "", "stress", 0, 0.99, exact="always")] = default(0.3)
+    price_move: Annotated[Input, Given("Stress: move in prices", "", "stress", 0, 1, exact="always")] = default(0.3)
+    price_rise: Annotated[Input, Given("Stress: rise in prices", "", "stress", 0, 5, exact="always")] | None = None
+    """By default `price_move`."""
     customer_move: Annotated[Input, Given("Stress: customers moving", "", "stress", 0, 0.99, exact="always")] = default(
         0.15
     )

@@ -38,7 +38,9 @@ def pla(case: Contract) -> Expr:
 
 
 def futures(case: Contract, month: Month, period: str) -> Expr:
-    return _moved(case.futures[str(month)][period], _PRICE_SIGNS.get(case.scenario, 0), case.risk.price_move)
+    sign, risk = _PRICE_SIGNS.get(case.scenario, 0), case.risk
+    move = risk.price_rise if sign > 0 and risk.price_rise else risk.price_move
+    return _moved(case.futures[str(month)][period], sign, move)
 
 
 def _with_worst_days(case: Contract, cell: Cell, month: Month, period: str) -> Weather:
