@@ -8,7 +8,15 @@ from bgs_pipeline.workflows.due import REPORT
 
 from .resources import Lake, plain_errors
 
-_SHOWN = ["premium", "premium_range", "realized_premium", "cost_to_serve", "supply_cost", "load_shape_multipliers"]
+_SHOWN = [
+    "premium",
+    "premium_range",
+    "realized_premium",
+    "cost_to_serve",
+    "auction_risk",
+    "supply_cost",
+    "load_shape_multipliers",
+]
 
 
 @dg.asset(deps=[*_SHOWN, "bid_factors", "retail_rates", *BOOK], group_name="reports", kinds={"html"})

@@ -8,6 +8,7 @@ import polars as pl
 import vl_convert
 
 from bgs_pipeline.core import display
+from bgs_pipeline.core.calendar import ranges
 from bgs_pipeline.core.findings import Status
 from bgs_pipeline.report.files import writing
 
@@ -180,6 +181,52 @@ def volumes_and_hedge(ledger: pl.DataFrame) -> Spec:
         "encoding": {"x": x_axis},
         "layer": [{"mark": "bar", "encoding": {"y": y_axis, "color": color}}, *([blocks] if hedged else [])],
     }
+
+
+def _bands(auctions: pl.DataFrame, title: str, band: tuple[str, str], points: Mapping[str, str]) -> Spec:
+    """One utility's rows of `auction_risk`. The band has a name and its columns' stem, and each point a column."""
+    name, stem = band
+    bars = auctions.select("delivery_year", series=pl.lit(name), value=f"{stem}_p05", high=f"{stem}_p95")
+    points = {label: column for label, column in points.items() if auctions[column].count()}
+    dots = auctions.select("delivery_year", **points).unpivot(index="delivery_year", variable_name="series")
+    color = _series([name, *points], ["#C5CBD4", _BLUE, _ORANGE])
+    color["legend"] |= {"direction": "vertical", "labelLimit": NARROW, "symbolOpacity": 1}
+    years = {"domain": auctions["delivery_year"].to_list()}
+    axis = {"labelAngle": 0, "labelOverlap": True, "labelSeparation": 4}
+    marks = ["Generated data, not measured"] if auctions["generated"].any() else []
+    for (status,), its in auctions.filter(pl.col("status") != Status.FINAL).group_by("status", maintain_order=True):
+        marks.append(f"{str(status).capitalize()}: {', '.join(ranges(its['delivery_year'].to_list()))}")
+    return {
+        "title": {"text": title, "subtitle": marks, "limit": NARROW - 10, "offset": 8},
+        **_fitted(NARROW),
+        "height": 170,
+        "encoding": {
+            "x": _field("delivery_year", "ordinal", scale=years, axis=axis),
+            "y": _field("value", "quantitative", "$/MWh", scale={"zero": True}, axis={"tickCount": 5}),
+            "color": color,
+        },
+        "layer": [
+            {
+                "data": {"values": bars.drop_nulls().to_dicts()},
+                "mark": {"type": "bar", "size": min(22, 200 // auctions.height)},
+                "encoding": {"y2": {"field": "high"}},
+            },
+            {
+                "data": {"values": dots.drop_nulls().to_dicts()},
+                "mark": {"type": "point", "filled": True, "size": 55, "opacity": 1},
+            },
+        ],
+    }
+
+
+def fixed_against_spot(auctions: pl.DataFrame) -> Spec:
+    points = {"On spot prices, expected": "total", "At the fixed price, with the true-up": "fixed_cost"}
+    return _bands(auctions, "Customers' cost, fixed and on spot", ("On spot prices, 90% band", "total"), points)
+
+
+def margin_against_risk(auctions: pl.DataFrame) -> Spec:
+    band = "With the hedge, 90% band", "hedged_margin"
+    return _bands(auctions, "The supplier's margin and hedged risk", band, {"Expected margin": "margin"})
 
 
 def tornado(sensitivity: pl.DataFrame, base: float, title: str, unit: str, generated: bool) -> Spec:

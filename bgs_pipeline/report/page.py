@@ -16,7 +16,7 @@ from bgs_pipeline.core.findings import Code, Findings, Status
 from bgs_pipeline.kinds.auction.quantities import Key
 from bgs_pipeline.lake import frames, ledger
 from bgs_pipeline.lake.snapshot import Snapshot
-from bgs_pipeline.report import answers, book, charts, components, households, wording
+from bgs_pipeline.report import answers, book, charts, components, households, risk, wording
 from bgs_pipeline.report.files import writing
 from bgs_pipeline.report.stored_cases import is_example
 from bgs_pipeline.workflows import cases, provenance, shortages, status, valuations
@@ -153,6 +153,7 @@ def render(snapshot: Snapshot, year: int | None = None) -> str:
         utilities=utilities,
         ranged=[(utility.name, answer) for utility in utilities for answer in utility.answers if answer.range],
         contract_months=answers.CONTRACT_MONTHS,
+        risks=risk.read(snapshot),
         book=book.read(snapshot),
         households=households.read(snapshot, year),
         premium=with_findings(snapshot, "premium", rows),

@@ -13,6 +13,7 @@ from bgs_pipeline.market.data import covering
 from bgs_pipeline.steps.cost import cost_to_serve, supply_cost
 from bgs_pipeline.steps.findings import findings, gaps
 from bgs_pipeline.steps.premium import converted_rates, load_shape_multipliers, premium, realized_premium
+from bgs_pipeline.steps.risk import auction_risk
 from bgs_pipeline.steps.spread import cost_range, premium_range
 from bgs_pipeline.tables import INPUTS, YEARLY, schemas
 
@@ -27,6 +28,7 @@ STEPS: dict[str, Callable[..., pl.DataFrame]] = {
         realized_premium,
         cost_to_serve,
         cost_range,
+        auction_risk,
         supply_cost,
         findings,
         gaps,

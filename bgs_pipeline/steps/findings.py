@@ -13,6 +13,7 @@ from bgs_pipeline.kinds.cost_to_serve import gather as cost_inputs
 from bgs_pipeline.kinds.premium import gather as premium_inputs
 from bgs_pipeline.kinds.supply_cost import gather as supply_inputs
 from bgs_pipeline.steps import rows
+from bgs_pipeline.steps.risk import short_history
 from bgs_pipeline.tables import YEARLY
 
 
@@ -23,8 +24,11 @@ def _results(lake: AuctionInputs, key: Key) -> Iterator[tuple[str, str, Findings
         yield "load_shape_multipliers", "", quantities.history(lake.windows("history")[key]).findings
         yield "converted_rates", "", premium_inputs.conversion(lake, key).findings
         yield "premium", "", premium
-        for view in ("realized", "expected"):
-            yield "cost_to_serve", view, cost_inputs.from_lake(lake, key, view).findings
+        costs = {view: cost_inputs.from_lake(lake, key, view).findings for view in ("realized", "expected")}
+        for view, its in costs.items():
+            yield "cost_to_serve", view, its
+        if not costs["expected"].blocked:
+            yield "auction_risk", "", Findings.of(costs["expected"], short_history(lake, key))
         if not premium.blocked:
             yield "realized_premium", "", Findings.of(premium, premium_inputs.since_the_auction(lake, key).findings)
     if lake.auctions.in_supply(key).value:

@@ -288,6 +288,55 @@ COST_RANGE = Table(
     key=(*_YEAR_KEY, "view", "term"),
 )
 
+PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
+_LEDGER_COST = f"{_LEDGER_ENERGY} capacity.usd_per_mw_day adders.usd_per_mwh"
+_LEDGER_MARGIN = f"auctions.price {_LEDGER_COST}"
+
+
+def _percentiles(name: str, what: str, lineage: str) -> list[Column]:
+    return [
+        _figure(f"{name}_{suffix}", f"The {percent}th percentile of {what}.", lineage, True)
+        for suffix, percent in PERCENTILES.items()
+    ]
+
+
+AUCTION_RISK = Table(
+    "auction_risk",
+    "The risk beside the margin of each auction that has a curve, in $/MWh. It always uses the default price "
+    "volatility, so it differs from `bgs risk` where that measures one on the lake's earlier curves.",
+    (
+        UTILITY,
+        DELIVERY_YEAR,
+        COST_TO_SERVE.column("fp_price"),
+        _TRUE_UP,
+        _figure(
+            "fixed_cost",
+            "Customers' cost at the fixed price: that price + the true-up.",
+            "auctions.price capacity.usd_per_mw_day",
+            True,
+        ),
+        _figure("total", "The expected cost to serve, which customers would pay on spot prices.", _LEDGER_COST),
+        _figure("margin", "The expected margin: fixed cost - total.", _LEDGER_MARGIN, True),
+        *_percentiles("total", "the cost without a hedge, which is customers' cost on spot prices", _LEDGER_COST),
+        *_percentiles("hedged_total", "the cost with the model hedge", _LEDGER_COST),
+        *_percentiles("hedged_margin", "the margin with the model hedge", _LEDGER_MARGIN),
+        _figure("hedged_bid_p95", "The bid that breaks even in 95% of outcomes when hedged.", _LEDGER_COST, True),
+        _figure(
+            "loss_chance",
+            "The share of outcomes, from 0 to 1, in which an unhedged supplier loses money. In just those, spot "
+            "prices would cost customers more than the fixed price.",
+            _LEDGER_MARGIN,
+            True,
+        ),
+        _figure("hedged_loss_chance", "The share in which a hedged supplier loses money.", _LEDGER_MARGIN, True),
+        _figure("history_years", "Years of history for each calendar month. Under 2, nothing is simulated."),
+        _figure("price_volatility", "The yearly volatility of the price level in the simulation.", nullable=True),
+        Column("record", "text", "How often the 90% band held in the manual's backtest; empty without percentiles."),
+        *_DOUBTS,
+    ),
+    key=_YEAR_KEY,
+)
+
 SUPPLY_COST = Table(
     "supply_cost",
     "What fixed-price customers pay for supply in a delivery year: the mean price of the last three auctions.",
@@ -441,6 +490,7 @@ YEARLY = {
         REALIZED_PREMIUM,
         COST_TO_SERVE,
         COST_RANGE,
+        AUCTION_RISK,
         SUPPLY_COST,
         FINDINGS,
         GAPS,
