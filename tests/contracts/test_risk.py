@@ -131,7 +131,7 @@ def test_the_seed_fixes_the_figures_and_the_words_agree_with_them(bgs, market):
     assert "96 of 96" in bgs("risk", path, "--as-of", "2021-03-01").out
     assert f"A bid of {float(p95['hedged_total']):.2f} $/MWh breaks even" in first.err
     at_that_bid = bgs("risk", path, "--set", "risk.seed=5", "--set", f"price={p95['hedged_total']}").out
-    assert "loses money in 5.0% of outcomes when hedged" in at_that_bid and "from customers moving" in at_that_bid
+    assert "loses money in 5.0% of outcomes when hedged" in at_that_bid and "from the price level" in at_that_bid
 
 
 def test_the_books_contracts_share_their_draws(market):
