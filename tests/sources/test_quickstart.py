@@ -2,7 +2,8 @@
 
 import socket
 import tomllib
-from datetime import date
+from collections import Counter
+from datetime import UTC, date
 
 import pytest
 
@@ -12,7 +13,7 @@ from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import fetch, quickstart, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 from support import eia_files, table, write
-from support.services import EASTERN, Service, local_hours
+from support.services import EASTERN, Service, frames, local_hours
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +51,14 @@ def test_from_nothing_to_a_realized_cost(bgs, eia):
     assert (cost["status"], cost["months"]) == ("indicative", 21)
     lacking = eia_files.ABSENT | eia_files.ZERO_LOAD
     kept = [h for h in hours if h.date() not in lacking and f"{h:%Y-%m}" not in ("2023-07", "2023-08", "2024-02")]
-    weights = [eia_files.load_at(hour) / (7150 if hour.date() < date(2023, 6, 1) else 7250) for hour in kept]
+    periods = dict(frames.hours(date(2022, 6, 1), date(2024, 5, 31)).select("hour_start", "period").iter_rows())
+
+    def cell(hour):
+        return hour.year, hour.month, periods[hour.astimezone(UTC)]
+
+    # The hours that a month lacks count as the others of their period.
+    due, held = Counter(map(cell, hours)), Counter(map(cell, kept))
+    weights = [eia_files.load_at(hour) * due[cell(hour)] / held[cell(hour)] for hour in kept]
     energy = sum(weight * eia_files.price_at(hour) for weight, hour in zip(weights, kept, strict=True)) / sum(weights)
     assert cost["energy"] == pytest.approx(energy)
     assert cost["renewable"] == pytest.approx(15.26)
