@@ -7,13 +7,14 @@ from datetime import UTC, date
 
 import pytest
 
+from bgs_pipeline.core.calendar import frames
 from bgs_pipeline.lake.settings import read_settings
 from bgs_pipeline.sources import client
 from bgs_pipeline.upgrades.opening import open_lake
 from bgs_pipeline.workflows import fetch, quickstart, settings_file
 from bgs_pipeline.workflows.settings_file import Setting
 from support import eia_files, table, write
-from support.services import EASTERN, Service, frames, local_hours
+from support.services import EASTERN, Service, local_hours
 
 
 @pytest.fixture(autouse=True)
