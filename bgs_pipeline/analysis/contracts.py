@@ -1,7 +1,7 @@
-"""Why a filing's rates moved, where the contracts are concerned.
+"""Two filings' contracts as one set of inputs, for splitting a figure that the rate bridge does not cover.
 
-Two years' filings have different contracts. A bridge is the later filing with the retired contracts put back at no
-tranches, so that the earlier filing is only other values of the same inputs.
+Two years' filings have different contracts. Joined, they are the later filing with the retired contracts put back at
+no tranches, so that the earlier filing is only other values of the same inputs.
 """
 
 import copy
@@ -27,7 +27,7 @@ _GROUPS = {
 
 
 @dataclass
-class Bridge:
+class Joined:
     sheet: Sheet
     old_values: dict[str, float] = field(default_factory=dict)
     rolled: dict[str, str] = field(default_factory=dict)
@@ -63,12 +63,12 @@ def _by_id(name: str, terms: Document) -> dict[str, float]:
     return found
 
 
-def bridge(before: Case, after: Case) -> Bridge:
+def join(before: Case, after: Case) -> Joined:
     old, new = (case.draft.document.get("contracts") or {} for case in (before, after))
     is_same_year = before.draft.document["delivery_year"] == after.draft.document["delivery_year"]
     if not old or not new or (old == new and is_same_year):
-        return Bridge(after.sheet)
-    document, found = copy.deepcopy(after.draft.document), Bridge(Sheet())
+        return Joined(after.sheet)
+    document, found = copy.deepcopy(after.draft.document), Joined(Sheet())
     # With no contract in common, a mix could have no tranches at all, unless they roll off and on as one.
     off, on = (ROLLED_OFF, ROLLED_ON) if old.keys() & new.keys() else (ROLLED, ROLLED)
     for name in old | new:

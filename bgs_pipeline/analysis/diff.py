@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from bgs_pipeline.analysis import contracts
+from bgs_pipeline.analysis import bridge, contracts
 from bgs_pipeline.cases import Case
+from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError
+from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Figure, Input
 from bgs_pipeline.sheet.attribution import Attribution, attribute
 
@@ -30,6 +32,16 @@ class Difference:
     inputs: list[Move]
     figures: list[Move]
     attributions: list[Attribution]
+    bridge: Case | None = None
+    """The rate bridge whose steps are the parts. Without one, they are Shapley values."""
+
+    def exhibit(self) -> Case:
+        if self.bridge is None:
+            raise BgsError(
+                "a rate bridge needs two filings with contracts, and their average price, a retail rate or a demand "
+                "charge. For this comparison, use --format csv."
+            )
+        return self.bridge
 
     def rows(self) -> list[tuple[object, ...]]:
         """Values for `COLUMNS`: each chosen figure's total and parts, then each input and figure that moved."""
@@ -78,21 +90,44 @@ def _main_figures(before: Case, after: Case) -> list[str]:
     return ["average_price", *(each.id for each in rates if each.keys[0] == rates[0].keys[0])]
 
 
+def _earlier_capacity(before: Filing, after: Filing) -> dict[str, float]:
+    """The earlier value of each capacity price, where the two filings give it for other years or in another form."""
+    found: dict[str, float] = {}
+    for name in before.markets.keys() & after.markets.keys():
+        was, now = (_capacity_prices(filing, name) for filing in (before, after))
+        values = [price.value for price in was]
+        if len(was) != len(now):
+            if before.markets[name].capacity and len(set(values)) > 1:
+                continue  # no price by year stands for two unequal seasons
+            values = [sum(values) / len(values)] * len(now)
+        found |= {price.id: price.value for price in was}
+        found |= {price.id: value for price, value in zip(now, values, strict=True)}
+    return found
+
+
+def _capacity_prices(filing: Filing, name: str) -> list[Input]:
+    market = filing.markets[name]
+    if market.capacity:
+        return [market.capacity[season] for season in SEASONS]
+    return [(market.capacity_by_year or {})[year] for year in filing.capacity_years]
+
+
 def _attributions(before: Case, after: Case, chosen: list[str]) -> list[Attribution]:
     old, new = ([case.figure(name) for name in chosen] for case in (before, after))
     same_method = _choices(before.draft.document, after.draft.document)
-    if after.model.kind != _FILING:
+    if not isinstance(before.model, Filing) or not isinstance(after.model, Filing):
         one_sided = {each.id for each in before.sheet.inputs} ^ {each.id for each in after.sheet.inputs}
         # A premium has a year's capacity price only where it has that year's proxy price.
         with_proxy = {name for name in one_sided if name.startswith("capacity_prices.")}
         return attribute(
             old, new, same_method, group_of=lambda each: "proxy" if each.id in with_proxy else each.given.group
         )
-    bridge = contracts.bridge(before, after)
-    bridged = [bridge.sheet.figures.get(each.id, each) for each in new]
-    if not all(math.isclose(own.value, each.value, rel_tol=1e-12) for own, each in zip(new, bridged, strict=True)):
-        return attribute(old, new, same_method, group_of=contracts.Bridge(after.sheet).group_of)
-    splits = attribute(old, bridged, same_method, bridge.old_values, bridge.group_of)
+    joined = contracts.join(before, after)
+    alike = [joined.sheet.figures.get(each.id, each) for each in new]
+    capacity = _earlier_capacity(before.model, after.model)
+    if not all(math.isclose(own.value, each.value, rel_tol=1e-12) for own, each in zip(new, alike, strict=True)):
+        return attribute(old, new, same_method, capacity, contracts.Joined(after.sheet).group_of)
+    splits = attribute(old, alike, same_method, joined.old_values | capacity, joined.group_of)
     return [replace(split, after=own) for split, own in zip(splits, new, strict=True)]
 
 
@@ -102,8 +137,15 @@ def compare(before: Case, after: Case, figure: str | None = None) -> Difference:
             f"{before.name} is a {before.model.kind} case and {after.name} a {after.model.kind}; give two of one kind."
         )
     chosen = [after.figure(figure).id] if figure else _main_figures(before, after)
+    joined = None
+    if all(bridge.covers(before, after, each) for each in chosen):
+        joined = bridge.between(before, after, chosen)
+        splits = [bridge.split(joined, before.figure(each), after.figure(each)) for each in chosen]
+    else:
+        splits = _attributions(before, after, chosen)
     return Difference(
         _moves(*({each.id: each for each in case.sheet.inputs} for case in (before, after))),
         _moves(before.sheet.figures, after.sheet.figures),
-        _attributions(before, after, chosen),
+        splits,
+        joined,
     )

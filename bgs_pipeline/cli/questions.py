@@ -15,6 +15,7 @@ from bgs_pipeline.core.errors import BgsError, counted, listed
 
 if TYPE_CHECKING:
     from bgs_pipeline.analysis.diff import Move
+    from bgs_pipeline.cases import Case
     from bgs_pipeline.sheet.attribution import Attribution
     from bgs_pipeline.sheet.audit import Finding
     from bgs_pipeline.sheet.footing import Contradiction
@@ -125,10 +126,23 @@ def _moves(title: str, moves: Sequence["Move"], everything: bool) -> None:
         )
 
 
-def _parts(splits: Sequence["Attribution"]) -> str:
-    """A column for each figure, and a row for each group of inputs."""
-    groups = dict.fromkeys(group for split in splits for group in split.parts)
-    places = [split.after.decimals + 2 * bool(split.after.decimals) for split in splits]
+def _steps(bridged: "Case", splits: Sequence["Attribution"]) -> str:
+    """The bridge's table, and below it the arithmetic of the first figure's steps."""
+    from bgs_pipeline.analysis import bridge
+
+    first = splits[0].after
+    worked = [f"  {words} = {text}" for words, text in bridge.arithmetic(bridged, first).items()]
+    return "\n".join([_parts(splits, bridge.ORDER), *([f"In {first.id}:", *worked] if worked else [])])
+
+
+def _parts(splits: Sequence["Attribution"], order: Sequence[str] = ()) -> str:
+    """A column for each figure, and a row for each group of inputs, or for each of the steps in `order`."""
+    found = dict.fromkeys(group for split in splits for group in split.parts)
+    groups = sorted(found, key=order.index) if order else found
+    places = [
+        max(split.before.decimals, split.after.decimals) + 2 * bool(split.after.decimals and not order)
+        for split in splits
+    ]
     lines = {group: [split.parts.get(group) for split in splits] for group in groups}
     lines["total change"] = [split.change for split in splits]
     rows = [
@@ -156,17 +170,37 @@ def _parts(splits: Sequence["Attribution"]) -> str:
 @click.option("--figure", help="The figure whose change to split; by default the main ones.")
 @click.option("--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change an input of AFTER.")
 @click.option("--all", "everything", is_flag=True, help="List everything that moved.")
+@click.option("--out", type=FILE, help="Write two filings' rate bridge as a workbook with live formulas.")
+@replace_option
 @format_option
-def diff(before: str, after: str, figure: str | None, changes: tuple[str, ...], everything: bool, form: str) -> None:
-    """Show what moved between two cases, and which inputs moved a figure."""
+def diff(
+    before: str,
+    after: str,
+    figure: str | None,
+    changes: tuple[str, ...],
+    everything: bool,
+    out: Path | None,
+    force: bool,
+    form: str,
+) -> None:
+    """Show what moved between two cases, and why. Two filings' price and rates are bridged step by step."""
+    from bgs_pipeline.analysis import bridge
     from bgs_pipeline.analysis import diff as comparing
     from bgs_pipeline.sheet.attribution import METHOD
 
     found = comparing.compare(load(before, (), form), load(after, changes, form), figure)
+    if out:
+        from bgs_pipeline.report import workbook
+
+        workbook.export(found.exhibit(), out, force=force)
+        tell(f"Wrote {out}")
     if form != "table":
         emit(form, comparing.COLUMNS, found.rows())
         return
-    say(f"{_parts(found.attributions)}\n{METHOD}")
+    if found.bridge:
+        say(f"{_steps(found.bridge, found.attributions)}\n{bridge.METHOD}")
+    else:
+        say(f"{_parts(found.attributions)}\n{METHOD}")
     _moves("Inputs that moved", found.inputs, everything)
     _moves("Figures that moved", found.figures, everything)
 

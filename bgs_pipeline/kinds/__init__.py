@@ -20,6 +20,7 @@ KINDS = {
     "ciep_payment": "ciep_payment",
     "bill": "bill",
     "bill_impact": "bill_impact",
+    "rate_bridge": "rate_bridge",
     "tariff": "tariff",
     "hedge": "hedge",
     "tranches": "tranches",

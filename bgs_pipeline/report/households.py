@@ -20,14 +20,13 @@ from bgs_pipeline.report.stored_cases import StoredCases
 from bgs_pipeline.sheet.layout import word
 
 _RATE_CAUSES = {
-    "auction rolled off": "The oldest contract ending",
-    "auction rolled on": "The new auction's contract",
-    "auction rolled off and on": "New contracts replacing the old",
+    "expiring true-ups": "The earlier capacity true-ups expiring",
+    "new contract": "The new auction's contract, in place of the oldest",
     "price changes": "Other prices for the continuing contracts",
+    "new true-ups": "The new capacity true-ups",
     "true-ups": "Capacity true-ups",
     "energy": "Energy prices, through this rate's share of the cost",
     "capacity": "Capacity prices, through this rate's share of the cost",
-    "structure": "Other classes or another method",
 }
 
 
@@ -67,7 +66,8 @@ def _residential(classes: Collection[str]) -> str | None:
 
 def _rate_split(before: Case, after: Case, figure: str, decimals: int) -> Split:
     (found,) = diff.compare(before, after, figure).attributions
-    causes = [Cause(_RATE_CAUSES.get(group, group.capitalize()), part) for group, part in found.parts.items()]
+    steps = sorted((step for step in found.parts.items() if step[0] != "rounding"), key=lambda step: -abs(step[1]))
+    causes = [Cause(_RATE_CAUSES.get(group, group.capitalize()), part) for group, part in steps]
     return Split(before.sheet.figures[figure].value, after.sheet.figures[figure].value, causes, decimals)
 
 

@@ -5,6 +5,7 @@ from pytest import approx
 from bgs_pipeline.api import Case
 from bgs_pipeline.sheet import attribution
 
+PAYMENT = "supplier_payment[annual]"
 NEXT_YEAR = {
     "delivery_year": 2023,
     "seasons.days.winter": 244,
@@ -18,7 +19,7 @@ def parts(rows, figure="average_price"):
     return dict(rows.filter(row="part", figure=figure).select("group", "change").iter_rows())
 
 
-def test_a_year_on_the_contracts_are_split_by_cause():
+def test_a_year_on_the_payment_is_split_by_cause():
     before, after = Case("pseg-2022"), Case("pseg-2022", NEXT_YEAR | {"contracts.2022.price": 76.30})
     rows = before.diff(after)
     totals = dict(rows.filter(row="total").select("figure", "change").iter_rows())
@@ -39,7 +40,8 @@ def test_a_year_on_the_contracts_are_split_by_cause():
         for index in order:
             was, moved[index] = average(*moved), 1
             expected[names[index]] += (average(*moved) - was) / 24
-    assert {name: part for name, part in parts(rows).items() if part} == approx(expected, abs=1e-3)
+    paid, energy = parts(before.diff(after, PAYMENT), PAYMENT), after["supplier_energy[annual]"]
+    assert {name: part / energy for name, part in paid.items() if abs(part) > 1} == approx(expected, abs=1e-3)
 
 
 KEYS = ("summer,all", "summer,block_1", "summer,block_2", "winter,all")
@@ -47,21 +49,24 @@ KEYS = ("summer,all", "summer,block_1", "summer,block_2", "winter,all")
 
 def test_within_a_year_a_formula_moves_with_its_inputs_and_renewables_stand_alone(bgs):
     changes = {"contracts.2022.price": 60, "classes.RS.capacity_mw": 5500, "markets.PJM.renewable": 20}
-    rows = Case("pseg-2022").diff(Case("pseg-2022", changes))
-    assert parts(rows)["price changes"] == approx(2.52 * 28 / 85, abs=1e-3) and parts(rows)["obligations"] < 0
-    assert set(parts(rows, "retail_rate[RS,winter,all]")) == {"price changes", "obligations", "renewables"}
+    before, after = Case("pseg-2022"), Case("pseg-2022", changes)
+    paid = parts(before.diff(after, PAYMENT), PAYMENT)
+    assert paid["price changes"] == approx(2.52 * 28 / 85 * after["supplier_energy[annual]"])
+    assert paid["obligations"] < 0
+    rate = "revenue_difference[winter]"
+    assert set(parts(before.diff(after, rate), rate)) == {"price changes", "obligations", "renewables"}
     assert "true-ups" in bgs("diff", "pseg-2022", "pseg-2022-as-filed").out
 
 
 def test_rocklands_contracts_at_cost_roll_too():
     changes = {"delivery_year": 2016, "contracts.2013": None}
     changes["contracts.2016"] = {"price": 85.02, "tranches": 1, "transmission": "at_cost"}
-    split = parts(Case("reco-2015").diff(Case("reco-2015", changes)))
+    split = parts(Case("reco-2015").diff(Case("reco-2015", changes), PAYMENT), PAYMENT)
     assert split["auction rolled on"] < 0 and "structure" not in split
 
 
 def test_many_groups_are_split_as_a_few_are(monkeypatch):
     before, after = Case("pseg-2022"), Case("pseg-2022", NEXT_YEAR | {"markets.PJM.capacity.summer": 400})
-    one_at_a_time = before.diff(after).filter(row="part")
+    one_at_a_time = before.diff(after, PAYMENT).filter(row="part")
     monkeypatch.setattr(attribution, "_ONE_AT_A_TIME", 0)
-    assert before.diff(after).filter(row="part").equals(one_at_a_time)
+    assert before.diff(after, PAYMENT).filter(row="part").equals(one_at_a_time)

@@ -31,6 +31,7 @@ CASES = {
     "example-ciep-payment": {"standby_fee": 0.00015},
     "example-bill": {},
     "example-bill-impact": {},
+    "example-rate-bridge": {},
     "reco-2015-tariff": SURCHARGES | {"ciep_standby_fee": 0.00015},
     "example-hedge": SETTLED,
     "example-tranches": {},
