@@ -36,7 +36,7 @@ from bgs_pipeline.sheet import audit as _audit
 from bgs_pipeline.sheet import explain as _explain
 from bgs_pipeline.tables import TABLES
 from bgs_pipeline.upgrades.opening import open_lake
-from bgs_pipeline.workflows import book, stale_notices, yearly
+from bgs_pipeline.workflows import book, freezing, stale_notices, yearly
 from bgs_pipeline.workflows import doubts as _doubts
 from bgs_pipeline.workflows import facts as _facts
 from bgs_pipeline.workflows import ingest as _ingest
@@ -69,7 +69,7 @@ def _as_file(data: Any, name: str) -> Iterator[tuple[Path, str | None]]:
 
 
 class Case:
-    """A computed case: a built-in name, a TOML file, an exported workbook, or `premium:UTILITY:YEAR`.
+    """A computed case: a built-in name, a TOML file, an exported workbook, `filed:NAME`, or `premium:UTILITY:YEAR`.
 
     Wherever a case is named, a `Case` will do. A change to None removes its key.
     """
@@ -150,6 +150,13 @@ class Case:
 
     def export(self, path: str | Path, layout: str = "steps", *, force: bool = False) -> None:
         workbook.export(self._case, Path(path), layout, force=force)
+
+    def freeze(self, name: str, *, docket: str | None = None, date: date | str | None = None) -> "Case":
+        """Keep the case for good in its lake, as `bgs freeze` does, and return `filed:NAME`.
+
+        `date` is the day on which it takes effect.
+        """
+        return Case(freezing.freeze(self._lake_root, self._case, name, docket, date), lake=Lake(self._lake_root))
 
     def roll(self, path: str | Path, lake: "Lake | bool" = True, *, force: bool = False) -> str:
         """Write the next delivery year's filing, as `bgs roll` does, and return the report.

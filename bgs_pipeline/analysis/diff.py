@@ -9,6 +9,7 @@ from bgs_pipeline.cases import Case
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.kind import LABELS
 from bgs_pipeline.sheet import Figure, Input
 from bgs_pipeline.sheet.attribution import Attribution, attribute
 
@@ -77,7 +78,7 @@ def _moves(before: Mapping[str, Figure], after: Mapping[str, Figure]) -> list[Mo
 def _choices(node: object, other: object) -> bool:
     """Whether the words and switches that both cases give are the same."""
     if isinstance(node, dict) and isinstance(other, dict):
-        labels = ("title", "audit_note", "utility", "generated")
+        labels = (*LABELS, "exhibits", "utility", "generated")
         return all(_choices(node[key], other[key]) for key in node.keys() & other.keys() if key not in labels)
     return node == other or not isinstance(node, str | bool)
 

@@ -4,16 +4,19 @@ import copy
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bgs_pipeline import kinds
-from bgs_pipeline.cases import carried, files
+from bgs_pipeline.cases import carried, files, sources, titles
 from bgs_pipeline.cases.data import CaseData
+from bgs_pipeline.cases.filed import OTHERWISE, PREFIX, WHAT_IF, records, seals
+from bgs_pipeline.cases.filed.standing import Standing
 from bgs_pipeline.cases.files import EditedCell
+from bgs_pipeline.cases.sources import Source
 from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed, suggest
-from bgs_pipeline.core.findings import Code, Findings
+from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
@@ -36,10 +39,17 @@ class Case:
     sheet: Sheet
     made_from: "tuple[str | Case, Mapping[Key, object]]"
     """The reference and the changes that it was computed from."""
+    sources: tuple[Source, ...] = ()
+    standing: Standing = field(default_factory=Standing)
+
+    @property
+    def filed_as(self) -> str:
+        """The name that it was frozen under; empty unless it is that filed case, unchanged."""
+        return self.standing.whole.name if self.standing.whole else ""
 
     @property
     def title(self) -> str:
-        return self.model.title or self.name
+        return titles.whole(self.draft, self.model, self.name, self.filed_as)
 
     @property
     def generated(self) -> bool:
@@ -47,6 +57,9 @@ class Case:
 
     @property
     def findings(self) -> Findings:
+        """Those of a filed case are the ones that it was frozen with."""
+        if self.standing.whole:
+            return Findings.of(self.standing.whole.findings, self.draft.findings)
         return Findings.of(self.draft.findings, kinds.review(self.sheet, self.model))
 
     @property
@@ -114,7 +127,7 @@ def case_data(root: Path | None = None) -> CaseData:
 def load(
     reference: str | Path | Case, changes: Mapping[str, object] | None = None, data: CaseData | None = None
 ) -> Case:
-    """Compute a case: a built-in name, a TOML file, an exported workbook, or one such as `premium:PSEG:2023`."""
+    """Compute a case: a built-in name, a TOML file, a workbook, `filed:NAME`, or one such as `premium:PSEG:2023`."""
     return compute(reference, keyed(changes or {}), data or case_data())
 
 
@@ -126,9 +139,35 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
         draft.document["generated"] = True
-    kind = kinds.kind(_kind_name(draft))
+    kind, standing = kinds.kind(_kind_name(draft)), Standing.of(draft, data.root)
+    try:
+        model, sheet = _built(kind, draft, standing)
+    except BgsError as error:
+        if not standing.whole:
+            raise
+        query = f"select * from filed_figures where name = '{standing.whole.name}'"
+        raise BgsError(
+            f"{error}\nThis release refuses what release {standing.whole.row['version']} filed. "
+            f'The filed figures stand, and this lists them: bgs query "{query}"'
+        ) from None
+    if standing.differences:
+        draft.findings += standing.findings(kind.main_figure(sheet))
+    for record in standing.changed.values():
+        draft.findings += _otherwise_unchanged(record.reference, data)
+    built_on = [each for each in (reference, *changes.values()) if isinstance(each, Case)]
+    behind = [*sources.read_by(data), *(source for case in built_on for source in case.sources)]
+    for record in (standing.unchanged | standing.changed).values():
+        behind += [Source(*(row[name] for name in Source._fields)) for row in record.rows("filed_sources")]
+    return Case(_name(reference, draft), kind, model, draft, sheet, made_from, tuple(dict.fromkeys(behind)), standing)
+
+
+def _built(kind: AnyKind, draft: Draft, standing: Standing) -> tuple[CaseModel, Sheet]:
     model = validate(kind.schema, draft.document, draft.source)
+    for _, case in seals.cases_within(draft.document):
+        if "effective_date" in case:  # as text, which a workbook can hold
+            case["effective_date"] = str(case["effective_date"])
     placed = name_inputs(model)
+    standing.hold_inputs(placed)
     for place in placed:
         place.figure.step = draft.origin(place.figure.path).text
     sheet = Sheet()
@@ -136,11 +175,29 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
         kind.build(sheet, model)
     except BgsError as error:
         raise BgsError(f"{draft.source}: {error}{_edited_cells(draft)}") from None
+    standing.hold_figures(sheet)
     sheet.close(placed)
-    if isinstance(reference, Case):
-        return Case(reference.name, kind, model, draft, sheet, made_from)
-    name = Path(reference).stem if Path(reference).suffix.lower() in (".toml", ".xlsx") else str(reference)
-    return Case(name, kind, model, draft, sheet, made_from)
+    return model, sheet
+
+
+def _name(reference: str | Path | Case, draft: Draft) -> str:
+    name = reference.name if isinstance(reference, Case) else str(reference)
+    if name.startswith(PREFIX):
+        return f"a what-if on {name}" if any(each.subject == WHAT_IF for each in draft.findings) else name
+    return Path(name).stem if not isinstance(reference, Case) and name.lower().endswith((".toml", ".xlsx")) else name
+
+
+def _otherwise_unchanged(reference: str, data: CaseData) -> Findings:
+    """A changed case is computed by this release alone, so it must say if that by itself moves the filed figures."""
+    try:
+        moves = bool(compute(reference, {}, case_data(data.root)).standing.differences)
+    except BgsError:
+        moves = True
+    text = (
+        f"this release computes {reference} otherwise than it was filed, so not all that differs from it here comes "
+        f"from the changed inputs. `bgs calc {reference}` shows the difference"
+    )
+    return Findings([Finding(Code.NOTE, text, subject=OTHERWISE)] if moves else [])
 
 
 def _edited_cells(draft: Draft) -> str:
@@ -164,6 +221,8 @@ def _kind_name(draft: Draft) -> str:
 
 
 def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
+    if reference.startswith(PREFIX):
+        return records.find(data.root, reference).draft()
     word = reference.partition(":")[0]
     if word in _FROM_THE_LAKE and (":" in reference or word == "premium"):
         match = re.fullmatch(r"\w+:(?P<utility>.+):(?P<year>\d{4})(:(?P<view>\w+))?", reference)
@@ -184,6 +243,12 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
     return draft
 
 
+def _is_default(draft: Draft, key: Key, value: object) -> bool:
+    """Whether a change only spells out a word that the case leaves to its default."""
+    setting = kinds.kind(_kind_name(draft)).schema.model_fields.get(dotted(key))
+    return isinstance(value, str) and setting is not None and draft.get(key) is None and value == setting.default
+
+
 def _resolve(
     reference: str | Case,
     beside: Path | None,
@@ -195,6 +260,9 @@ def _resolve(
     draft = copy.deepcopy(reference.draft) if isinstance(reference, Case) else _open(reference, beside, data)
     if wanted_kinds and draft.document.get("kind") not in wanted_kinds:
         raise BgsError(f"{reference} is not a case of kind {' or '.join(wanted_kinds)}.")
+    is_filed = isinstance(reference, str) and reference.startswith(PREFIX)
+    if is_filed and all(_is_default(draft, key, value) for key, value in (changes or {}).items()):
+        return draft
     carried.seal_each_number(draft)
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
     later = {}

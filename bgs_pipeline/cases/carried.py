@@ -49,12 +49,12 @@ def leaves(node: Any, at: Key = ()) -> Iterator[tuple[Key, Any]]:
         yield at, node
 
 
-def _spelt(value: Any) -> str:
+def spelt(value: Any) -> str:
     """The same for a number however it is written, and after a spreadsheet has kept 15 digits of it."""
     if isinstance(value, dict):
-        return str(sorted((name, _spelt(part)) for name, part in value.items()))
+        return str(sorted((name, spelt(part)) for name, part in value.items()))
     if isinstance(value, list):
-        return str([_spelt(part) for part in value])
+        return str([spelt(part) for part in value])
     return f"{value:.12g}" if isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e99) else str(value)
 
 
@@ -63,7 +63,7 @@ def _checksum(text: str, length: int) -> str:
 
 
 def _whole_mark(key: Key, value: object, year: int) -> str:
-    return f"from {year}, {_checksum(dotted(key), 4)}-{_checksum(_spelt(value), 6)}"
+    return f"from {year}, {_checksum(dotted(key), 4)}-{_checksum(spelt(value), 6)}"
 
 
 def _seals(its_mark: str) -> list[str]:
@@ -77,7 +77,7 @@ def _with_seals(its_mark: str, seals: Iterable[str]) -> str:
 def mark(key: Key, value: object, year: int) -> str:
     whole = _whole_mark(key, value, year)
     if isinstance(value, list) and value:
-        return _with_seals(whole, (_checksum(_spelt(part), 4) for part in value))
+        return _with_seals(whole, (_checksum(spelt(part), 4) for part in value))
     return whole
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bgs_pipeline.cases import table_pointers
+from bgs_pipeline.cases.filed import PREFIX, records, seals
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.validation import read_toml
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
+from bgs_pipeline.kinds.kind import LABELS
 from bgs_pipeline.sheet.inputs import Written
 
 
@@ -59,13 +61,16 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
     draft = Draft(source)
     if base is not None:
         try:
-            base_path = locate(base, path.parent, lake_cases, (*chain, path))
+            if base.startswith(PREFIX) and lake_cases:
+                found: Draft | Path = records.find(lake_cases.parent, base).draft()
+            else:
+                found = locate(base, path.parent, lake_cases, (*chain, path))
         except BgsError as error:
             raise BgsError(f"{source}: extends: {error}") from None
-        draft = read_draft(base_path, lake_cases, read, (*chain, path))
+        draft = found if isinstance(found, Draft) else read_draft(found, lake_cases, read, (*chain, path))
         draft.source = source
-        draft.document.pop("title", None)
-        draft.document.pop("audit_note", None)
+        for label in set(LABELS) - {seals.KEY}:
+            draft.document.pop(label, None)
     for key in removed:
         draft.remove(parse_key(key))
     if isinstance(own := document.get("confirmed"), list) and isinstance(draft.document.get("confirmed"), list):

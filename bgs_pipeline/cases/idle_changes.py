@@ -8,9 +8,10 @@ from bgs_pipeline.cases import carried
 from bgs_pipeline.cases.data import CaseData
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.validation import Key, dotted
+from bgs_pipeline.kinds.kind import LABELS
 from bgs_pipeline.sheet import Input
 
-_ONLY_WORDS = ("title", "audit_note", "generated", "exhibits", carried.CONFIRMED)
+_ONLY_WORDS = (*LABELS, "generated", "exhibits", carried.CONFIRMED)
 
 
 def _is_used(case: cases.Case, key: Key, value: object) -> bool:

@@ -8,7 +8,7 @@ import sys
 import click
 
 from bgs_pipeline import __version__
-from bgs_pipeline.cli import accept, arguments, cases, data, price, questions, results, risk, roll, runs, start
+from bgs_pipeline.cli import accept, arguments, cases, data, freeze, price, questions, results, risk, roll, runs, start
 from bgs_pipeline.core.errors import BgsError
 
 
@@ -21,7 +21,7 @@ def bgs() -> None:
     """
 
 
-for _module in (start, data, accept, runs, results, cases, price, risk, roll, questions):
+for _module in (start, data, accept, runs, results, cases, price, risk, roll, freeze, questions):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             bgs.add_command(_command)

@@ -78,7 +78,7 @@ def calc(
 ) -> None:
     """Compute a case's figures.
 
-    CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, or one from
+    CASE is a built-in name (see `bgs cases`), a TOML file, an exported workbook, filed:NAME, or one from
     the lake: premium:UTILITY:YEAR, cost:UTILITY:YEAR, cost:UTILITY:YEAR:realized or supply:UTILITY:YEAR.
     """
     from bgs_pipeline.sheet.layout import figure_grids
@@ -147,8 +147,9 @@ def export(case: str, out: Path, layout: str, changes: tuple[str, ...], force: b
 @click.command()
 @format_option
 def cases(form: str) -> None:
-    """List the built-in cases and the lake's own."""
-    from bgs_pipeline.cases import files
+    """List the built-in cases, the lake's own, and those that were filed."""
+    from bgs_pipeline.cases import files, titles
+    from bgs_pipeline.cases.filed import records
     from bgs_pipeline.kinds.draft import BUILT_IN
 
     lake_cases, rows = lake_root() / "cases", []
@@ -159,6 +160,10 @@ def cases(form: str) -> None:
             except BgsError as error:
                 document = {"title": f"error: {error}"}
             rows.append((name, where, str(document.get("kind", "")), str(document.get("title", ""))))
+    for record in records.every(lake_root()).values():
+        row = record.row
+        title = titles.docketed(row["title"], row["docket"], row["effective_date"])
+        rows.append((record.reference, "filed", row["kind"], title))
     emit(form, ["case", "where", "kind", "title"], rows)
 
 

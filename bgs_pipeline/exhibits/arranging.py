@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from bgs_pipeline.cases import Case
+from bgs_pipeline.cases import Case, titles
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row, layout, notes, tariff
 from bgs_pipeline.exhibits.language import Language, Names
@@ -214,7 +214,5 @@ def find_figure(case: Case, exhibits: Exhibits, name: str) -> Figure:
 
 
 def title(case: Case) -> str:
-    """What heads the tables. A case that extends another has no title unless it states one."""
-    if isinstance(case.model, Filing) and not case.model.title:
-        return f"{case.model.utility}, BGS rates from June {case.model.delivery_year}"
-    return case.title
+    """What heads the tables. It is never the name of the case's file."""
+    return titles.whole(case.draft, case.model, titles.of_kind(case.model), case.filed_as)

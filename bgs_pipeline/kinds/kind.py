@@ -9,10 +9,12 @@ from pydantic import Field, StrictBool
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.findings import Finding
-from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.core.validation import Day, Strict
 from bgs_pipeline.sheet import Sheet
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
+LABELS = ("title", "audit_note", "docket", "effective_date", "filed")
+"""The keys that name a case and reach none of its figures. A case that extends it or is rolled from it has its own."""
 
 
 class CaseModel(Strict):
@@ -20,6 +22,10 @@ class CaseModel(Strict):
 
     kind: str
     title: str = ""
+    docket: str = ""
+    effective_date: Day | None = None
+    filed: str = ""
+    """The seal of a case that comes from a filed one. It is never typed."""
     audit_note: str = ""
     """What `bgs audit` says about this case's print when it finds a difference."""
     generated: StrictBool = False

@@ -4,12 +4,13 @@ The pandera schemas, the DuckDB views, Dagster's column metadata and the manual'
 """
 
 from bgs_pipeline.tables.book import BOOK
+from bgs_pipeline.tables.filed import FILED
 from bgs_pipeline.tables.inputs import INPUTS, SUPERSEDED
 from bgs_pipeline.tables.records import ACCEPTANCES, DOUBTS, DOWNLOADS, FLAGS, LEVELS, PROVENANCE, SOURCES
 from bgs_pipeline.tables.results import BY_CASE, CASE_VALUES, YEARLY
 from bgs_pipeline.tables.spec import Column, Table
 
-__all__ = ["BOOK", "BY_CASE", "CASE_VALUES", "INPUTS", "SUPERSEDED", "TABLES", "YEARLY", "Column", "Table"]
+__all__ = ["BOOK", "BY_CASE", "CASE_VALUES", "FILED", "INPUTS", "SUPERSEDED", "TABLES", "YEARLY", "Column", "Table"]
 
 TABLES: dict[str, Table] = {
     table.name: table
@@ -19,6 +20,7 @@ TABLES: dict[str, Table] = {
         *BY_CASE.values(),
         CASE_VALUES,
         *BOOK.values(),
+        *FILED.values(),
         SOURCES,
         FLAGS,
         DOUBTS,

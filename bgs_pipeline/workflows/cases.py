@@ -13,6 +13,7 @@ import polars as pl
 from bgs_pipeline import cases as casebook
 from bgs_pipeline import kinds
 from bgs_pipeline.cases import tables as case_tables
+from bgs_pipeline.cases.filed import PREFIX, records
 from bgs_pipeline.cases.files import cases_in, read_draft
 from bgs_pipeline.core.calendar import today
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
@@ -61,7 +62,7 @@ def ingredients(
     if own and (shadowing := sorted(cases_in(root / "cases").keys() & cases_in(BUILT_IN).keys())):
         used["which cases take a built-in one's name"] = shadowing
     if failed:  # a case that it could not find may have come since
-        used[_FOLDER] = sorted(cases_in(root / "cases"))
+        used[_FOLDER] = sorted([*cases_in(root / "cases"), *(PREFIX + name for name in records.every(root))])
     return used | (settings_used(snapshot, settings, None, today()) if settings else {})
 
 

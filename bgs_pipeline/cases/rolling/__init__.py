@@ -15,6 +15,7 @@ from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.validation import Key
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.kind import LABELS
 from bgs_pipeline.lake import outputs
 from bgs_pipeline.lake.snapshot import Snapshot
 
@@ -52,7 +53,8 @@ def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
     year = filing.delivery_year + 1
     about = {"kind": filing.kind, "title": f"{filing.utility}, BGS rates from June {year}", "delivery_year": year}
     rolled = NextYear(Draft(last.draft.source, about | copy.deepcopy(last.draft.document) | about), year)
-    rolled.draft.document.pop("audit_note", None)  # it is about last year's print
+    for label in set(LABELS) - about.keys():  # they are about last year's filing
+        rolled.draft.document.pop(label, None)
     for name, mark in last.draft.marks.get(carried.CARRIED, {}).items():
         rolled.carried[carried.key_of(name)] = carried.year_of(mark)
     for name, doubt in last.draft.marks.get(carried.DOUBTED, {}).items():
