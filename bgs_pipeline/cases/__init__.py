@@ -18,6 +18,7 @@ from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.errors import BgsError, MissingDataError, listed, suggest
 from bgs_pipeline.core.findings import Code, Finding, Findings
 from bgs_pipeline.core.validation import Key, dotted, validate
+from bgs_pipeline.kinds import forms
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
 from bgs_pipeline.lake.location import lake_root
@@ -108,7 +109,8 @@ def keyed(changes: Mapping[str, object]) -> dict[Key, object]:
 def _change(draft: Draft, key: Key, value: object) -> None:
     if "*" in key[:2] and not isinstance(value, dict):
         raise BgsError(f"{dotted(key)}: a change names one key. Only a sweep takes * for any name.")
-    if isinstance(value, int | float) and isinstance(was := draft.get(key), dict) and was.keys() == set(SEASONS):
+    by_season = isinstance(was := draft.get(key), dict) and was.keys() == set(SEASONS)
+    if isinstance(value, int | float) and (by_season or forms.is_capacity_price(key)):
         value = dict.fromkeys(SEASONS, value)  # as a sweep takes it
     if value is None:
         draft.remove(key)
@@ -134,7 +136,7 @@ def load(
 def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: CaseData) -> Case:
     if isinstance(reference, Case) and any(key[0] in reference.kind.terms for key in changes):
         earlier, its_changes = reference.made_from
-        return compute(earlier, {**its_changes, **changes}, data)
+        return compute(earlier, {**forms.still_standing(its_changes, changes, reference.model.kind), **changes}, data)
     made_from = reference if isinstance(reference, Case) else str(reference), changes
     draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
@@ -264,6 +266,7 @@ def _resolve(
     if is_filed and all(_is_default(draft, key, value) for key, value in (changes or {}).items()):
         return draft
     carried.seal_each_number(draft)
+    forms.make_way(draft, changes or {})
     # A change below a word ("lake", or another case's name) has to wait until that is filled in.
     later = {}
     for key, value in (changes or {}).items():
@@ -278,6 +281,7 @@ def _resolve(
         raise MissingDataError(
             f"{draft.source}: {str(error).removeprefix(f'{draft.source}: ').removesuffix('.')}."
         ) from None
+    forms.make_way(draft, later, beside=changes or {})
     for key, value in later.items():
         _change(draft, key, value)
     if draft.document.get("kind") == "bgs_filing":

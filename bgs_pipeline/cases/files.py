@@ -9,6 +9,7 @@ from bgs_pipeline.cases.filed import PREFIX, records, seals
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.validation import read_toml
+from bgs_pipeline.kinds import forms
 from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import LABELS
 from bgs_pipeline.sheet.inputs import Written
@@ -75,6 +76,7 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
         draft.remove(parse_key(key))
     if isinstance(own := document.get("confirmed"), list) and isinstance(draft.document.get("confirmed"), list):
         document["confirmed"] = draft.document["confirmed"] + own  # what the base has confirmed stays so
+    forms.make_way(draft, {(): document})
     draft.merge(document, Origin(f"case {path.stem}", path.parent))
     table_pointers.resolve(draft, document, path.parent, read)
     return draft

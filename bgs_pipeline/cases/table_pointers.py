@@ -1,12 +1,26 @@
-"""Finding the inputs of a case file that point at a table."""
+"""Finding the inputs of a case file that point at a table, and those that it gives for every class or market."""
 
 from pathlib import Path
 
 from bgs_pipeline.core.errors import BgsError
-from bgs_pipeline.core.validation import Document
-from bgs_pipeline.kinds.draft import Draft
+from bgs_pipeline.core.validation import Document, Key
+from bgs_pipeline.kinds import forms
+from bgs_pipeline.kinds.draft import FROM_LAKE, Draft
 
 EVERY = "*"
+
+
+def _the_rest(draft: Draft, group: str, key: str, stated: dict[str, Document]) -> list[str]:
+    """The classes or markets to which this file does not give that input, in either form."""
+    keys = {key, *(other[-1] for other in forms.replaced_by((group, EVERY, key), draft.document.get("kind")))}
+    return [name for name in draft.document[group] if keys.isdisjoint(stated.get(name, ()))]
+
+
+def _ask_the_lake(draft: Draft, group: str, key: str, names: list[str]) -> None:
+    if key == "billing_peak_share":  # it would make any other class a time-of-use one
+        names = [name for name in names if draft.get((group, name, key)) or draft.get(("lake", "billing_peak", name))]
+    for name in names:
+        draft.set((group, name, key), FROM_LAKE, draft.origin((group, EVERY, key)))
 
 
 def resolve(draft: Draft, document: Document, folder: Path, read: list[Path]) -> None:
@@ -16,14 +30,23 @@ def resolve(draft: Draft, document: Document, folder: Path, read: list[Path]) ->
         if not isinstance(entries, dict):
             continue
         stated = {name: dict(entry) for name, entry in entries.items() if isinstance(entry, dict)}
+        for_all = stated.get(EVERY, {}).items()
+        given: dict[Key, object] = {
+            (group, name, key): value for key, value in for_all for name in _the_rest(draft, group, key, stated)
+        }
+        forms.make_way(draft, given)
         for owner, entry in stated.items():
             for key, value in entry.items():
                 if isinstance(value, dict) and "file" in value:
                     from bgs_pipeline.cases.table_inputs import fill  # only these cases pay for the readers
 
-                    rest = [name for name in draft.document[group] if key not in stated.get(name, ())]
-                    fill(draft, (group, owner, key), rest if owner == EVERY else [owner], folder, read)
+                    names = _the_rest(draft, group, key, stated) if owner == EVERY else [owner]
+                    fill(draft, (group, owner, key), names, folder, read)
+                elif owner == EVERY and value == FROM_LAKE:
+                    _ask_the_lake(draft, group, key, _the_rest(draft, group, key, stated))
                 elif owner == EVERY:
-                    raise BgsError(f'{draft.source}: {group}."*".{key}: should be a table, as in {{ file = "a.csv" }}.')
+                    raise BgsError(
+                        f'{draft.source}: {group}."*".{key}: should be "lake", or a table, as in {{ file = "a.csv" }}.'
+                    )
         if EVERY in stated:
             del draft.document[group][EVERY]

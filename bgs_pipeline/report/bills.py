@@ -13,6 +13,7 @@ from bgs_pipeline.kinds.bill_impact.inputs import BillImpact, Customer
 from bgs_pipeline.kinds.charges import has_transmission
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.transmission import Transmission
+from bgs_pipeline.kinds.units import MONTHS_IN_YEAR
 from bgs_pipeline.sheet import Input, Sheet
 from bgs_pipeline.sheet.inputs import name_inputs
 
@@ -37,6 +38,8 @@ class Bills:
     usage: str
     covers: str
     lines: list[Line]
+    typical: Line | None = None
+    """The one that stands for them all, if they cover a year."""
 
 
 def _usage(customer: Customer) -> str:
@@ -54,6 +57,13 @@ def _impact_lines(sheet: Sheet, family: str, customer: str, *, compared: bool = 
         Line(label, after[customer, span].value, before[customer, span].value if compared else None)
         for span, label in _SPANS.items()
     ]
+
+
+def _average_month(lines: list[Line]) -> Line:
+    year = lines[-1]
+    return Line(
+        "An average month", year.now / MONTHS_IN_YEAR, None if year.before is None else year.before / MONTHS_IN_YEAR
+    )
 
 
 def _covers(filing: Filing, transmission: Transmission, *, delivery: bool = False) -> str:
@@ -76,7 +86,13 @@ def assumed_bills(before: Case | None, after: Case, rate_class: str) -> tuple[Bi
         for part, (filing, _) in zip(sheet.parts, model.sides.values(), strict=True)
     )
     transmission = Line("Transmission, all year", now, was if before else None) if was or now else None
-    bills = Bills("Typical bill", f"an assumed {ASSUMED_KWH} kWh a month", _covers(*model.sides["after"]), lines)
+    bills = Bills(
+        "Typical bill",
+        f"an assumed {ASSUMED_KWH} kWh a month",
+        _covers(*model.sides["after"]),
+        lines,
+        _average_month(lines),
+    )
     return bills, transmission
 
 
@@ -87,7 +103,13 @@ def impact_bills(sheet: Sheet, model: BillImpact) -> list[Bills]:
             whole = customer.rate_class in model.delivery
             lines = _impact_lines(sheet, "whole_bill" if whole else "bill", name)
             found.append(
-                Bills(f"Bill of {name}", _usage(customer), _covers(*model.sides["after"], delivery=whole), lines)
+                Bills(
+                    f"Bill of {name}",
+                    _usage(customer),
+                    _covers(*model.sides["after"], delivery=whole),
+                    lines,
+                    _average_month(lines),
+                )
             )
     return found
 

@@ -47,6 +47,9 @@ class Household:
     """In cents/kWh with sales tax."""
     transmission: Line | None = None
     bills: list[Bills] = field(default_factory=list)
+    opening: Bills | None = None
+    """The bills whose average month opens the section. One case of each utility has them."""
+    year_before: int | None = None
     no_bill: str = ""
     """Why no usage can be assumed."""
     earlier: Row | None = None
@@ -102,6 +105,7 @@ def _earlier_rates(stored: StoredCases, found: Household, filing: Row) -> dict[t
         found.remarks.append(f"The earlier filing {names[0]} has no such class to compare it with.")
     else:
         found.earlier = {**stored.marks[names[0]], **candidates[0], "own": names[0] in stored.own}
+        found.year_before = candidates[0]["delivery_year"]
         if (years := filing["delivery_year"] - candidates[0]["delivery_year"]) > 1:
             found.warnings.append(f"The change is over {years} years, because the lake has no filing in between.")
         return first
@@ -164,8 +168,26 @@ def _of_bills(stored: StoredCases, name: str, year: int | None) -> Household | N
         return None
     utility = canonical("utility", filing.utility)
     return Household(
-        name, stored.marks[name], utility, filing.delivery_year, about=model.title, bills=bills, remarks=remarks
+        name,
+        stored.marks[name],
+        utility,
+        filing.delivery_year,
+        about=model.title,
+        bills=bills,
+        remarks=remarks,
+        year_before=model.before.delivery_year if isinstance(model, BillImpact) else None,
     )
+
+
+def _choose_openings(found: list[Household]) -> None:
+    """For each utility, the first bill of its latest year. One that has a change goes before one that has none."""
+    offered = [(each, bills) for each in found for bills in each.bills if bills.typical]
+    offered.sort(key=lambda pair: (-(pair[0].year or 0), pair[0].year_before is None))
+    opened = set()
+    for household, bills in offered:
+        if household.utility not in opened:
+            household.opening = bills
+            opened.add(household.utility)
 
 
 def read(snapshot: Snapshot, year: int | None) -> list[Household]:
@@ -183,6 +205,7 @@ def read(snapshot: Snapshot, year: int | None) -> list[Household]:
         name for name, row in stored.marks.items() if name in stored.own and row["kind"] in ("bill", "bill_impact")
     ]
     bills = list(filter(None, (_of_bills(stored, name, year) for name in names)))
+    _choose_openings([*(each for each in bills if each.year_before), *filings])
     for filing in filings:
         if any((each.utility, each.year) == (filing.utility, filing.year) for each in bills):
             filing.bills, filing.no_bill = [], ""

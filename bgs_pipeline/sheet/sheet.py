@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from bgs_pipeline.core.errors import BgsError, suggest
@@ -84,6 +85,7 @@ class Sheet:
         self.tables: list[Table] = []
         self.parts: list[Sheet] = []
         self.requirements: list[Requirement] = []
+        self._unmet: list[str] | None = None
         self.defaults: list[Figure] = []
         """Computed figures that stand where the case left an input out. A sweep may set them."""
         self.order: list[Figure] = []
@@ -115,9 +117,25 @@ class Sheet:
         self.parts.append(Sheet(f"{self.prefix}{name}."))
         return self.parts[-1]
 
+    @contextmanager
+    def all_at_once(self) -> Iterator[None]:
+        """Refuse the requirements that fail within it together, at its end."""
+        self._unmet = unmet = []
+        try:
+            yield
+        except BgsError as error:
+            unmet.append(str(error))
+        finally:
+            self._unmet = None
+        if unmet:
+            raise BgsError("\n  ".join([f"{len(unmet)} problems:", *unmet]) if unmet[1:] else unmet[0])
+
     def require(self, amount: Expr, low: float, high: float, message: str) -> None:
         if not low <= amount.value <= high:
-            raise BgsError(f"{self.prefix}{message} (got {amount.value:g}).")
+            problem = f"{self.prefix}{message} (got {amount.value:g})."
+            if self._unmet is None:
+                raise BgsError(problem)
+            self._unmet.append(problem)
         self.requirements.append(Requirement(amount, low, high, self.prefix + message))
 
     def __getitem__(self, name: str) -> Family:

@@ -63,3 +63,50 @@ def test_a_few_missing_hours_do_not_shrink_the_usage_and_are_reported(bgs, lake)
     outcome = bgs("calc", write("next.toml", CASE), "--inputs", "--format", "csv")
     assert "classes.residential.usage[jan],109600.0," in outcome.out
     assert "warning: provisional: load of PSEG fp: 24 hours missing" in outcome.err
+
+
+EVERY_CLASS = """
+extends = "example-filing"
+utility = "PSEG"
+delivery_year = 2020
+remove = ["classes.lighting", "contracts"]
+
+[lake]
+groups = { residential = "fp", commercial = "fp" }
+billing_peak.commercial = { first_hour = 13, last_hour = 18 }
+
+[classes."*"]
+usage = "lake"
+capacity_mw = "lake"
+billing_peak_share = "lake"
+
+[classes.residential]
+capacity_mw = 310
+
+[markets."*"]
+forward_off_peak = "lake"
+"""
+
+
+def test_every_class_takes_its_usage_and_a_time_of_use_one_its_billing_peak_share(bgs, small_lake):
+    case = Case(write("all.toml", EVERY_CLASS))
+    assert case["classes.residential.usage[jan]"] == case["classes.commercial.usage[jan]"] == approx(109_600)
+    assert (case["classes.residential.capacity_mw"], case["classes.commercial.capacity_mw"]) == (310, 400)
+    # On each of 22 days, two hours at 100 MW and four at 300 MW.
+    assert case["classes.commercial.billing_peak_share[jan]"] == approx(22 * 1400 / 109_600)
+    assert case["markets.PJM.forward_off_peak[jul]"] == 16
+    with pytest.raises(BgsError):
+        case["classes.residential.billing_peak_share[jan]"]
+
+
+def test_faults_in_asking_the_lake_come_with_the_other_faults(small_lake):
+    changes = {"classes.residential.billing_peak_share": "lake", "classes.residential.loss_to_bulk": "lake"}
+    with pytest.raises(BgsError, match="3 problems") as caught:
+        Case(write("next.toml", CASE), changes | {"method.adjust": None})
+    for words in ("add lake.billing_peak.residential = {", "loss_to_bulk: cannot come", "method.adjust: is missing"):
+        assert words in str(caught.value)
+
+
+def test_all_that_the_lake_lacks_is_said_at_once(small_lake):
+    with pytest.raises(BgsError, match=r"(?s)usage: .*holds up classes.residential.peak_share.*there is no pla"):
+        Case(write("next.toml", CASE), {"lake.groups.residential": "rs"})

@@ -47,7 +47,8 @@ def test_a_workbook_keeps_the_factors_live_and_its_warnings_current(bgs):
     bgs("export", "pseg-2022", "out.xlsx", "--set", "classes.RS.loss_to_bulk=1.5")
     assert "loss_to_bulk" in cases.load("out.xlsx").warnings[0]
     mended = cases.load("out.xlsx", DEAR_SUMMER | {"classes.RS.loss_to_bulk": 1.066804})
-    assert (mended.warnings, mended.figure(PAYMENT).value) == ([], approx(value("pseg-2022", DEAR_SUMMER)))
+    assert mended.warnings == cases.load("pseg-2022", DEAR_SUMMER).warnings
+    assert mended.figure(PAYMENT).value == approx(value("pseg-2022", DEAR_SUMMER))
 
 
 def test_three_years_give_the_printed_capacity_price():
@@ -57,8 +58,6 @@ def test_three_years_give_the_printed_capacity_price():
     assert "is not used" in cases.load(path, {"markets.PJM.capacity_by_year.2021": 100}).warnings[0]
     with pytest.raises(BgsError, match="capacity_by_year: add 2025"):
         cases.load(path, {"delivery_year": 2023})
-    with pytest.raises(BgsError, match="either capacity or capacity_by_year"):
-        cases.load(path, {"markets.PJM.capacity": {"summer": 1, "winter": 1}})
 
 
 def test_the_markets_weights_give_the_printed_tranches_of_the_rfp():

@@ -133,7 +133,7 @@ def test_block_steps_from_current_rates_are_those_printed(tmp_path):
     [
         ("lighting.time_of_use_in", "summer", "needs a billing_peak_share"),
         ("heating.winter_blocks.share", [0.5, 0.4], "winter_blocks.share: must sum to 1"),
-        ("heating.winter_blocks.current_rates", [9, 8], "either step or current_rates"),
+        ("heating.winter_blocks.step", None, "either step or current_rates"),
         ("lighting.loss_to_bulk", {"loss": 6.2}, "write 0.062"),
         ("lighting.demand_design", {"differential_removed": 0.3}, "needs demand_charges"),
     ],

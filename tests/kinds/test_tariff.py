@@ -146,7 +146,10 @@ def test_an_edited_workbook_reads_back(bgs, tariff, layout):
     ("changes", "message"),
     [
         ({"transmission.surcharges.energy.cents_per_kwh.RSS": 0.01}, "RSS: the filing has no such class. Did you mean"),
-        ({"transmission.surcharges.seams.cents_per_kwh.RS": 0.01}, "would pay it twice"),
+        (
+            {"transmission.surcharges.seams": {"usd_per_mw_month": 12, "cents_per_kwh": {"RS": 0.01}}},
+            "would pay it twice",
+        ),
         ({"transmission.rate": None}, "transmission.rate: is missing"),
         ({"transmission.rate": 0}, "must be above 0"),
         ({"transmission.surcharges.refund.usd_per_mw_month": -31_055}, "the credits are larger than the rate"),

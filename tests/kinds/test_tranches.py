@@ -32,7 +32,6 @@ def test_the_count_from_a_target_size():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("target_mw=100", "give either tranches, or a target_mw"),
         ("tranches=", "give either tranches, or a target_mw"),
         ("tranches=46.5", "must have no fraction"),
         ("tranches=0", "must be at least 1"),

@@ -159,6 +159,12 @@ def test_a_utility_is_known_by_any_spelling_and_transmission_is_shown(bgs, lake,
     assert found.transmission.now / found.transmission.before == approx(71 / 60, rel=1e-3)
     winter_rate, winter_bill = found.rates[-1], found.bills[0].lines[1]
     assert winter_bill.now == approx(6.5 * (winter_rate.now + found.transmission.now), abs=0.02)
+    bgs("report")
+    section = Path("bgs-report.html").read_text().partition("<h2>Residential rate and bill</h2>")[2]
+    opening, year = section.partition("<h3>")[0], found.bills[0].lines[-1]
+    now, before = round(year.now / 12, 2), round(year.before / 12, 2)
+    assert f"${now:.2f}</b>" in opening and f"from ${before:.2f} at the rates of June {found.year - 2}" in opening
+    assert f"{'Up' if now > before else 'Down'} ${abs(now - before):.2f} ({abs(now / before - 1):.1%})" in opening
 
 
 def test_no_earlier_filing_is_chosen_among_several_that_differ(bgs, lake, filed):
@@ -190,3 +196,4 @@ def test_a_time_of_use_class_has_both_rates_explained_and_its_bill_from_a_bill_i
     write(lake / "cases" / "impact.toml", f'kind = "bill_impact"\nbefore = "old"\nafter = "new"\n{customer}')
     rates, bills = cards(bgs, lake)
     assert not rates.no_bill and bills.bills[0].usage == "810 kWh a month"
+    assert (rates.opening, bills.opening) == (None, bills.bills[0])

@@ -1,29 +1,16 @@
 """A bill's filing or tariff, and its months from a meter's file or a load in the lake."""
 
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import model_validator
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.calendar import EASTERN, PJM_PEAK, PeakWindow
-from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.core.calendar import EASTERN, PJM_PEAK
+from bgs_pipeline.kinds.billing_peak import BillingPeak
 from bgs_pipeline.kinds.draft import Draft, Origin
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.kinds.request import Data, MonthSpan, take_table
 from bgs_pipeline.kinds.tariff.gather import embed_rates
-
-
-class _BillingPeak(Strict):
-    first_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
-    last_hour: Annotated[int, Field(strict=True, ge=0, le=23)]
-    weekdays: Annotated[int, Field(strict=True, ge=1, le=7)] = 5
-    holidays_off: StrictBool = True
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.last_hour < self.first_hour:
-            raise ValueError("last_hour is before first_hour")
-        return self
 
 
 class _Hourly(MonthSpan):
@@ -31,7 +18,7 @@ class _Hourly(MonthSpan):
     utility: Name | None = None
     group: Name | None = None
     location: Name | None = None
-    billing_peak: _BillingPeak | None = None
+    billing_peak: BillingPeak | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -62,6 +49,6 @@ def gather(draft: Draft, data: Data) -> None:
         location = names.canonical("location", hourly.location or settings.zone(utility))
         series["lmp"] = monthly.lmp_of(data.table("lmp", *hourly.span), location, settings.premium.market)
         draft.findings += data.doubts().in_months("lmp", f"{location} {settings.premium.market}", hourly.months)
-    window = PeakWindow(EASTERN, **hourly.billing_peak.model_dump()) if hourly.billing_peak else None
+    window = hourly.billing_peak.window if hourly.billing_peak else None
     aligned = monthly.align(series, *hourly.span, window or PJM_PEAK, whole=True)
     draft.fill(("months",), bill_months(aligned.hours, window is not None), Origin(aligned.about))

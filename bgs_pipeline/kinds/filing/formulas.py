@@ -18,8 +18,9 @@ from bgs_pipeline.sheet import Sheet
 
 
 def build(sheet: Sheet, case: Filing) -> None:
-    checks.require_consistency(sheet, case)
-    checks.require_possible_inputs(sheet, case)
+    with sheet.all_at_once():
+        checks.require_consistency(sheet, case)
+        checks.require_possible_inputs(sheet, case)
     sheet.page("Costs")
     prices.prices(sheet, case)
     derived.class_inputs(sheet, case)

@@ -6,15 +6,17 @@ from statistics import fmean
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import SEASONS, Month, season_of
+from bgs_pipeline.core.calendar import PJM_PEAK, SEASONS, Month, PeakWindow, season_of
 from bgs_pipeline.core.errors import MissingDataError
 from bgs_pipeline.market import curves, monthly
 from bgs_pipeline.market.parts import Part
 
 
-def class_load(load: pl.DataFrame, utility: str, group: str, first: Month, last: Month) -> dict[str, Part[list[float]]]:
-    """Usage and its share in PJM's peak, January to December, as the mean of the years."""
-    aligned = monthly.align({"mwh": monthly.load_of(load, utility, group)}, first, last)
+def class_load(
+    load: pl.DataFrame, utility: str, group: str, first: Month, last: Month, window: PeakWindow = PJM_PEAK
+) -> dict[str, Part[list[float]]]:
+    """Usage and its share in the peak hours, January to December, as the mean of the years."""
+    aligned = monthly.align({"mwh": monthly.load_of(load, utility, group)}, first, last, window)
     mwh = pl.col("mwh")
     months = (
         monthly.energy(aligned.hours)

@@ -1,21 +1,23 @@
 """The inputs of a filing that a case marks with "lake"."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from pydantic import Field
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.calendar import Month, delivery_months
-from bgs_pipeline.core.errors import BgsError, MissingDataError
-from bgs_pipeline.core.validation import Day, Strict, Year, YearSpan, dotted, validate
+from bgs_pipeline.core.calendar import PJM_PEAK, SEASONS, Month, delivery_months
+from bgs_pipeline.core.errors import BgsError, MissingDataError, listed
+from bgs_pipeline.core.validation import Day, Strict, Year, YearSpan, dotted, in_one_message, problems, validate
+from bgs_pipeline.kinds.billing_peak import BillingPeak
 from bgs_pipeline.kinds.draft import FROM_LAKE, Draft, Origin
-from bgs_pipeline.kinds.filing.inputs import Seasons
+from bgs_pipeline.kinds.filing.inputs import Filing, Seasons
 from bgs_pipeline.kinds.request import Data, Partial, is_built_in
 from bgs_pipeline.market.parts import Part
 
 KEYS = {
-    "classes": ("usage", "peak_share", "capacity_mw", "transmission_mw"),
+    "classes": ("usage", "peak_share", "billing_peak_share", "capacity_mw", "transmission_mw"),
     "markets": ("forward_peak", "forward_off_peak", "off_peak_ratio", "basis_peak", "basis_off_peak"),
 }
 
@@ -30,6 +32,8 @@ class _Options(Strict):
     trade_date: Day | None = None
     obligations_on: Day | None = None
     groups: dict[str, str] = Field(default_factory=dict)
+    billing_peak: dict[str, BillingPeak] = Field(default_factory=dict)
+    """The tariff's on-peak hours, by class."""
     markets: dict[str, _Places] = Field(default_factory=dict)
 
 
@@ -48,21 +52,52 @@ def _leave_outlook_behind(draft: Draft) -> None:
         draft.remove(("outlook",))
 
 
+def _one_price_for_both_seasons(draft: Draft) -> None:
+    markets = draft.get(("markets",))
+    for key in [("markets", name, "capacity") for name in markets] if isinstance(markets, dict) else ():
+        if isinstance(price := draft.get(key), int | float):
+            draft.set(key, dict.fromkeys(SEASONS, price), draft.origin(key))
+
+
+def _unanswerable(draft: Draft, wanted: list[tuple[str, str, str]]) -> Iterator[str]:
+    """What is wrong with the way in which the case asks the lake."""
+    yield from problems(_Request, draft.document)
+    for table, name, key in wanted:
+        if key not in KEYS[table]:
+            yield f"{dotted([table, name, key])}: cannot come from the lake; only {', '.join(KEYS[table])} can."
+        elif key == "billing_peak_share" and draft.get(hours := ("lake", "billing_peak", name)) is None:
+            yield (
+                f"{dotted([table, name, key])}: the lake needs the tariff's on-peak hours. For 8:00 to 22:00, "
+                f"add {dotted(hours)} = {{ first_hour = 8, last_hour = 21 }}."
+            )
+
+
+def _take(draft: Draft, data: Data, wanted: list[tuple[str, str, str]]) -> None:
+    lacking: dict[str, list[str]] = {}
+    for key in wanted:
+        try:
+            derived = derive(draft, data, *key)
+        except MissingDataError as error:
+            lacking.setdefault(str(error), []).append(dotted(key))
+        else:
+            draft.set(key, derived.value, Origin(f"the lake: {derived.origin}"))
+            draft.findings += derived.findings
+    if lacking:
+        lines = [
+            f"{first}: {cause}" + (f" That also holds up {listed(others)}." if others else "")
+            for cause, (first, *others) in lacking.items()
+        ]
+        raise MissingDataError(in_one_message(draft.source, lines))
+
+
 def gather(draft: Draft, data: Data) -> None:
     _leave_outlook_behind(draft)
+    _one_price_for_both_seasons(draft)
     wanted = [(table, name, key) for table in KEYS for name, key in draft.wanted_from_lake(table)]
-    if wanted or "lake" in draft.document:
-        validate(_Request, draft.document, draft.source)
-    for table, name, key in wanted:
-        where = f"{draft.source}: {dotted([table, name, key])}"
-        if key not in KEYS[table]:
-            raise BgsError(f"{where}: cannot come from the lake; only {', '.join(KEYS[table])} can.")
-        try:
-            derived = derive(draft, data, table, name, key)
-        except MissingDataError as error:
-            raise MissingDataError(f"{where}: {error}") from None
-        draft.set((table, name, key), derived.value, Origin(f"the lake: {derived.origin}"))
-        draft.findings += derived.findings
+    if (wanted or "lake" in draft.document) and (found := list(_unanswerable(draft, wanted))):
+        typed = {key: value for key, value in draft.document.items() if key in Filing.model_fields}
+        raise BgsError(in_one_message(draft.source, [*found, *problems(Filing, typed, pending=FROM_LAKE)]))
+    _take(draft, data, wanted)
     if "lake" in draft.document:
         draft.lake_options = validate(_Request, draft.document, draft.source).lake.model_dump(exclude_defaults=True)
         del draft.document["lake"]
@@ -85,9 +120,13 @@ def _class_input(draft: Draft, request: _Request, data: Data, name: str, key: st
     utility = names.canonical("utility", request.utility)
     group = names.canonical("customer_group", request.lake.groups.get(name, name))
     first, last = _history(request)
-    if key in ("usage", "peak_share"):
+    if key in ("usage", "peak_share", "billing_peak_share"):
+        if key == "billing_peak_share" and name not in request.lake.billing_peak:
+            raise MissingDataError(f"lake.billing_peak has no hours for {name}.")
+        window = request.lake.billing_peak[name].window if key == "billing_peak_share" else PJM_PEAK
         draft.findings += data.doubts().in_months("load", f"{utility} {group}", first.through(last))
-        return from_lake.class_load(data.table("load", first, last), utility, group, first, last)[key]
+        load = data.table("load", first, last)
+        return from_lake.class_load(load, utility, group, first, last, window)[key.removeprefix("billing_")]
     day = request.lake.obligations_on or last.last_day
     draft.findings += data.doubts().on_days("pla", f"{utility} {group}", [day])
     return from_lake.obligation(data.table("pla", Month.of(day), Month.of(day)), utility, group, day, key)

@@ -1,12 +1,13 @@
 """The inputs of a BGS filing."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from bgs_pipeline.core.calendar import SUMMER_MONTHS
-from bgs_pipeline.core.validation import Strict, Year, dotted
+from bgs_pipeline.core.validation import Strict, Year, dotted, require_none
 from bgs_pipeline.kinds.filing.contract import TERM_YEARS, Contract, EquivalentTranches
 from bgs_pipeline.kinds.filing.later_year import LaterYear, YearKey
 from bgs_pipeline.kinds.filing.market import Market
@@ -66,11 +67,15 @@ class Filing(CaseModel):
         return [str(self.delivery_year + ahead) for ahead in range(TERM_YEARS)]
 
     @model_validator(mode="after")
-    def _derivations_have_their_inputs(self) -> Self:
+    def _consistent(self) -> Self:
+        require_none(self._problems())
+        return self
+
+    def _problems(self) -> Iterator[str]:
         for name, market in self.markets.items():
             by_year = market.capacity_by_year
             if by_year is not None and (missing := [year for year in self.capacity_years if year not in by_year]):
-                raise ValueError(
+                yield (
                     f"{dotted(['markets', name])}.capacity_by_year: add {', '.join(missing)}; "
                     f"a filing for {self.delivery_year} takes the mean of {', '.join(self.capacity_years)}"
                 )
@@ -78,18 +83,14 @@ class Filing(CaseModel):
         for name, contract in self.contracts.items():
             key = dotted(["contracts", name])
             if re.fullmatch("[0-9]{4}", name) and self.auction_year(name) != int(name):
-                raise ValueError(f"{key}.auction_year: {contract.auction_year} is not its name; change one of them")
+                yield f"{key}.auction_year: {contract.auction_year} is not its name; change one of them"
             if isinstance(contract.tranches, EquivalentTranches):
                 if contract.tranches.market not in free:
-                    raise ValueError(f"{key}.tranches.market: name one that no other contract has: {', '.join(free)}")
-                free.remove(contract.tranches.market)
-        return self
-
-    @model_validator(mode="after")
-    def _groups_bill_alike(self) -> Self:
+                    yield f"{key}.tranches.market: name one that no other contract has: {', '.join(free)}"
+                else:
+                    free.remove(contract.tranches.market)
         periods: dict[str, dict[str, tuple[str, ...]]] = {}
         for name, rate_class in self.classes.items():
             group = rate_class.factor_group
             if group and periods.setdefault(group, rate_class.periods) != rate_class.periods:
-                raise ValueError(f"classes.{name}.factor_group: {group} mixes time-of-use classes with others")
-        return self
+                yield f"classes.{name}.factor_group: {group} mixes time-of-use classes with others"

@@ -1,12 +1,13 @@
 """The inputs of a filing's outlook: what it assumes for a later delivery year."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from bgs_pipeline.core import limits
-from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.core.validation import Strict, require_none
 from bgs_pipeline.sheet import Given, Input, Seasonal
 
 _GROUP = "outlook"
@@ -53,10 +54,13 @@ class LaterYear(Strict):
 
     @model_validator(mode="after")
     def _true_ups_have_both_prices(self) -> Self:
+        require_none(self._problems())
+        return self
+
+    def _problems(self) -> Iterator[str]:
         trued_up = [name for name, contract in self.contracts.items() if contract.proxy_price is not None]
         if trued_up and self.capacity_price is None:
-            raise ValueError(f"contracts.{trued_up[0]} has a proxy_price, so give the year's capacity_price too")
+            yield f"contracts.{trued_up[0]} has a proxy_price, so give the year's capacity_price too"
         for name, contract in self.contracts.items():
             if contract.eligible_tranches is not None and name not in trued_up:
-                raise ValueError(f"contracts.{name}.eligible_tranches: it counts only with a proxy_price; remove it")
-        return self
+                yield f"contracts.{name}.eligible_tranches: it counts only with a proxy_price; remove it"

@@ -1,10 +1,11 @@
 """The inputs of a market in which a filing's supply is bought."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Discriminator, Tag, model_validator
 
-from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.core.validation import Strict, require_none
 from bgs_pipeline.sheet import Given, Input, Monthly, Seasonal, default
 
 _BY_SEASON_OR_MONTH = Discriminator(lambda given: "<months>" if isinstance(given, list | tuple) else "<seasons>")
@@ -33,13 +34,12 @@ class Market(Strict):
     renewable: Annotated[Input, Given("Renewable portfolio", "$/MWh", "renewables", low=0)] = default(0)
 
     @model_validator(mode="after")
-    def _one_off_peak_price(self) -> Self:
-        if (self.forward_off_peak is None) == (self.off_peak_ratio is None):
-            raise ValueError("give either forward_off_peak or off_peak_ratio (`remove` drops an inherited one)")
+    def _one_form_of_each(self) -> Self:
+        require_none(self._problems())
         return self
 
-    @model_validator(mode="after")
-    def _one_capacity_price(self) -> Self:
+    def _problems(self) -> Iterator[str]:
+        if (self.forward_off_peak is None) == (self.off_peak_ratio is None):
+            yield "give either forward_off_peak or off_peak_ratio"
         if (self.capacity is None) == (self.capacity_by_year is None):
-            raise ValueError("give either capacity or capacity_by_year (`remove` drops an inherited one)")
-        return self
+            yield "give either capacity or capacity_by_year"

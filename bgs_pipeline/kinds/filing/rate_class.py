@@ -1,11 +1,12 @@
 """The inputs of a rate class, with its rate design."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
 from bgs_pipeline.core.calendar import PERIODS, SEASONS
-from bgs_pipeline.core.validation import Strict
+from bgs_pipeline.core.validation import Strict, require_none
 from bgs_pipeline.kinds.kind import Name
 from bgs_pipeline.sheet import Given, Input, Monthly, Seasonal, default
 
@@ -23,7 +24,7 @@ class Blocks(Strict):
     @model_validator(mode="after")
     def _same_blocks(self) -> Self:
         if bool(self.step) == bool(self.current_rates):
-            raise ValueError("give either step or current_rates (`remove` drops an inherited one)")
+            raise ValueError("give either step or current_rates")
         key, given = ("step", self.step) if self.step else ("current_rates", self.current_rates)
         if len(self.share) != len(given):
             raise ValueError(f"share has {len(self.share)} values and {key} {len(given)}; give one per block")
@@ -101,17 +102,18 @@ class RateClass(Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.demand_charges or self.demand_revenue) and not self.demand_billed:
-            raise ValueError("demand_charges and demand_revenue need demand_billed = true")
-        if self.demand_revenue is None and any(tier.billed_kw is None for tier in self.demand_charges.values()):
-            raise ValueError("give billed_kw for each of the demand_charges, or the class's demand_revenue")
-        if self.demand_design and (self.demand_revenue or not self.demand_charges):
-            raise ValueError(
-                "demand_design needs demand_charges with billed_kw, and no demand_revenue (`remove` drops it)"
-            )
-        if self.time_of_use_in and not self.billing_peak_share:
-            raise ValueError("time_of_use_in needs a billing_peak_share")
+        require_none(self._problems())
         return self
+
+    def _problems(self) -> Iterator[str]:
+        if (self.demand_charges or self.demand_revenue) and not self.demand_billed:
+            yield "demand_charges and demand_revenue need demand_billed = true"
+        if self.demand_revenue is None and any(tier.billed_kw is None for tier in self.demand_charges.values()):
+            yield "give billed_kw for each of the demand_charges, or the class's demand_revenue"
+        if self.demand_design and (self.demand_revenue or not self.demand_charges):
+            yield ("demand_design needs demand_charges with billed_kw, and no demand_revenue")
+        if self.time_of_use_in and not self.billing_peak_share:
+            yield "time_of_use_in needs a billing_peak_share"
 
     @property
     def periods(self) -> dict[str, tuple[str, ...]]:

@@ -6,7 +6,7 @@ from bgs_pipeline.core.calendar import SEASONS
 from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import dotted
 from bgs_pipeline.kinds import slips
-from bgs_pipeline.kinds.filing import demand, outlook_review, plausible, years
+from bgs_pipeline.kinds.filing import demand, outlook_review, plausible, time_of_use, years
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.sheet import Sheet
 
@@ -29,6 +29,7 @@ def warnings(sheet: Sheet, case: Filing) -> list[Finding]:
         found += years.missing_true_ups(case)
         found += payment_factor_warnings(sheet, case)
         found += plausible.result_warnings(sheet)
+        found += time_of_use.inverted_rates(sheet, case)
         found += outlook_review.warnings(sheet, case)
     return found
 
