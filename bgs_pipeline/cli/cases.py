@@ -104,20 +104,24 @@ def calc(
 @click.command()
 @click.argument("case")
 @click.argument("figure")
-@click.option("--depth", type=click.IntRange(0), help="How many levels to open; by default down to the inputs.")
+@click.option("--depth", type=click.IntRange(0), help="How many levels to open; by default what fits on a screen.")
+@click.option("--all", "everything", is_flag=True, help="The whole tree, down to the inputs, as in CSV and JSON.")
 @set_option
 @format_option
-def explain(case: str, figure: str, depth: int | None, changes: tuple[str, ...], form: str) -> None:
-    """Show where a figure comes from: its formula tree, down to the inputs."""
+def explain(case: str, figure: str, depth: int | None, everything: bool, changes: tuple[str, ...], form: str) -> None:
+    """Show where a figure comes from: its formula tree, one screen of it unless you ask for more."""
     from bgs_pipeline.exhibits import arranging
     from bgs_pipeline.sheet import explain as explaining
 
+    if everything and depth is not None:
+        raise BgsError("--all opens every level, so --depth would have no effect. Give one of them.")
     loaded, notes = load(case, changes, form), list[str]()
     exhibits = arranging.of(loaded, notes)
     warn(notes)
     found, places = arranging.find_figure(loaded, exhibits, figure), exhibits.places
     if form == "table":
-        say(explaining.text(found, depth, places))
+        is_chosen = everything or depth is not None
+        say(explaining.text(found, depth, places) if is_chosen else explaining.one_screen(found, places))
         return
     lines = ((line.level, line.figure, line.formula) for line in explaining.tree(found, depth))
     header = ["level", "figure", "value", "unit", "label", "from", "formula", "printed_in"]

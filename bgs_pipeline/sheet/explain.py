@@ -1,11 +1,17 @@
 """Where a figure comes from, as a tree."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 
 from bgs_pipeline.core import display
 from bgs_pipeline.sheet.formula import Figure, references
 from bgs_pipeline.sheet.notation import formula_text
+
+SCREEN = 40
+"""Lines, of which a long one counts as several."""
+_WIDTH = 160
 
 
 @dataclass(frozen=True)
@@ -52,5 +58,17 @@ def text(figure: Figure, depth: int | None = None, places: Mapping[Figure, str] 
         if line.formula and not line.repeated and not (line.cut and line.level):
             out.append(f"{indent}|   = {line.formula}")
     if any(line.cut for line in lines):
-        out.append(f"(Shown to depth {depth}. Explain one of these figures, or raise --depth.)")
+        out.append(f"(Shown to depth {depth}. Explain one of these figures, raise --depth, or give --all.)")
     return "\n".join(map(display.printable, out))
+
+
+def one_screen(figure: Figure, places: Mapping[Figure, str] | None = None) -> str:
+    """As many whole levels of the tree as fit on a screen."""
+
+    def fits(shown: str) -> bool:
+        return sum(math.ceil(len(line) / _WIDTH) for line in shown.splitlines()) <= SCREEN
+
+    if fits(whole := text(figure, None, places)):
+        return whole
+    deeper = takewhile(fits, (text(figure, depth, places) for depth in range(1, SCREEN)))
+    return [text(figure, 0, places), *deeper][-1]

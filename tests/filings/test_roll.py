@@ -50,11 +50,51 @@ def test_a_filing_rolls_until_every_auction_is_new(bgs, lake, name):
 
 def test_last_years_true_ups_and_slips_stay_behind(bgs):
     contracts = rolled(bgs, "pseg-2022-as-filed")["contracts"]
-    assert contracts["2021"] == {"price": 64.8, "tranches": 29, "true_up": 0}
+    true_up = {"capacity_price": 170, "proxy_price": 166.64, "delivery_year": 2023}
+    assert contracts["2021"] == {"price": 64.8, "tranches": 29, "true_up": true_up}
     assert contracts["2023"] == {"price": 57.48, "tranches": 28}
-    assert {"contracts.2021.true_up", "contracts.2022.true_up", "contracts.2022.price"} <= marks()
+    assert {"contracts.2021.true_up.capacity_price", "contracts.2022.price"} <= marks()
     assert "Left out contracts.2021.true_up_times" in OUT.read_text()
     assert "price = 64.80" in OUT.read_text() and "0.5040" in OUT.read_text()
+
+
+def test_a_true_up_that_the_outlook_does_not_know_is_cleared_and_marked(bgs):
+    write("a.toml", 'extends = "pseg-2022"\nremove = ["outlook"]')
+    assert rolled(bgs, "a.toml")["contracts"]["2021"]["true_up"] == 0
+    assert {"contracts.2021.true_up", "contracts.2022.true_up"} <= marks()
+
+
+def test_the_outlooks_proxy_price_is_kept(bgs):
+    assert rolled(bgs)["contracts"]["2022"]["true_up"]["proxy_price"] == 128.79
+    key = "contracts.2022.true_up.capacity_price"
+    assert {mark for mark in marks() if mark.startswith("contracts.2022.true_up")} == {key}
+    case = cases.load(OUT, {key: 270.43})
+    per_mw_day = case.figure("total_capacity").value * 366 / case.figure("supplier_energy[annual]").value
+    assert case.figure("true_up[2022]").value == round((270.43 - 128.79) * per_mw_day, 2)
+    assert case.figure("true_up_cost[2023,2022]").value == pytest.approx(137e6, abs=0.5e6)
+    usage = {figure.id: figure.value * 1.02 for figure in case.sheet.inputs if ".usage[" in figure.id}
+    assert cases.load(case, usage).figure("true_up[2022]").value == 15.82
+    assert key not in case.draft.marks["carried"]
+    assert rolled(bgs, OUT, out="after.toml")["contracts"]["2022"]["true_up"]["proxy_price"] == 87.98
+    assert "contracts.2022.true_up.proxy_price" in marks("after.toml")  # it was never confirmed
+
+
+def test_the_lakes_capacity_price_meets_the_outlooks_proxy_and_typed_prices_stay(bgs):
+    rows = "2023,PSEG,270.43,\n2024,PSEG,329.17,\n2025,PSEG,333.44,\n2023,PSEG,170.5,2021\n"
+    bgs("ingest", "capacity", write("prices.csv", f"delivery_year,location,usd_per_mw_day,proxy_for_auction\n{rows}"))
+    write("a.toml", 'extends = "pseg-2022"\nremove = ["markets.PJM.capacity"]\n'
+          "markets.PJM.capacity_by_year = { 2022 = 97.75, 2023 = 270.43, 2024 = 300 }")  # fmt: skip
+    case, text = rolled(bgs, "a.toml"), OUT.read_text()
+    true_ups = [case["contracts"][name]["true_up"] for name in ("2021", "2022")]
+    assert [(each["capacity_price"], each["proxy_price"]) for each in true_ups] == [(270.43, 166.64), (270.43, 128.79)]
+    assert case["markets"]["PJM"]["capacity_by_year"] == {"2023": 270.43, "2024": 300, "2025": 333.44}
+    assert {mark for mark in marks() if "by_year" in mark or "true_up." in mark} == {
+        "markets.PJM.capacity_by_year.2024",
+        "contracts.2021.true_up.proxy_price",
+    }
+    assert "Kept markets.PJM.capacity_by_year.2024 at 300, although the lake has 329.17." in text
+    assert "capacity_price to the lake's 270.43, in place of the assumed 170.0." in text
+    assert "311.01, in place of last year's 104.84" in bgs("roll", "pseg-2022", "mean.toml").out
 
 
 def test_rockland_keeps_its_rfp(bgs):
@@ -71,7 +111,7 @@ def test_a_contract_keeps_the_factors_of_its_auction(bgs):
     contracts = tomllib.loads(OUT.read_text())["contracts"]
     assert factors["summer"] > 1 and contracts["2022"]["payment_factor"] == factors
     assert "payment_factor" not in contracts["2023"]
-    case = cases.load(OUT, {"markets.PJM.capacity.summer": 600})
+    case = cases.load(OUT, {"markets.PJM.capacity.summer": 600, "contracts.2022.true_up": 0})
     paid = [case.figure(f"contract_payment[{name},summer]").value for name in ("2022", "2023")]
     assert paid[1] / paid[0] == pytest.approx(case.figure("payment_factor[summer]").value / factors["summer"])
 

@@ -62,6 +62,14 @@ def test_every_explanation_shows_the_loss_factor_that_was_used():
     assert f"{key} = 1.066804 " not in changed
 
 
+def test_explain_prints_one_screen_unless_asked_for_the_whole_tree(bgs):
+    command = ("explain", "pseg-2022", "retail_rate[RS,summer,block_1]")
+    screen, leaf = bgs(*command).out, "classes.RS.usage[jul]"
+    assert 10 < len(screen.splitlines()) <= 40 and "average_price = 57.345" in screen and "--all" in screen
+    assert leaf not in screen and leaf in bgs(*command, "--all").out and leaf in bgs(*command, "--format", "csv").out
+    assert "Shown to depth" not in bgs("explain", "pseg-2022", "capacity_price[summer]").out
+
+
 def test_explain_to_a_depth_with_labels_units_and_steps(bgs):
     out = bgs("explain", "pseg-2022", "bid_factor[less_transmission, RS, summer, all]", "--depth", 1).out
     assert "= 1.064   Bid factor (step 10; Table #14, Summer, all hours, RS)" in out

@@ -57,6 +57,7 @@ def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
         rolled.draft.document.pop(label, None)
     for name, mark in last.draft.marks.get(carried.CARRIED, {}).items():
         rolled.carried[carried.key_of(name)] = carried.year_of(mark)
+    rolled.settled = {key for key, _ in carried.leaves(rolled.draft.document)} - rolled.carried.keys()
     for name, doubt in last.draft.marks.get(carried.DOUBTED, {}).items():
         rolled.doubted[carried.key_of(name)] = doubt["status"], doubt["notes"]
     suspect = (each for each in last.draft.findings if each.code == Code.SUSPECT)

@@ -94,10 +94,34 @@ def _auction(rolled: NextYear, data: CaseData, name: str, row: Row | None) -> No
             rolled.report.append(f"Kept {dotted(at)} at {own}, although the lake has {value:g}.")
 
 
+def _keep(rolled: NextYear, at: Key, lakes: float) -> None:
+    """A price that was typed for this very year stays. It is marked, so that someone chooses between the two."""
+    rolled.carry(at)
+    rolled.comments[at] = f"the lake has {lakes:g}"
+    rolled.report.append(f"Kept {dotted(at)} at {rolled.draft.get(at)}, although the lake has {lakes:g}.")
+
+
+def _replace(rolled: NextYear, data: CaseData, at: Key, value: float, rows: list[Row], was: str) -> None:
+    """Take a capacity price in place of one that only stood in for it, and say so. `was` describes that one."""
+    own = rolled.draft.get(at)
+    _take(rolled, data, at, dict.fromkeys(SEASONS, value) if isinstance(own, dict) else value, "capacity", rows)
+    if (numbers := list(dict.fromkeys(own.values() if isinstance(own, dict) else [own]))) != [value]:
+        replaced = f"{was} {' and '.join(map(str, numbers))}"
+        rolled.comments[at] += f", in place of {replaced}"
+        rolled.report.append(f"Set {dotted(at)} to the lake's {value:g}, in place of {replaced}.")
+
+
 def _true_up(rolled: NextYear, data: CaseData, name: str, auction: int, prices: pl.DataFrame) -> None:
     at = ("contracts", name, "true_up")
     zonal, proxy = _row(prices, proxy_for_auction=None), _row(prices, proxy_for_auction=auction)
-    if zonal and proxy:
+    if isinstance(from_outlook := rolled.draft.get(at), dict):
+        if zonal:
+            _replace(rolled, data, (*at, "capacity_price"), _price(zonal["usd_per_mw_day"]), [zonal], "the assumed")
+        if proxy and proxy["usd_per_mw_day"] != from_outlook["proxy_price"]:
+            _keep(rolled, (*at, "proxy_price"), proxy["usd_per_mw_day"])
+        elif proxy:
+            _take(rolled, data, (*at, "proxy_price"), from_outlook["proxy_price"], "capacity", [proxy])
+    elif zonal and proxy:
         value = {"capacity_price": _price(zonal["usd_per_mw_day"]), "proxy_price": _price(proxy["usd_per_mw_day"])}
         _take(rolled, data, at, value | {"delivery_year": rolled.year}, "capacity", [zonal, proxy])
     elif proxy:
@@ -118,11 +142,15 @@ def _capacity(rolled: NextYear, data: CaseData, name: str, prices: pl.DataFrame)
     known = {year: row for year, row in rows.items() if row}
     if rolled.draft.get(by_year := ("markets", name, "capacity_by_year")):
         for year, row in known.items():
-            _take(rolled, data, (*by_year, str(year)), _price(row["usd_per_mw_day"]), "capacity", [row])
+            at, price = (*by_year, str(year)), _price(row["usd_per_mw_day"])
+            if at in rolled.settled and rolled.draft.get(at) != price:
+                _keep(rolled, at, price)
+            else:
+                _replace(rolled, data, at, price, [row], "the carried")
     elif len(known) == len(rows):
-        at, mean = ("markets", name, "capacity"), fmean(row["usd_per_mw_day"] for row in known.values())
-        _take(rolled, data, at, dict.fromkeys(SEASONS, Written.parse(f"{mean:.2f}")), "capacity", [*known.values()])
-        rolled.comments[at] += ", as their mean"
+        mean = Written.parse(f"{fmean(row['usd_per_mw_day'] for row in known.values()):.2f}")
+        _replace(rolled, data, ("markets", name, "capacity"), mean, [*known.values()], "last year's")
+        rolled.comments["markets", name, "capacity"] += "; it is the three years' mean"
 
 
 def _derived(rolled: NextYear, data: CaseData, key: tuple[str, str, str]) -> None:

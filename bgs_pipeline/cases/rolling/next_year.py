@@ -16,6 +16,8 @@ class NextYear:
     """The inputs that are only carried over, with the delivery year that each is from."""
     doubted: dict[Key, tuple[str, list[str]]] = field(default_factory=dict)
     """The status and the notes of inputs that rest on doubted data."""
+    settled: set[Key] = field(default_factory=set)
+    """The inputs that last year's case gave as its own, and had not merely carried over."""
     comments: dict[Key, str] = field(default_factory=dict)
     from_lake: list[Key] = field(default_factory=list)
     report: list[str] = field(default_factory=list)
