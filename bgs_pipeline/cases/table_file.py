@@ -23,6 +23,7 @@ _MONTH_NAMES = {
     for spelling in (calendar.month_name[month].lower(), calendar.month_abbr[month].lower(), f"{month}", f"{month:02}")
 } | {"sept": 9}
 _NAME_COLUMN = re.compile(r"(?i)(rate|customer)?[ _]?(class|group|schedule|market)( name)?|rate")
+_ACCOUNT_COLUMN = re.compile(r"(?i)(account|service)( name)?")
 _MONTH_COLUMN = re.compile(r"(?i).*(month|date).*")
 _SUMMARY = re.compile(r"(?i)(grand |annual )?(totals?|sum|average|annual|year|units?)\b.*")
 _NUMBER = re.compile(r"[\s$(-]*[\d.][\d.,\s]*(e[+-]?\d+)?[\s%)]*")
@@ -40,6 +41,7 @@ class Cell:
     month: int | None
     heading: str
     """What its column or row says that it is, with any unit."""
+    year: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,15 @@ class TableFile:
         return f"{self.table.label}, cell {xl_col_to_name(column)}{row}"
 
 
-def _months(grid: Grid, texts: list[str], options: ReadOptions) -> list[int | None]:
+def _months(grid: Grid, texts: list[str], options: ReadOptions) -> list[tuple[int | None, int] | None]:
+    """Each text's year, if it has one, and month."""
     named = [_MONTH_NAMES.get(each.strip().lower().rstrip(".")) for each in texts]
     rest = pl.Series([each for each, month in zip(texts, named, strict=True) if each and not month], dtype=pl.String)
     if rest.is_empty():
-        return named
+        return [(None, month) if month else None for month in named]
     stamps = Dates(Table(grid, 0, [""]), options, []).stamps(rest, months=True)
-    dated = {each: wall.month for each, wall in stamps.select("text", "wall").iter_rows() if wall}
-    return [month or dated.get(each) for each, month in zip(texts, named, strict=True)]
+    dated = {each: (wall.year, wall.month) for each, wall in stamps.select("text", "wall").iter_rows() if wall}
+    return [(None, month) if month else dated.get(each) for each, month in zip(texts, named, strict=True)]
 
 
 def _header(grid: Grid, options: ReadOptions, monthly: bool) -> tuple[int, bool] | None:
@@ -89,7 +92,10 @@ def _grids(path: Path, sheet: str | None, scratch: Path) -> list[Grid]:
     return chosen
 
 
-def read_table(path: Path, sheet: str | None, options: ReadOptions, monthly: bool) -> TableFile:
+def read_table(
+    path: Path, sheet: str | None, options: ReadOptions, monthly: bool, *, ledger: bool = False
+) -> TableFile:
+    """A `ledger` names accounts where other tables name classes, and a total may be one of its quantities."""
     with tempfile.TemporaryDirectory() as scratch:
         grid = _grids(path, sheet, Path(scratch))[0]
         if (header := _header(grid, options, monthly)) is None:
@@ -103,18 +109,20 @@ def read_table(path: Path, sheet: str | None, options: ReadOptions, monthly: boo
                 rows[number] = [(cell or "").strip() for cell in cells]
             if len(rows) > _MOST_ROWS:
                 raise BgsError(f"{grid.label}: has over {_MOST_ROWS:,} rows. Give one row for each month and class.")
-    return _arranged(TableFile(table, [], False), rows, options, monthly, across)
+    return _arranged(TableFile(table, [], False), rows, options, monthly, across, ledger)
 
 
 def _arranged(
-    file: TableFile, rows: dict[int, list[str]], options: ReadOptions, monthly: bool, across: bool
+    file: TableFile, rows: dict[int, list[str]], options: ReadOptions, monthly: bool, across: bool, ledger: bool
 ) -> TableFile:
     table, headers = file.table, file.table.headers
-    named = next((at for at, header in enumerate(headers) if _NAME_COLUMN.fullmatch(header)), None)
+    naming = _ACCOUNT_COLUMN if ledger else _NAME_COLUMN
+    named = next((at for at, header in enumerate(headers) if naming.fullmatch(header)), None)
     first = next((at for at in range(len(headers)) if any(row[at] for row in rows.values())), 0)
     units = next((row for row in rows.values() if any(row)), [])
     units = units if all(is_a_unit(cell) or cell in ("", "%") for cell in units) else []
-    columns = [at for at, header in enumerate(headers) if header and not _SUMMARY.fullmatch(header)]
+    totals = [] if ledger and not across else [header for header in headers if _SUMMARY.fullmatch(header)]
+    columns = [at for at, header in enumerate(headers) if header and header not in totals]
     dated = next((at for at, header in enumerate(headers) if _MONTH_COLUMN.fullmatch(header)), None)
     if across or not monthly:
         dated, named = None, first if named is None else named
@@ -130,8 +138,8 @@ def _arranged(
     spots = [(table.header_index + 1, at) for at in columns] if across else [(row, dated or 0) for row in rows]
     texts = [headers[at] for at in columns] if across else [row[dated or 0] for row in rows.values()]
     months = dict(zip(spots, _months(table.grid, texts, options), strict=True)) if monthly else {}
-    for (spot, month), spelt in zip(months.items(), texts, strict=False):
-        if month is None:
+    for (spot, when), spelt in zip(months.items(), texts, strict=False):
+        if when is None:
             raise BgsError(f"{file.place(*spot)}: {spelt!r:.60} is not a month. Write it as Jan, 1 or 2024-01.")
     unit_column = next((at for at, header in enumerate(headers) if header.lower() in ("unit", "units")), None)
     cells = []
@@ -141,7 +149,7 @@ def _arranged(
         for at in columns:
             said = [f"{headers[named or 0]} {row[named or 0]}" if across else headers[at]]
             said += [units[at] if units else "", "" if unit_column is None else row[unit_column]]
-            month = months.get((table.header_index + 1, at) if across else (number, dated or 0))
+            year, month = months.get((table.header_index + 1, at) if across else (number, dated or 0)) or (None, None)
             name = headers[at] if named is None else row[named]
-            cells.append(Cell(number, at, row[at], name, month, " ".join(said).strip()))
+            cells.append(Cell(number, at, row[at], name, month, " ".join(said).strip(), year))
     return TableFile(table, cells, named is not None and not across)

@@ -15,6 +15,7 @@ from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.core.validation import Key, Strict, dotted, validate
 from bgs_pipeline.kinds.draft import Draft, Origin
+from bgs_pipeline.kinds.units import KILO
 from bgs_pipeline.readers.cells.numbers import Numbers
 from bgs_pipeline.readers.cells.unit_words import Said, said_in
 from bgs_pipeline.readers.formats.grid import ROW
@@ -24,9 +25,11 @@ _MONTHLY = {"usage": "MWh", "peak_share": "%", "billing_peak_share": "%"}
 _MONTHLY |= {"forward_peak": "$/MWh", "forward_off_peak": "$/MWh"}
 _UNITS = _MONTHLY | {"capacity_mw": "MW", "transmission_mw": "MW", "loss_to_bulk": "", "loss_to_node": ""}
 _PERCENT = re.compile(r"(?i)%|percent")
+_DOLLARS = re.compile(r"(?i)\$|usd|dollar")
+_SHORT_SCALE = re.compile(r"(?i)\$ ?(k|mm?)\b|\b(k|mm?) ?\$")
 
 
-class _Pointer(Strict):
+class Pointer(Strict):
     file: str
     sheet: str | None = None
     name: str | None = None
@@ -41,11 +44,11 @@ def _said(text: str, unit: str) -> Said:
     return said_in(text, priced="$" in unit)
 
 
-def _plain(text: str) -> str:
+def plain_name(text: str) -> str:
     return re.sub(r"[\W_]", "", _said(text, "$").rest.lower())
 
 
-def _of_quantity(file: TableFile, pointer: _Pointer, key: str) -> list[Cell]:
+def _of_quantity(file: TableFile, pointer: Pointer, key: str) -> list[Cell]:
     """A long table may have several columns of numbers."""
     headers = file.table.headers
     columns = list(dict.fromkeys(cell.column for cell in file.cells))
@@ -53,15 +56,47 @@ def _of_quantity(file: TableFile, pointer: _Pointer, key: str) -> list[Cell]:
         return file.cells
     wanted = pointer.column or key.removesuffix("_mw").removeprefix("forward_")
     chosen = [at for at in columns if headers[at] == wanted] or [
-        at for at in columns if _plain(headers[at]) in (_plain(wanted) or None, _plain(pointer.column or key) or None)
+        at
+        for at in columns
+        if plain_name(headers[at]) in (plain_name(wanted) or None, plain_name(pointer.column or key) or None)
     ]
     if len(chosen) != 1:
         raise file.table.unclear(f'say which column, as in column = "NAME": {listed([headers[c] for c in columns])}.')
     return [cell for cell in file.cells if cell.column == chosen[0]]
 
 
-def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fraction:
+def _ledger_factor(file: TableFile, cell: Cell, pointer: Pointer, unit: str) -> Fraction:
+    """To dollars or kWh. A ledger has both, so a unit in its title does not say which columns it is for."""
+
+    def declared(text: str) -> Fraction | None:
+        text = _SHORT_SCALE.sub(lambda short: " $ thousands " if "k" in short[0].lower() else " $ millions ", text)
+        said = said_in(text, priced=False)
+        in_dollars = bool(_DOLLARS.search(text))
+        if not said.units and not in_dollars:
+            return Fraction(said.scale) if said.scale > 1 else None
+        if unit == "$" and not said.units:
+            return Fraction(said.scale)
+        if unit == "kWh" and not in_dollars and len(said.units) == 1 and said.units[0].name.endswith("Wh"):
+            return said.units[0].size * KILO * said.scale
+        raise BgsError(f"{file.place(cell.row, cell.column)}: {text.strip()!r:.60} is no unit of this input.")
+
+    given, headed = declared(pointer.unit or ""), declared(cell.heading)
+    if pointer.unit and not given:
+        raise BgsError(f"unit: {pointer.unit!r} is not a unit of this input.")
+    if given and headed not in (None, 1, given):
+        raise BgsError(f"{file.place(cell.row, cell.column)}: its heading and unit disagree. Leave one unit.")
+    title = said_in(file.table.titles, priced=False)
+    is_scaled = title.scale > 1 or _SHORT_SCALE.search(file.table.titles) or any(u.scale > 1 for u in title.units)
+    other_unit = unit == "kWh" and not headed and any(each.name != unit for each in title.units)
+    if not given and headed in (None, 1) and (is_scaled or other_unit):
+        raise file.table.unclear(f'its title names a unit. Give this column\'s, such as unit = "thousand {unit}".')
+    return given or headed or Fraction(1)
+
+
+def _factor(file: TableFile, cell: Cell, pointer: Pointer, unit: str) -> Fraction:
     """From the unit that the table or the case declares, to the input's own."""
+    if unit in ("$", "kWh"):
+        return _ledger_factor(file, cell, pointer, unit)
     found, scales = set(), set()
     own = [_said(text, unit) for text in (pointer.unit or "", cell.heading)]
     title = _said(file.table.titles, unit)
@@ -82,7 +117,7 @@ def _factor(file: TableFile, cell: Cell, pointer: _Pointer, unit: str) -> Fracti
     return next(iter(found), Fraction(1)) * next(iter(scales), 1)
 
 
-def _numbers(file: TableFile, cells: list[Cell], pointer: _Pointer, unit: str, reader: Numbers) -> list[float]:
+def numbers_in(file: TableFile, cells: list[Cell], pointer: Pointer, unit: str, reader: Numbers) -> list[float]:
     values: dict[Cell, float] = {}
     for column in {cell.column for cell in cells}:
         own = [cell for cell in cells if cell.column == column]
@@ -121,13 +156,19 @@ def _in_order(file: TableFile, cells: list[Cell], monthly: bool) -> list[Cell]:
     return sorted(cells, key=lambda cell: cell.month or 0)
 
 
+def in_a_case(error: BgsError, where: str) -> BgsError:
+    """A reader's error, with a link's keys in place of the flags of `bgs ingest`."""
+    cause = str(error).replace("--decimal", "decimal =").replace("--date-order", "date_order =")
+    return BgsError(f"{where}: {cause.replace(', or leave it blank', '')}")
+
+
 def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]) -> None:
     """Replace the pointer at a key by the numbers of `names`."""
     group, owner, key = map(str, at)
     where = f"{draft.source}: {dotted(at)}"
     if key not in _UNITS:
         raise BgsError(f"{where}: cannot come from a table; only {', '.join(_UNITS)} can.")
-    pointer = validate(_Pointer, draft.get(at), where)
+    pointer = validate(Pointer, draft.get(at), where)
     if owner == "*" and pointer.name:
         raise BgsError(f"{where}: name picks one of the table's {group}, so give it under that one.")
     options = ReadOptions(decimal=pointer.decimal, date_order=pointer.date_order)
@@ -135,12 +176,12 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
     try:
         file = read_table(read[-1], pointer.sheet, options, key in _MONTHLY)
         cells, reader = _of_quantity(file, pointer, key), Numbers(file.table, options, [])
-        spelt = {cell.name: _plain(cell.name) for cell in cells}
+        spelt = {cell.name: plain_name(cell.name) for cell in cells}
         for name in names:
             given = pointer.name or (None if file.is_long or owner == "*" else pointer.column)
             wanted = [given] if given else [name, key, key.removeprefix("forward_")] if owner != "*" else [name]
             matches = [each for each in spelt if each == wanted[0]]
-            matches = matches or [each for each, plain in spelt.items() if plain and plain in map(_plain, wanted)]
+            matches = matches or [each for each, plain in spelt.items() if plain and plain in map(plain_name, wanted)]
             if not matches and not given and owner != "*" and list(spelt.values()) in ([""], ["value"], ["price"]):
                 matches = list(spelt)
             own = [cell for cell in cells if cell.name in matches]
@@ -151,15 +192,14 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
                 fix = f'If it is spelt otherwise, give {name} its own {key} with name = "NAME".'
                 raise file.table.unclear(f"has no {wanted[0]}, only {listed(list(spelt))}. {fix}")
             own = _in_order(file, own, key in _MONTHLY)
-            numbers = _numbers(file, own, pointer, _UNITS[key], reader)
+            numbers = numbers_in(file, own, pointer, _UNITS[key], reader)
             places = [Origin(file.place(cell.row, cell.column).replace(str(read[-1]), pointer.file)) for cell in own]
             draft.set((group, name, key), numbers if key in _MONTHLY else numbers[0], places[0])
             if key in _MONTHLY:
                 draft.origins |= {(group, name, key, month): place for month, place in enumerate(places)}
     except BgsError as error:
-        cause = str(error).replace("--decimal", "decimal =").replace("--date-order", "date_order =")
-        raise BgsError(f"{where}: {cause.replace(', or leave it blank', '')}") from None
-    known = {_plain(name) for name in draft.get((group,))}
+        raise in_a_case(error, where) from None
+    known = {plain_name(name) for name in draft.get((group,))}
     if owner == "*" and (others := [name for name, plain in spelt.items() if plain not in known]):
         draft.findings.add(
             Code.NOTE, f"{pointer.file} has {key} for {listed(others)}, which the case's {group} do not include"

@@ -1,4 +1,4 @@
-"""The command that starts next year's filing."""
+"""The command that starts next year's filing, or next quarter's reconciliation."""
 
 from pathlib import Path
 
@@ -17,10 +17,13 @@ from bgs_pipeline.lake.location import lake_root
 @click.option("--no-lake", is_flag=True, help="Take none of next year's inputs from the lake.")
 @replace_option
 def roll(case: str, out: Path, changes: tuple[str, ...], no_lake: bool, force: bool) -> None:
-    """Write the next delivery year's filing, from this one.
+    """Write the next delivery year's filing, or the next quarter's reconciliation, from this one.
 
-    It retires the expired contract, opens the new one and takes what the lake knows. Every other input is marked as
-    carried over, and `bgs calc` lists those until each is replaced or confirmed. --set changes CASE first.
+    For a reconciliation, it states the latest charges as filed and lists the months to add.
+
+    For a filing, it retires the expired contract, opens the new one and takes what the lake knows.
+    Every other input is marked as carried over, and `bgs calc` lists those until each is replaced or confirmed.
+    --set changes CASE first.
     """
     from bgs_pipeline.cases import rolling
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from bgs_pipeline.cases import Case, titles
 from bgs_pipeline.core.errors import BgsError, suggest
-from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row, layout, notes, tariff
+from bgs_pipeline.exhibits import Cell, Exhibit, Exhibits, Part, Row, layout, notes, reconciliation, tariff
 from bgs_pipeline.exhibits.language import Language, Names
 from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.reconciliation.inputs import Reconciliation
 from bgs_pipeline.kinds.tariff.inputs import Tariff
 from bgs_pipeline.sheet import Expr, Figure
 from bgs_pipeline.sheet.formula import as_expr
@@ -185,6 +186,8 @@ def _cell(slot: _Slot, value: Expr) -> Cell:
 def arrange(case: Case) -> Exhibits:
     if isinstance(case.model, Tariff):
         return tariff.arrange(case.sheet, case.model)
+    if isinstance(case.model, Reconciliation):
+        return reconciliation.arrange(case.sheet, case.model)
     if not isinstance(case.model, Filing):
         raise BgsError(f"{case.name} is a {case.model.kind} case. Only a bgs_filing has a filing's tables.")
     path = layout.path_of(case)
@@ -202,7 +205,7 @@ def arrange(case: Case) -> Exhibits:
 def of(case: Case, warnings: list[str]) -> Exhibits:
     """For work that can do without them: none for a case of another kind, or if its arrangement is at fault."""
     try:
-        return arrange(case) if isinstance(case.model, Filing | Tariff) else Exhibits([])
+        return arrange(case) if isinstance(case.model, Filing | Tariff | Reconciliation) else Exhibits([])
     except BgsError as error:
         warnings.append(f"no table or line is named, because of {error}".removesuffix("."))
         return Exhibits([])

@@ -129,7 +129,7 @@ def _standby(sheet: Sheet, _: Tariff) -> list[_Block]:
     return [_all_year("Charge", [_line(sheet["ciep_standby_charge"], (), "Standby fee", note)])]
 
 
-def _cell(shows: Figure, table: Exhibit, number: int, column: int) -> Cell:
+def printed_cell(shows: Figure, table: Exhibit, number: int, column: int) -> Cell:
     printed, place = Figure(), f"{table.heading}, line {number}"
     printed.id, printed.keys, printed.step = f"table_{table.name}[{number},{column}]", (), place
     printed.label, printed.unit, printed.stake = shows.label, shows.unit, None
@@ -157,7 +157,8 @@ def arrange(sheet: Sheet, case: Tariff) -> Exhibits:
             for line in block.lines:
                 number += 1
                 cells = [
-                    _cell(each, table, number, column) if each else None for column, each in enumerate(line.figures, 1)
+                    printed_cell(each, table, number, column) if each else None
+                    for column, each in enumerate(line.figures, 1)
                 ]
                 table.parts[-1].rows.append(Row(str(number), line.label, line.unit, cells, line.is_total, line.note))
         tables.append(table)

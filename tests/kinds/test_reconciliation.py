@@ -22,6 +22,12 @@ def reconcile(differences, billed=None, rate=0.0, **changes):
         "forecast_kwh": monthly([1e7] * (count + 4)),
     }
     base = {"accounts": {"fp": account}, "interest": {"rate": monthly([rate] * count)}, "sales_tax": 0.07}
+    # Each quarter's charge is filed before the next quarter is reconciled.
+    account["filed_charges"] = {}
+    for end in range(3, count, 3):
+        case = Case("example-reconciliation", base | changes | {"last": str(Month(2024, 1) + end)})
+        start = str(Month(2024, 3) + end)
+        account["filed_charges"][start] = case[f"reconciliation_charge[fp,{start}]"]
     return Case("example-reconciliation", base | changes)
 
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from bgs_pipeline import cases
-from bgs_pipeline.cases import carried
+from bgs_pipeline.cases import carried, next_quarter
 from bgs_pipeline.cases.rolling import contracts, from_lake, outlook, writing
 from bgs_pipeline.cases.rolling.next_year import NextYear
 from bgs_pipeline.core.calendar import CONTRACT_YEARS, SEASONS, delivery_months, season_of
@@ -16,6 +16,7 @@ from bgs_pipeline.core.validation import Key
 from bgs_pipeline.kinds.draft import Draft
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.kind import LABELS
+from bgs_pipeline.kinds.reconciliation.inputs import Reconciliation
 from bgs_pipeline.lake import outputs
 from bgs_pipeline.lake.snapshot import Snapshot
 
@@ -25,8 +26,12 @@ _SAME_WEEKDAY = timedelta(weeks=52)
 
 def roll(last: cases.Case, out: Path, lake: Path | None, *, force: bool = False) -> list[str]:
     """Write the next delivery year as a case of its own, and tell what was done. `lake` is a folder to draw on."""
+    if isinstance(last.model, Reconciliation):
+        return next_quarter.roll(last, last.model, out, force=force)
     if not isinstance(filing := last.model, Filing):
-        raise BgsError(f"{last.draft.source}: only a case of kind bgs_filing can be rolled, not {filing.kind}.")
+        raise BgsError(
+            f"{last.draft.source}: only a case of kind bgs_filing or reconciliation can be rolled, not {filing.kind}."
+        )
     rolled = _carried_over(last, filing)
     _count_days(rolled, filing)
     _move_capacity_years(rolled)

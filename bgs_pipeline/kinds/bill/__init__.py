@@ -11,5 +11,5 @@ KIND = Kind(
     example="example-bill",
     reads=("load", "lmp"),
     review=review.warnings,
-    builds_on=("bgs_filing",),
+    builds_on=("bgs_filing", "reconciliation"),
 )

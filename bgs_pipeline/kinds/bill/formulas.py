@@ -10,6 +10,8 @@ from bgs_pipeline.kinds.charges import (
     ciep_capacity_charge,
     per_kw_month,
 )
+from bgs_pipeline.kinds.reconciliation import formulas as reconciliation
+from bgs_pipeline.kinds.reconciliation.inputs import LAG, Reconciliation
 from bgs_pipeline.kinds.units import CENTS, KILO, with_tax
 from bgs_pipeline.sheet import Expr, Input, Sheet, rounded, total
 
@@ -47,23 +49,39 @@ def _ciep_lines(case: Bill, ciep: Ciep, rates: Rates | None, usage: Usage, lmp: 
     return {line: rounded(dollars, 2) for line, dollars in lines.items()}
 
 
+def _reconciliation_line(part: Sheet, case: Reconciliation, account: str, month: str, usage: Usage) -> Expr:
+    """The account's charge in effect in that month x kWh, rounded to the cent."""
+    if (cents := reconciliation.charge_in(part, case, account, Month.parse(month))) is None:
+        raise BgsError(
+            f"{usage.where}: the reconciliation has charges only for {case.months[0]} to {case.months[-1] + LAG}. "
+            "Name one that covers this month, or bill the month in a case without it."
+        )
+    return rounded(cents * usage.kwh / CENTS, 2)
+
+
 def _bill_table(
     sheet: Sheet, service: str, title: str, bills: dict[str, dict[str, Expr]], tax: Expr, not_given: str | None
 ) -> None:
     """Bill = the sum of its lines; with tax = bill x (1 + sales tax), rounded to the cent.
 
-    The line that is `not_given` adds nothing to the bill, and the table's title says why.
+    Supply is all of the lines but transmission. The line that is `not_given` adds nothing to the bill, and the
+    table's title says why.
     """
     sheet.table(f"{title}; {not_given.replace('_', ' ')} not given" if not_given else title, "bill", headline=True)
     charge = sheet.family(f"{service}_charge", "Charge", "$", decimals=2)
+    supply = sheet.family(f"{service}_supply", "Supply, without transmission", "$", decimals=2)
+    transmission = sheet.family(f"{service}_transmission", "Transmission", "$", decimals=2)
     bill = sheet.family(f"{service}_bill", "Bill", "$", decimals=2)
     taxed = sheet.family(f"{service}_bill_with_tax", "With sales tax", "$", decimals=2)
     for month, lines in bills.items():
         for line, dollars in lines.items():
             charge[month, line] = dollars
-        bill[month] = total(charge[month, line] for line in lines)
+        supply[month] = total(charge[month, line] for line in lines if line != "transmission")
+        transmission[month] = charge[month, "transmission"]
+        bill[month] = supply[month] + transmission[month]
         taxed[month] = with_tax(bill[month], tax, 2)
-    bill["total"], taxed["total"] = total(bill), total(taxed)
+    for family in (supply, transmission, bill, taxed):
+        family["total"] = total(family)
 
 
 def build(sheet: Sheet, case: Bill) -> None:
@@ -72,7 +90,7 @@ def build(sheet: Sheet, case: Bill) -> None:
     case.transmission.check_classes("transmission", case.filing.classes if case.filing else ())
     tax = case.sales_tax or (case.filing.sales_tax if case.filing else None)
     assert tax is not None
-    fixed, hourly = {}, {}
+    fixed, hourly, usages = {}, {}, {}
     for month, given in sorted(case.months.items()):
         season = rates.season(Month.parse(month).month) if rates else ""
         where = dotted(["months", month])
@@ -81,6 +99,16 @@ def build(sheet: Sheet, case: Bill) -> None:
             fixed[month] = rates.bill(case.rate_class, usage)
         if case.ciep:
             hourly[month] = _ciep_lines(case, case.ciep, rates, usage, given.lmp)
+        usages[month] = usage
+    if case.reconciliation:
+        part = sheet.part("reconciliation")
+        try:
+            reconciliation.build(part, case.reconciliation)
+        except BgsError as error:
+            raise BgsError(f"reconciliation: {error}") from None
+        for bills, account in ((fixed, case.fp_account), (hourly, case.ciep_account)):
+            for month, lines in bills.items():
+                lines["reconciliation"] = _reconciliation_line(part, case.reconciliation, account, month, usages[month])
     sheet.page("Bills")
     if rates:
         _bill_table(

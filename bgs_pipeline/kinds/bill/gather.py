@@ -29,6 +29,7 @@ class _Hourly(MonthSpan):
 
 def gather(draft: Draft, data: Data) -> None:
     embed_rates(draft, data, "filing", "transmission")
+    data.embed(draft, "reconciliation", "reconciliation")
     meter = (
         data.series(draft, ("hourly", "meter"), EASTERN) if isinstance(draft.get(("hourly", "meter")), dict) else None
     )

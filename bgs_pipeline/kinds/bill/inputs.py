@@ -8,6 +8,7 @@ from bgs_pipeline.core.validation import Strict
 from bgs_pipeline.kinds.ciep_terms import Ancillary, CiepPrice, StandbyFee
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.kind import CaseModel, Name
+from bgs_pipeline.kinds.reconciliation.inputs import Reconciliation
 from bgs_pipeline.kinds.transmission import Transmission
 from bgs_pipeline.kinds.units import SalesTax
 from bgs_pipeline.sheet import Given, Input, MonthKey, default
@@ -40,6 +41,10 @@ class Bill(CaseModel):
     rate_class: Name | None = None
     ciep: Ciep | None = None
     transmission: Transmission = Field(default_factory=Transmission)
+    reconciliation: Reconciliation | None = None
+    fp_account: Name = "fp"
+    ciep_account: Name = "ciep"
+    """The accounts of the reconciliation whose charges the two services pay."""
     sales_tax: SalesTax | None = None
     """By default the filing's."""
     capacity_kw: CapacityKw | None = None
@@ -52,4 +57,10 @@ class Bill(CaseModel):
             raise ValueError("give a filing and a rate_class, or a [ciep] table, or both")
         if self.filing is None and self.sales_tax is None:
             raise ValueError("sales_tax: is missing. Add it, as 0 for an exempt customer")
+        for key, service in (("fp_account", self.filing), ("ciep_account", self.ciep)):
+            if self.reconciliation is None and key in self.model_fields_set:
+                raise ValueError(f'{key}: needs a reconciliation. Name its case, as in reconciliation = "q2.toml"')
+            if service and self.reconciliation and getattr(self, key) not in self.reconciliation.accounts:
+                known = ", ".join(self.reconciliation.accounts)
+                raise ValueError(f"{key}: the reconciliation has no account {getattr(self, key)}. Give one of {known}")
         return self

@@ -7,13 +7,13 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from bgs_pipeline.core.errors import suggest
 from bgs_pipeline.core.validation import Strict, dotted
 from bgs_pipeline.kinds.bill.inputs import CapacityKw, DemandKw, Kwh, PeakKwh, TransmissionKw
-from bgs_pipeline.kinds.charges import Usage
+from bgs_pipeline.kinds.charges import Usage, in_steps
 from bgs_pipeline.kinds.customer_usage import Metered
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.kind import CaseModel, Name
 from bgs_pipeline.kinds.transmission import Transmission
 from bgs_pipeline.kinds.units import CENTS
-from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, rounded
+from bgs_pipeline.sheet import Expr, Given, Input, Monthly, Seasonal, Sheet, rounded, total
 
 T = TypeVar("T")
 
@@ -61,6 +61,12 @@ class Customer(Strict):
 _PerMonth = Annotated[Input, Given("Customer charge", "$/month", "delivery", low=0, exact="always")]
 _PerKwh = Annotated[Input, Given("Delivery charge", "cents/kWh", "delivery", exact="always")]
 _PerKw = Annotated[Input, Given("Delivery demand charge", "$/kW-month", "delivery", low=0, exact="always")]
+_Top = Annotated[Input, Given("Top of the block", "kWh", "delivery", positive=True, exact="always")]
+
+
+class DeliveryBlock(Strict):
+    up_to_kwh: Annotated[_Varying[_Top], _BY_SHAPE] | None = None
+    cents_per_kwh: Annotated[_Varying[_PerKwh], _BY_SHAPE]
 
 
 class Delivery(Strict):
@@ -69,14 +75,36 @@ class Delivery(Strict):
     usd_per_month: Annotated[_Varying[_PerMonth], _BY_SHAPE] | None = None
     cents_per_kwh: Annotated[_Varying[_PerKwh], _BY_SHAPE] | None = None
     usd_per_kw: Annotated[_Varying[_PerKw], _BY_SHAPE] | None = None
+    blocks: list[DeliveryBlock] = Field(default_factory=list)
+    """In place of `cents_per_kwh`."""
 
-    def lines(self, usage: Usage, month: int) -> list[Expr]:
-        """The customer charge, the charge per kWh x kWh and the charge per kW x demand, each rounded to the cent."""
+    @model_validator(mode="after")
+    def _blocks_cover_all_usage(self) -> Self:
+        if self.blocks and self.cents_per_kwh:
+            raise ValueError("give cents_per_kwh or blocks, not both")
+        if self.blocks and (self.blocks[-1].up_to_kwh or not all(block.up_to_kwh for block in self.blocks[:-1])):
+            raise ValueError("give up_to_kwh for every block but the last")
+        return self
+
+    @property
+    def varies_by_month(self) -> bool:
+        charges = [self.usd_per_month, self.cents_per_kwh, self.usd_per_kw]
+        return any(
+            isinstance(each, list) for each in (*charges, *(value for block in self.blocks for _, value in block))
+        )
+
+    def lines(self, sheet: Sheet, key: str, usage: Usage, month: int) -> list[Expr]:
+        """The customer charge, each charge per kWh x its kWh and the charge per kW x demand, rounded to the cent."""
         lines: list[Expr] = []
         if self.usd_per_month:
             lines.append(_in_month(self.usd_per_month, month, usage.season))
         if self.cents_per_kwh:
             lines.append(_in_month(self.cents_per_kwh, month, usage.season) * usage.kwh / CENTS)
+        if self.blocks:
+            tops = [_in_month(block.up_to_kwh, month, usage.season) for block in self.blocks if block.up_to_kwh]
+            cents = [_in_month(block.cents_per_kwh, month, usage.season) for block in self.blocks]
+            steps = in_steps(sheet, usage.kwh, tops, f"{key}.blocks")
+            lines.append(total(charge * kwh for charge, kwh in zip(cents, steps, strict=True)) / CENTS)
         if self.usd_per_kw:
             demand = usage.needs("demand_kw", "delivery is billed on it")
             lines.append(_in_month(self.usd_per_kw, month, usage.season) * demand)

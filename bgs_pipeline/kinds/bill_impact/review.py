@@ -36,11 +36,10 @@ def warnings(_: Sheet, case: BillImpact) -> list[Finding]:
             usual.SMALL_CUSTOMER_CHARGE if has_small_customers(case.after.classes[name]) else usual.CUSTOMER_CHARGE
         )
         found += slips.unusual_at(delivery, {"usd_per_month": monthly, "usd_per_kw": usual.DEMAND_CHARGE})
-        charges = list(slips.inputs_at(delivery, "cents_per_kwh"))
+        charges = [*slips.inputs_at(delivery, "cents_per_kwh"), *slips.inputs_at(delivery, "blocks.cents_per_kwh")]
+        key = dotted(["delivery", name, "blocks" if delivery.blocks else "cents_per_kwh"])
         if 0 < (most := max((charge.value for charge in charges), default=0)) < usual.DELIVERY_CHARGE.least:
-            found.append(
-                slips.query(dotted(["delivery", name, "cents_per_kwh"]), f"is {most:g}; check that it is cents, not $")
-            )
+            found.append(slips.query(key, f"is {most:g}; check that it is cents, not $"))
         else:
             too_large = slips.unusual(charges, replace(usual.DELIVERY_CHARGE, least=0))
             found += too_large or slips.unlike_the_rest(charges, usual.SAME_UNIT)

@@ -1,6 +1,7 @@
 """The steps of a reconciliation, in order."""
 
 from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.kinds.reconciliation import filed
 from bgs_pipeline.kinds.reconciliation.inputs import LAG, QUARTER, Reconciliation
 from bgs_pipeline.kinds.units import CENTS, MONTHS_IN_YEAR, with_tax
 from bgs_pipeline.sheet import (
@@ -13,18 +14,27 @@ from bgs_pipeline.sheet import (
     total,
 )
 
+_QUARTER_SUMS = ("difference", "collection_shortfall", "interest")
+
 
 def _layout(sheet: Sheet) -> None:
     sheet.table("Monthly ledger", "reconciliation step 1")
     sheet.family("difference", "Cost less revenue", "$")
+    sheet.family("charge_in_effect", "Charge in effect", "cents/kWh")
     sheet.family("collected", "Collected by the charge", "$")
     sheet.family("collection_shortfall", "Intended less collected", "$")
     sheet.family("interest", "Interest", "$")
     sheet.family("balance", "Owed by customers at the month's end", "$")
+    sheet.table("Amounts to recover, by their charge's first month in effect", "reconciliation step 2")
+    sheet.family("brought_forward", "Brought forward", "$")
+    sheet.family("quarter_difference", "Cost less revenue", "$")
+    sheet.family("quarter_collection_shortfall", "Intended less collected", "$")
+    sheet.family("quarter_interest", "Interest", "$")
     sheet.table("Charges, by their first month in effect", "reconciliation step 2", headline=True)
     sheet.family("amount_to_recover", "To recover", "$")
     sheet.family("quarter_forecast", "Forecast sales", "kWh")
-    sheet.family("reconciliation_charge", "Charge", "cents/kWh")
+    sheet.family("computed_charge", "Charge on these figures", "cents/kWh")
+    sheet.family("reconciliation_charge", "Charge to bill", "cents/kWh")
     sheet.family("reconciliation_charge_with_tax", "With sales tax", "cents/kWh")
     sheet.family("carried_over", "Carried to the next quarter", "$")
     sheet.table("Proof", "reconciliation step 3", headline=True)
@@ -33,8 +43,8 @@ def _layout(sheet: Sheet) -> None:
     sheet.family("unaccounted", "Neither due nor carried over", "$")
 
 
-def _book(sheet: Sheet, case: Reconciliation, name: str, month: str, opening: Expr, charge: Expr) -> list[Expr]:
-    """Step 1: enter one month, and return what it adds to its quarter's amount.
+def _book(sheet: Sheet, case: Reconciliation, name: str, month: str, opening: Expr, charge: Expr) -> None:
+    """Step 1: enter one month.
 
     difference = cost - revenue
     collected = the charge in effect x billed kWh
@@ -44,19 +54,21 @@ def _book(sheet: Sheet, case: Reconciliation, name: str, month: str, opening: Ex
     """
     account, key = case.accounts[name], (name, month)
     sheet["difference"][key] = account.cost[month] - account.revenue[month]
+    sheet["charge_in_effect"][key] = charge
+    charge = sheet["charge_in_effect"][key]
     sheet["collected"][key] = charge * account.billed_kwh[month] / CENTS
     sheet["collection_shortfall"][key] = charge * account.forecast_kwh[month] / CENTS - sheet["collected"][key]
     movement = sheet["difference"][key] - sheet["collected"][key]
     bearing = opening + movement / 2 if case.interest.on == "average" else opening
     sheet["interest"][key] = bearing * sheet["interest_rate"][month] / MONTHS_IN_YEAR
     sheet["balance"][key] = opening + movement + sheet["interest"][key]
-    return [sheet[family][key] for family in ("difference", "collection_shortfall", "interest")]
 
 
 def _set_charge(sheet: Sheet, case: Reconciliation, name: str, owed: Expr, effective: list[Month]) -> tuple[Expr, Expr]:
     """Step 2: the charge for the months in which it is in effect, and what it leaves to carry over.
 
-    charge = amount to recover / those months' forecast kWh, in cents, rounded, and kept within the cap either way
+    computed charge = amount to recover / those months' forecast kWh, in cents, rounded, and kept within the cap
+    charge = the one that was filed, or else the computed one
     carried over = amount to recover - charge x forecast kWh
     """
     key, places = (name, str(effective[0])), case.rate_decimals
@@ -66,7 +78,8 @@ def _set_charge(sheet: Sheet, case: Reconciliation, name: str, owed: Expr, effec
     charge = rounded(amount / forecast * CENTS, places)
     if case.cap is not None:
         charge = greatest(least(charge, sheet["cap_before_tax"][()]), -sheet["cap_before_tax"][()])
-    sheet["reconciliation_charge"][key] = charge
+    sheet["computed_charge"][key] = charge
+    sheet["reconciliation_charge"][key] = case.accounts[name].filed_charges.get(key[1], sheet["computed_charge"][key])
     charge = sheet["reconciliation_charge"][key]
     sheet["reconciliation_charge_with_tax"][key] = with_tax(charge, case.sales_tax, places)
     sheet["carried_over"][key] = amount - charge * forecast / CENTS
@@ -92,16 +105,32 @@ def _account(sheet: Sheet, case: Reconciliation, name: str) -> None:
     # The opening balance holds money that the earlier charges are already set to collect.
     carried: Expr = account.opening_balance - due(list(in_effect))
     for start in months[::QUARTER]:
-        parts = [carried]
-        for month in start.through(start + (QUARTER - 1)):
-            parts += _book(sheet, case, name, str(month), balance, in_effect[month])
+        quarter, key = start.through(start + (QUARTER - 1)), (name, str(start + LAG))
+        for month in quarter:
+            _book(sheet, case, name, str(month), balance, in_effect[month])
             balance = sheet["balance"][name, str(month)]
+        sheet["brought_forward"][key] = carried
+        for family in _QUARTER_SUMS:
+            sheet[f"quarter_{family}"][key] = total(sheet[family][name, str(month)] for month in quarter)
+        parts = [sheet["brought_forward"][key], *(sheet[f"quarter_{family}"][key] for family in _QUARTER_SUMS)]
         effective = (start + LAG).through(start + (LAG + QUARTER - 1))
         charge, carried = _set_charge(sheet, case, name, total(parts), effective)
         in_effect |= dict.fromkeys(effective, charge)
     sheet["closing_balance"][name] = balance
     sheet["still_to_collect"][name] = due([month for month in in_effect if month > months[-1]])
     sheet["unaccounted"][name] = sheet["closing_balance"][name] - sheet["still_to_collect"][name] - carried
+
+
+def _leaf(sheet: Sheet, case: Reconciliation) -> None:
+    """The latest charges in the tariff's unit: $/kWh = cents per kWh / 100."""
+    in_dollars, start = case.unit == "$/kWh", str(case.charge_starts[-1])
+    places = case.rate_decimals + (2 if in_dollars else 0)
+    sheet.table("Tariff leaf", "reconciliation step 2")
+    for suffix, label in (("", "Charge"), ("_with_tax", "With sales tax")):
+        leaf = sheet.family(f"leaf_charge{suffix}", label, case.unit, decimals=places)
+        for name in case.accounts:
+            cents = sheet[f"reconciliation_charge{suffix}"][name, start]
+            leaf[name] = cents / CENTS if in_dollars else cents
 
 
 def build(sheet: Sheet, case: Reconciliation) -> None:
@@ -113,7 +142,8 @@ def build(sheet: Sheet, case: Reconciliation) -> None:
     sheet.table("Interest rates and cap", "reconciliation step 1")
     rate = sheet.family("interest_rate", "Interest rate, a year", "", across=None)
     for month in map(str, case.months):
-        uncapped = case.interest.rate[month] + case.interest.spread
+        given = case.interest.rate
+        uncapped = (given[month] if isinstance(given, dict) else given) + case.interest.spread
         rate[month] = uncapped if case.interest.ceiling is None else least(uncapped, case.interest.ceiling)
     if case.cap is not None:
         before_tax = rounded_down(case.cap / (1 + case.sales_tax), case.rate_decimals)
@@ -121,8 +151,20 @@ def build(sheet: Sheet, case: Reconciliation) -> None:
     _layout(sheet)
     for name in case.accounts:
         _account(sheet, case, name)
-    for charge in sheet["reconciliation_charge"]:
+    filed.require_billed_charges(sheet, case)
+    _leaf(sheet, case)
+    for charge in (*sheet["computed_charge"], *sheet["reconciliation_charge"]):
         charge.decimals, charge.stake = case.rate_decimals, sheet["quarter_forecast"][charge.keys] / CENTS
+
+
+def charge_in(sheet: Sheet, case: Reconciliation, name: str, month: Month) -> Expr | None:
+    """The charge that an account bills in a month, if the case covers that month."""
+    first, earlier = case.months[0], case.accounts[name].earlier_charges
+    if not first <= month <= case.months[-1] + LAG:
+        return None
+    if started := [start for start in case.charge_starts if start <= month]:
+        return sheet["reconciliation_charge"][name, str(started[-1])]
+    return earlier[0 if month == first else 1]
 
 
 def latest_charge(sheet: Sheet) -> str:
