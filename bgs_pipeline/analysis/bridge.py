@@ -1,8 +1,7 @@
 """Two computed filings as a rate bridge, and the steps that it gives each figure."""
 
 from bgs_pipeline import cases, kinds
-from bgs_pipeline.cases import Case
-from bgs_pipeline.core import display
+from bgs_pipeline.cases import Case, titles
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.rate_bridge.formulas import BRIDGED, PRICE, column
 from bgs_pipeline.kinds.rate_bridge.steps import ROUNDING, STEPS
@@ -12,8 +11,8 @@ from bgs_pipeline.sheet.formula import Operation
 from bgs_pipeline.sheet.notation import formula_text
 
 METHOD = "The steps are taken in this order, and one that comes to 0 is left out. --out FILE.xlsx writes the exhibit."
-RECOMPUTED = "computed differently since it was filed"
-ORDER = (*STEPS.values(), RECOMPUTED)
+_AS_FILED = "rounding, and what this release computes otherwise than was filed"
+ORDER = (*STEPS.values(), _AS_FILED)
 
 
 def covers(before: Case, after: Case, figure: str) -> bool:
@@ -23,15 +22,13 @@ def covers(before: Case, after: Case, figure: str) -> bool:
     )
 
 
-def _named(case: Case) -> str:
-    assert isinstance(case.model, Filing)
-    return case.model.title or f"{case.model.utility}, BGS rates from June {case.model.delivery_year}"
-
-
 def between(before: Case, after: Case, figures: list[str]) -> Case:
-    own = {"title": f"Rate bridge: {_named(before)}, to {_named(after)}", "before": before, "after": after}
+    """The bridge takes the later filing's docket and effective date, so its title gives only the earlier one's."""
+    earlier = titles.docketed(titles.stated(before.draft), before.model.docket, before.model.effective_date)
+    own = {"title": f"Rate bridge from {earlier}, to {titles.stated(after.draft)}", "before": before, "after": after}
     rates = [each for each in figures if each != PRICE]
-    return cases.load(kinds.kind("rate_bridge").example, own | {"rates": rates})
+    data = cases.case_data(after.lake if after.model.filed else before.lake)
+    return cases.load(kinds.kind("rate_bridge").example, own | {"rates": rates}, data)
 
 
 def lines(bridge: Case, figure: Figure) -> dict[str, Figure]:
@@ -57,9 +54,8 @@ def arithmetic(bridge: Case, figure: Figure) -> dict[str, str]:
 
 
 def split(bridge: Case, was: Figure, now: Figure) -> Attribution:
-    """A filed figure stands even where this release computes another, so any gap between them is a part."""
+    """Where this release computes a filed figure otherwise, the last line holds that too, and is named for it."""
     parts = {words: line.value for words, line in steps(bridge, now).items()}
-    change = lines(bridge, now)["change"]
-    if gap := display.rounded(now.value - was.value - change.value, max(change.decimals, 6)):
-        parts[RECOMPUTED] = gap
+    if bridge.standing.differences and ROUNDING in parts:
+        parts[_AS_FILED] = parts.pop(ROUNDING)
     return Attribution(was, now, parts)

@@ -42,6 +42,8 @@ class Case:
     """The reference and the changes that it was computed from."""
     sources: tuple[Source, ...] = ()
     standing: Standing = field(default_factory=Standing)
+    lake: Path | None = None
+    """The lake that it was computed with, which holds any filed case in it."""
 
     @property
     def filed_as(self) -> str:
@@ -160,7 +162,8 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     behind = [*sources.read_by(data), *(source for case in built_on for source in case.sources)]
     for record in (standing.unchanged | standing.changed).values():
         behind += [Source(*(row[name] for name in Source._fields)) for row in record.rows("filed_sources")]
-    return Case(_name(reference, draft), kind, model, draft, sheet, made_from, tuple(dict.fromkeys(behind)), standing)
+    name = _name(reference, draft)
+    return Case(name, kind, model, draft, sheet, made_from, tuple(dict.fromkeys(behind)), standing, data.root)
 
 
 def _built(kind: AnyKind, draft: Draft, standing: Standing) -> tuple[CaseModel, Sheet]:

@@ -72,7 +72,7 @@ def _worksheets(sheet: Sheet) -> dict[str, list[Grid]]:
         if set(grid.columns) <= set(classes):
             grid = replace(grid, page=f"{grid.page} by class", columns=classes)
         pages.setdefault(grid.page, []).append(grid)
-    return pages
+    return {name: pages[name] for name in sheet.front if name in pages} | pages
 
 
 class _Writer:

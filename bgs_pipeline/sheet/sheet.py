@@ -91,6 +91,8 @@ class Sheet:
         self.order: list[Figure] = []
         """Every figure, with the inputs and the parts' figures that are used, each after what it needs."""
         self.placed: list[Placed] = []
+        self.front: list[str] = []
+        """The pages that a workbook opens with, ahead of the inputs."""
         self._page = "Results"
 
     def page(self, name: str) -> None:

@@ -2,7 +2,9 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from bgs_pipeline.api import BgsError, Case
+from bgs_pipeline.api import BgsError, Case, Lake
+from bgs_pipeline.kinds.filing import terms
+from support import write
 
 RATE = "retail_rate[RS,summer,block_1]"
 PSEG_NEXT = {
@@ -128,12 +130,30 @@ def test_the_exhibit_has_live_formulas_and_is_a_case(bgs):
     command = ("diff", "pseg-2022", "pseg-2022", "--set", "contracts.2022.price=76.3", "--figure", RATE)
     bgs(*command, "--out", "bridge.xlsx")
     book = openpyxl.load_workbook("bridge.xlsx")
+    assert book.sheetnames[:2] == ["Price bridge", "Rate bridge"]
     (row,) = (row for row in book["Price bridge"].values if row[0] == "1. Price changes")
     assert row[3].startswith("=ROUND(")
     assert Case("bridge.xlsx")["price_price_changes"] == round((76.3 - 57.48) * 28 / 85, 3)
     openpyxl.Workbook().save("own.xlsx")
     assert "--force" in bgs(*command, "--out", "own.xlsx", code=1).err
     assert "needs two filings" in bgs("diff", "bpa-2009", "bpa-2009", "--out", "other.xlsx", code=1).err
+
+
+def test_filed_figures_stand_at_both_ends_in_any_lake(bgs, lake, monkeypatch):
+    write("update.toml", 'extends = "pseg-2022"\ncontracts.2022.price = 76.3')
+    bgs("freeze", "pseg-2022", "july", "--docket", "ER1")
+    bgs("freeze", "update.toml", "february", "--docket", "ER2")
+    bgs("diff", "filed:july", "filed:february", "--out", "bridge.xlsx")
+    title = openpyxl.load_workbook("bridge.xlsx")["Price bridge"]["A1"].value
+    assert "Docket ER1, to " in title and "Docket ER2" in title
+    filed = Case("filed:february")["average_price"] - Case("filed:july")["average_price"]
+    payment = terms.payment
+    monkeypatch.setattr(terms, "payment", lambda *given: payment(*given) * 1.1)
+    monkeypatch.setenv("BGS_LAKE", "elsewhere")
+    with pytest.warns(UserWarning, match="the filed figures stand"):
+        rows = Case("filed:july", lake=Lake(lake)).diff("filed:february", "average_price")
+    found = parts(rows, "average_price")
+    assert found["price changes"] == round((76.3 - 57.48) * 28 / 85, 3) and sum(found.values()) == approx(filed)
 
 
 def test_what_cannot_be_bridged_is_refused():

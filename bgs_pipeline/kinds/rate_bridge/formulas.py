@@ -68,6 +68,7 @@ def build(sheet: Sheet, case: RateBridge) -> None:
         filing.build(side.sheet, side.case)
     chosen = _chosen(case, before.sheet, after.sheet)
 
+    sheet.front = ["Price bridge", "Rate bridge", "Rate terms"]
     sheet.page("Price bridge")
     of_price = price.steps(sheet, before, after)
     sheet.table(BRIDGED[PRICE][1], "Table A", headline=True)
