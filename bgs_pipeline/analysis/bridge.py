@@ -3,6 +3,7 @@
 from bgs_pipeline import cases, kinds
 from bgs_pipeline.cases import Case, titles
 from bgs_pipeline.kinds.filing.inputs import Filing
+from bgs_pipeline.kinds.rate_bridge.filed import RECOMPUTED, RECOMPUTED_WORDS
 from bgs_pipeline.kinds.rate_bridge.formulas import BRIDGED, PRICE, column
 from bgs_pipeline.kinds.rate_bridge.steps import ROUNDING, STEPS
 from bgs_pipeline.sheet import Figure
@@ -11,8 +12,7 @@ from bgs_pipeline.sheet.formula import Operation
 from bgs_pipeline.sheet.notation import formula_text
 
 METHOD = "The steps are taken in this order, and one that comes to 0 is left out. --out FILE.xlsx writes the exhibit."
-_AS_FILED = "rounding, and what this release computes otherwise than was filed"
-ORDER = (*STEPS.values(), _AS_FILED)
+ORDER = (*STEPS.values(), RECOMPUTED_WORDS)
 
 
 def covers(before: Case, after: Case, figure: str) -> bool:
@@ -27,15 +27,14 @@ def between(before: Case, after: Case, figures: list[str]) -> Case:
     earlier = titles.docketed(titles.stated(before.draft), before.model.docket, before.model.effective_date)
     own = {"title": f"Rate bridge from {earlier}, to {titles.stated(after.draft)}", "before": before, "after": after}
     rates = [each for each in figures if each != PRICE]
-    data = cases.case_data(after.lake if after.model.filed else before.lake)
-    return cases.load(kinds.kind("rate_bridge").example, own | {"rates": rates}, data)
+    return cases.load(kinds.kind("rate_bridge").example, own | {"rates": rates})
 
 
 def lines(bridge: Case, figure: Figure) -> dict[str, Figure]:
     """A filing's figure on the bridge: its lines from `before` to `change`, by the end of their names."""
     prefix = BRIDGED[figure.id.partition("[")[0]][0]
     key = f"[{column(figure.keys)}]" if figure.keys else ""
-    ids = {name: f"{prefix}_{name}{key}" for name in ("before", *STEPS, "after", "change")}
+    ids = {name: f"{prefix}_{name}{key}" for name in ("before", *STEPS, RECOMPUTED, "after", "change")}
     return {name: bridge.sheet.figures[its] for name, its in ids.items() if its in bridge.sheet.figures}
 
 
@@ -54,8 +53,8 @@ def arithmetic(bridge: Case, figure: Figure) -> dict[str, str]:
 
 
 def split(bridge: Case, was: Figure, now: Figure) -> Attribution:
-    """Where this release computes a filed figure otherwise, the last line holds that too, and is named for it."""
+    """Where this release computes a filed figure otherwise, what the steps leave over is a part too."""
     parts = {words: line.value for words, line in steps(bridge, now).items()}
-    if bridge.standing.differences and ROUNDING in parts:
-        parts[_AS_FILED] = parts.pop(ROUNDING)
+    if (left := lines(bridge, now).get(RECOMPUTED)) and left.value:
+        parts[RECOMPUTED_WORDS] = left.value
     return Attribution(was, now, parts)

@@ -42,8 +42,6 @@ class Case:
     """The reference and the changes that it was computed from."""
     sources: tuple[Source, ...] = ()
     standing: Standing = field(default_factory=Standing)
-    lake: Path | None = None
-    """The lake that it was computed with, which holds any filed case in it."""
 
     @property
     def filed_as(self) -> str:
@@ -143,7 +141,8 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     draft = _resolve(reference if isinstance(reference, Case) else str(reference), None, data, (), changes)
     if data.drew_on_generated_data():
         draft.document["generated"] = True
-    kind, standing = kinds.kind(_kind_name(draft)), Standing.of(draft, data.root)
+    built_on = [each for each in (reference, *changes.values()) if isinstance(each, Case)]
+    kind, standing = kinds.kind(_kind_name(draft)), Standing.of(draft, data.root, [each.standing for each in built_on])
     try:
         model, sheet = _built(kind, draft, standing)
     except BgsError as error:
@@ -157,13 +156,12 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
     if standing.differences:
         draft.findings += standing.findings(kind.main_figure(sheet))
     for record in standing.changed.values():
-        draft.findings += _otherwise_unchanged(record.reference, data)
-    built_on = [each for each in (reference, *changes.values()) if isinstance(each, Case)]
+        draft.findings += _otherwise_unchanged(record.reference, record.snapshot.root)
     behind = [*sources.read_by(data), *(source for case in built_on for source in case.sources)]
     for record in (standing.unchanged | standing.changed).values():
         behind += [Source(*(row[name] for name in Source._fields)) for row in record.rows("filed_sources")]
     name = _name(reference, draft)
-    return Case(name, kind, model, draft, sheet, made_from, tuple(dict.fromkeys(behind)), standing, data.root)
+    return Case(name, kind, model, draft, sheet, made_from, tuple(dict.fromkeys(behind)), standing)
 
 
 def _built(kind: AnyKind, draft: Draft, standing: Standing) -> tuple[CaseModel, Sheet]:
@@ -180,7 +178,7 @@ def _built(kind: AnyKind, draft: Draft, standing: Standing) -> tuple[CaseModel, 
         kind.build(sheet, model)
     except BgsError as error:
         raise BgsError(f"{draft.source}: {error}{_edited_cells(draft)}") from None
-    standing.hold_figures(sheet)
+    kind.when_filed_differs(sheet, standing.hold_figures(sheet))
     sheet.close(placed)
     return model, sheet
 
@@ -192,10 +190,10 @@ def _name(reference: str | Path | Case, draft: Draft) -> str:
     return Path(name).stem if not isinstance(reference, Case) and name.lower().endswith((".toml", ".xlsx")) else name
 
 
-def _otherwise_unchanged(reference: str, data: CaseData) -> Findings:
+def _otherwise_unchanged(reference: str, root: Path) -> Findings:
     """A changed case is computed by this release alone, so it must say if that by itself moves the filed figures."""
     try:
-        moves = bool(compute(reference, {}, case_data(data.root)).standing.differences)
+        moves = bool(compute(reference, {}, case_data(root)).standing.differences)
     except BgsError:
         moves = True
     text = (

@@ -1,6 +1,6 @@
 """What a kind of case consists of."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
@@ -10,7 +10,7 @@ from pydantic import Field, StrictBool
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.findings import Finding
 from bgs_pipeline.core.validation import Day, Strict
-from bgs_pipeline.sheet import Sheet
+from bgs_pipeline.sheet import Figure, Sheet
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
 LABELS = ("title", "audit_note", "docket", "effective_date", "filed")
@@ -54,6 +54,8 @@ class Kind(Generic[Schema]):
     """The keys that decide what is gathered. A computed case is gathered again when one of them is changed."""
     template: Path | None = None
     """What `bgs new` writes in place of the example, for a kind whose cases start from the lake."""
+    when_filed_differs: Callable[[Sheet, Mapping[Figure, float]], None] = lambda sheet, moves: None
+    """Amends a sheet whose figures moved by these amounts when an embedded filed case's figures were put back."""
 
 
 AnyKind = Kind[Any]

@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 from bgs_pipeline import __version__, cases, kinds
+from bgs_pipeline.analysis import diff
 from bgs_pipeline.api import BgsError, Case, Lake
 from bgs_pipeline.exhibits.layout import BUILT_IN as LAYOUTS
 from bgs_pipeline.kinds import filing
@@ -193,8 +194,8 @@ def test_the_filed_figures_stand_in_a_later_release(bgs, july, lake, monkeypatch
     for path, then in embedding.items():
         assert not then.items() - values(path).items()
         assert "the filed figures stand" in " ".join(cases.load(path).warnings)
-    bgs("export", "filed:july", "july.xlsx", "--layout", "filing")
-    assert "As filed" in openpyxl.load_workbook("july.xlsx").sheetnames
+    bgs("export", "filed:july", "july.xlsx")
+    assert "As filed" in openpyxl.load_workbook("july.xlsx", read_only=True).sheetnames
     assert values("july.xlsx")[RATE] == july[RATE]
 
     what_if = cases.load("filed:july", {"sales_tax": 0.07})
@@ -233,3 +234,18 @@ def test_a_filed_tariffs_transmission_charge_stands_only_at_its_own_rate(lake, m
     assert dearer[f"after.{charge}"] > dearer[f"before.{charge}"]
     later_release(monkeypatch, "transmission_rate_per_kwh")
     assert values(impact)[f"after.{charge}"] == dearer[f"before.{charge}"]
+
+
+def test_a_bridge_in_a_later_release_does_not_call_the_difference_rounding(tmp_path, monkeypatch):
+    other = Lake(tmp_path / "other")
+    Case("pseg-2022", lake=other).freeze("july")
+    update = Case("pseg-2022", {"contracts.2022.price": 76.3}, other).freeze("february")
+    change = update[RATE] - Case("pseg-2022")[RATE]
+    for family in ("retail_rate", "rate_price_changes", "rate_adjustment"):  # a new rate, and its steps to match
+        later_release(monkeypatch, family, 1.2)
+    before, after = (cases.load(f"filed:{name}", data=cases.case_data(other.root)) for name in ("july", "february"))
+    found = diff.compare(before, after, RATE)
+    (split,) = found.attributions
+    assert sum(split.parts.values()) == approx(change) and abs(split.parts.get("rounding", 0)) < 0.002
+    line = found.exhibit().figure("rate_recomputed[RS summer block_1]")
+    assert line.value == approx(-0.2 * change, abs=0.0001) == split.parts["computed differently since it was filed"]

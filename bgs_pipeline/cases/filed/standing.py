@@ -83,14 +83,17 @@ class Standing:
     """What this release gives for each figure where that is not what was filed."""
 
     @classmethod
-    def of(cls, draft: Draft, root: Path) -> "Standing":
-        """Break the seal of each filed case in the draft that has been changed, and look up the others."""
+    def of(cls, draft: Draft, root: Path, built_on: Sequence["Standing"] = ()) -> "Standing":
+        """Break the seal of each filed case in the draft that has been changed, and look up the others.
+
+        The computed cases that it is built on bring their own records, as they may come from another lake.
+        """
         found = cls()
         sealed = [(at, case) for at, case in seals.cases_within(draft.document) if seals.KEY in case]
         if not sealed:
             return found
         draft.findings = Findings(each for each in draft.findings if each.subject != OTHERWISE)
-        known = records.every(root)
+        known = records.every(root) | {name: record for each in built_on for name, record in each.unchanged.items()}
         for at, case in sealed:
             name = seals.name_in(case[seals.KEY])
             if not seals.is_whole(case):
@@ -127,20 +130,23 @@ class Standing:
                 self.differences[figure.id] = figure.value
             figure.value = value
 
-    def hold_figures(self, sheet: Sheet) -> None:
+    def hold_figures(self, sheet: Sheet) -> dict[Figure, float]:
         """Give each figure its filed value, and carry that into all that rests on it.
 
         Where this release's formula gives another value, the difference becomes a figure of its own and is added to
         the formula. So an explanation and a workbook show it, and both still come to what was filed.
+        Return how far this moved the figures that were not filed themselves.
         """
         if not self.filed:
-            return
-        figures, added = figures_within(sheet), 0
+            return {}
+        figures, added, moves = figures_within(sheet), 0, {}
         for figure in figures:
             if figure.formula is None:
                 continue
             computed, figure.value = figure.value, _refreshed(figure.formula) + 0.0
             if figure.id not in self.filed:
+                if not _is_same(computed, figure.value):
+                    moves[figure] = figure.value - computed
                 continue
             filed = self.filed[figure.id]["value"]
             if not _is_same(computed, filed):
@@ -154,6 +160,7 @@ class Standing:
                 figure.formula += sheet.figure(f"{DIFFERENCE}{added}", label, figure.unit, amount, 6)
             figure.value = filed
         self._keep_lost(sheet, {figure.id for figure in figures})
+        return moves
 
     def _keep_lost(self, sheet: Sheet, present: set[str]) -> None:
         """An embedded case may leave out figures that are not needed, so only the case's own are looked for."""
