@@ -43,7 +43,6 @@ UNCHECKED = {
     "pseg-2022-as-filed": {"classes.*.usage too large", "classes.*.usage too small"},
     "reco-2015-as-filed": {"classes.*.usage too small", "contracts.*.extra_payment too small"},
     "example-rate-designs": {"classes.*.usage too small", "contracts.*.true_up too small"},
-    "example-reconciliation": {"accounts.*.earlier_charges too small", "accounts.*.opening_balance too small"},
     "reco-2015-tariff": {f"transmission.surcharges.*.usd_per_mw_month too {size}" for size in ("large", "small")},
     "bpa-2009": {"fiscal_years.*.above_mark_amw too small"},
 }
