@@ -62,11 +62,12 @@ def before_and_after(context: dg.OpExecutionContext, config: WhatIf, lake: Lake)
         "changes": "; ".join(config.changes),
         "status": str(after.findings.status),
         "generated": display.GENERATED_NOTICE if before.generated or after.generated else "",
-        **{f"warning {number}": text for number, text in enumerate(warnings, 1)},
+        "warnings": str(len(warnings)),
     }
     context.add_output_metadata(
         {name: dg.MetadataValue.text(text) for name, text in texts.items() if text}
         | {"before and after": _table([_row(old.get(name), new.get(name)) for name in new | old])}
+        | {f"warning {number}": dg.MetadataValue.text(text) for number, text in enumerate(warnings, 1)}
     )
 
 
