@@ -148,8 +148,8 @@ class Case:
         _warn(_sweep.warnings(self._case, results, scenarios.columns))
         return results
 
-    def export(self, path: str | Path, layout: str = "steps", *, force: bool = False) -> None:
-        workbook.export(self._case, Path(path), layout, force=force)
+    def export(self, path: str | Path, layout: str | None = None, *, force: bool = False) -> None:
+        _warn(workbook.export(self._case, Path(path), layout, force=force))
 
     def freeze(self, name: str, *, docket: str | None = None, date: date | str | None = None) -> "Case":
         """Keep the case for good in its lake, as `bgs freeze` does, and return `filed:NAME`.

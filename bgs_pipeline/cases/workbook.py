@@ -7,11 +7,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from bgs_pipeline.cases.carried import set_aside
-from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, address_in
+from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Entry, Page, Spot, address_in
 from bgs_pipeline.cases.workbook_early import check_early_formulas
 from bgs_pipeline.cases.workbook_formulas import check_formulas, index_labels
 from bgs_pipeline.cases.workbook_inputs import read_inputs
@@ -26,7 +28,7 @@ CASE_SHEET = "Case"
 """Hidden. Column A holds the case as JSON, in pieces. From row 2, columns B to E hold each figure's id, a formula
 that points at its cell (and so follows it when rows are inserted), an input's key, and the input's value or
 the formula's fingerprint."""
-INDEX_PAGE = "Index"
+INDEX_PAGE, NOTES_PAGE = "Index", "Notes"
 MARK = "bgs-pipeline case, format 1"
 _LAST_ROW = 1_048_576
 _PARSED_BYTES = 64 * limits.MB
@@ -96,6 +98,10 @@ def _case_rows(path: Path, book: Any) -> list[tuple[Any, ...]]:
     raise BgsError(f"{path}: this workbook was not made by `bgs export`, so it holds no case.")
 
 
+def _saved(rows: list[tuple[Any, ...]]) -> Any:
+    return json.loads("".join(str(piece)[1:-1] for piece, *_ in rows if piece), parse_float=Written.parse)
+
+
 def _entries(rows: list[tuple[Any, ...]], pages: list[str]) -> Iterator[Entry]:
     for _, figure, pointer, key, exported in rows:
         if figure is not None:
@@ -141,12 +147,11 @@ def read_workbook(path: Path) -> Draft:
         BgsError(f"{path}: its hidden sheet {CASE_SHEET} was changed. Export the case again."),
     )
     try:
-        saved = json.loads("".join(str(piece)[1:-1] for piece, *_ in rows if piece), parse_float=Written.parse)
+        saved = _saved(rows)
         entries = list(_entries(rows, with_formulas.sheetnames))
         draft.merge(saved["case"], Origin(f"workbook {path.name}"))
         set_aside(draft)
         draft.findings += Findings.from_json(saved["findings"]) if "findings" in saved else earlier_findings(saved)
-        has_exhibits = bool(saved.get("exhibits"))
         printed = [name for name in saved.get("exhibits", ()) if name in with_formulas.sheetnames]
     except (ValueError, TypeError, AttributeError, KeyError):
         raise damaged from None
@@ -160,10 +165,38 @@ def read_workbook(path: Path) -> Draft:
     check_early_formulas(exported, draft, pages, entries)
     for name, page in pages.items():
         figures = {entry.address[1] for entry in entries if entry.address and entry.address[0] == name}
-        if has_exhibits and all(
-            entry.figure.startswith("table_") for entry in entries if entry.address and entry.address[0] == name
-        ):
-            page.refuse_stray_numbers(figures)
-        else:
-            page.refuse_strays(figures, read[name])
+        page.refuse_stray_numbers(figures | read[name])
     return draft
+
+
+@dataclass
+class Edited:
+    """A workbook that has been read as a case, with all else that is in it."""
+
+    path: Path
+    entries: list[Entry]
+    exhibits: list[str]
+    """The names of the sheets of exhibits."""
+    layout: str
+    formulas: Any
+
+    @classmethod
+    def open(cls, path: Path) -> "Edited":
+        import openpyxl
+
+        streamed, _ = _open(path)
+        rows = _case_rows(path, streamed)
+        with _parsing(path):
+            book, saved = openpyxl.load_workbook(path, keep_links=False), _saved(rows)
+        exhibits = saved.get("exhibits", [])
+        layout = saved.get("layout", "filing" if exhibits and saved["case"].get("kind") != "tariff" else "steps")
+        return cls(path, list(_entries(rows, book.sheetnames)), exhibits, layout, book)
+
+    @cached_property
+    def _results(self) -> Any:
+        return _open(self.path)[1]
+
+    def result(self, sheet: str, spot: Spot) -> object:
+        """What a formula gave when the workbook was saved."""
+        with _parsing(self.path):
+            return self._results[sheet].cell(*spot).value

@@ -14,6 +14,8 @@ from bgs_pipeline.core.validation import Key
 LABELS = 3
 """Columns before the figures: label, detail, unit."""
 STRAY = "is outside the tables, so it would not be read. Clear it, or move it to a sheet of your own."
+TOTAL = "total"
+"""A row or a column that a user heads with this word holds no inputs."""
 REFERENCE = re.compile(
     r"(?:\$?(?:'(?P<quoted>(?:[^']|'')+)'|(?P<bare>[\w.]+))!)?\$?(?P<column>[A-Z]{1,3})\$?(?P<row>\d+)(?![\w(])"
 )
@@ -68,26 +70,21 @@ class Page:
         about = f" ({figure})" if figure else ""
         return BgsError(f"{self.path}, sheet {self.name!r}, cell {cell_name(spot)}{about}: {cause}")
 
-    def refuse_stray_numbers(self, figures: set[Spot]) -> None:
-        """A filing's own tables may be reworded, but a number that is added to them would not count."""
-        for spot in sorted(self.values.keys() - figures):
-            if not isinstance(self.values[spot], str):
-                raise self.error(spot, f"{self.formulas.get(spot, self.values[spot])!r:.60} {STRAY}")
+    def holds_words(self, spot: Spot) -> bool:
+        """Text that starts with a letter is a note, and not a mistyped number."""
+        return isinstance(value := self.values.get(spot), str) and value.lstrip(" (<-*")[:1].isalpha()
 
-    def refuse_strays(self, figures: set[Spot], also: set[Spot]) -> None:
-        """Only a title, a notice, and the headings and labels of the figures may stand beside them."""
-        rows = {row for row, _ in figures}
-        headings = {(self.header_of(row), column) for row, column in figures}
-        first = min(self.headers, default=0)
-        titles = sorted(spot for spot in self.values if spot[0] < first and spot[1] == 1)[:2]
-        across = {self.text(*spot) for spot in headings}
-        for spot in sorted(self.values.keys() - figures - also - headings - set(titles)):
-            row, column = spot
-            if column <= LABELS:
-                known = (row in rows or row in self.headers) and isinstance(self.values[spot], str)
-            elif row < first:
-                known = self.text(*spot) == self.text(first, column) or (first, column) in also - self.values.keys()
-            else:  # a table by class heads a column for every class, even one that has no figure in it
-                known = row in self.headers and (self.text(*spot) in across or self.name.endswith(" by class"))
-            if not known:
-                raise self.error(spot, f"{self.formulas.get(spot, self.values[spot])!r:.60} {STRAY}")
+    def holds_number(self, spot: Spot) -> bool:
+        """Also a number that was typed as text, and a formula that has no result yet."""
+        value = self.values.get(spot, "")
+        return not isinstance(value, str) or bool(re.fullmatch(r"[-+$(\s]*[\d.,]*\d[%)\s]*", value))
+
+    def refuse_stray_numbers(self, read: set[Spot]) -> None:
+        """Notes, formulas and totals may stand anywhere. Any other number may be meant to count, and would not."""
+        rows = {row for row, _ in read}
+        for row, column in sorted(self.values.keys() - read - self.formulas.keys()):
+            value = self.values[row, column]
+            labels = [self.text(row, at) for at in range(1, LABELS + 1) if row not in rows]
+            is_total = TOTAL in " ".join([*labels, self.text(self.header_of(row), column)]).lower().split()
+            if isinstance(value, int | float) and not is_total and row not in self.headers:
+                raise self.error((row, column), f"{value!r:.60} {STRAY}")

@@ -4,10 +4,9 @@ import hashlib
 import re
 from collections.abc import Mapping
 
-from bgs_pipeline.cases.workbook_cells import REFERENCE, STRAY, Address, Entry, Page, address_in
+from bgs_pipeline.cases.workbook_cells import REFERENCE, Address, Entry, Page, address_in
 
 _TOKEN = re.compile(rf"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|{REFERENCE.pattern}|\w+|\S")
-_INDEX_COLUMNS = 5
 UNDO = "Only the blue cells of the sheets named Inputs are read back; undo that change."
 
 
@@ -40,15 +39,11 @@ def check_formulas(pages: Mapping[str, Page], entries: list[Entry]) -> None:
 
 
 def index_labels(index: Page, entries: list[Entry]) -> dict[str, tuple[str, str]]:
-    """Each figure's label and unit, from an index in which nothing has been typed."""
+    """Each figure's label and unit, from an index whose formulas are as they were."""
     known = {entry.figure: entry.address for entry in entries}
     rows = {row: text for row, column in index.values if column == 1 and (text := index.text(row, 1)) in known}
     for row, figure in rows.items():
         formula = index.formulas.get((row, 2), "")
         if not REFERENCE.fullmatch(formula[1:]) and not (known[figure] is None and formula):
             raise index.error((row, 2), f"its formula was typed over. {UNDO}", figure)
-    first = min(rows, default=0)
-    for row, column in sorted(index.values):
-        if column > _INDEX_COLUMNS or (row > first and row not in rows):
-            raise index.error((row, column), STRAY)
     return {figure: (index.text(row, 4), index.text(row, 3)) for row, figure in rows.items()}

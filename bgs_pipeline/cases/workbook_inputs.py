@@ -8,7 +8,7 @@ from os.path import commonprefix
 
 from bgs_pipeline import kinds
 from bgs_pipeline.cases.files import EditedCell
-from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, Entry, Page, Spot, cell_name
+from bgs_pipeline.cases.workbook_cells import LABELS, STRAY, TOTAL, Entry, Page, Spot, cell_name
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.findings import Code
@@ -116,7 +116,6 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
         if not cells:
             continue
         table = cells[0].owner[:-1]
-        known = {*map(word, draft.get(table)), *(word(str(cell.owner[-1])) for cell in exported if cell.owner)}
         owners = {cell.spot[1]: cell.owner for cell in cells}
         rows = {cell.spot[0]: cell.key[len(cell.owner) :] for cell in cells}
         for cell in cells:
@@ -125,15 +124,14 @@ def _empty_cells(page: Page, exported: list[_Cell], draft: Draft) -> list[_Cell]
             if rows.get(cell.spot[0]) != cell.key[len(cell.owner) :]:
                 rows.pop(cell.spot[0], None)  # the row holds different inputs, so an empty cell in it has no meaning
         for column in sorted(column for row, column in page.values if row == header and column > LABELS):
-            if column not in owners and any((row, column) in page.values for row in rows):
+            is_free = column not in owners and page.text(header, column).lower() != TOTAL
+            if is_free and any(page.holds_number((row, column)) for row in rows):
                 owners[column] = _new_column(page, (header, column), table, rows, draft)
-            elif column not in owners and page.text(header, column) not in known:
-                raise page.error((header, column), "heads a column with no numbers. Fill them in, or clear it.")
         found += [
             _Cell(page, (row, column), (*owner, *rest), owner)
             for column, owner in owners.items()
             for row, rest in rows.items()
-            if (row, column) not in taken
+            if (row, column) not in taken and not page.holds_words((row, column))
         ]
     return found
 

@@ -136,15 +136,17 @@ def explain(case: str, figure: str, depth: int | None, everything: bool, changes
 @click.argument("case")
 @click.argument("out", type=FILE)
 @click.option(
-    "--layout", type=click.Choice(["steps", "filing"]), default="steps", help="filing: as its numbered tables."
+    "--layout",
+    type=click.Choice(["steps", "filing"]),
+    help="filing: as its numbered tables. The default is steps, or an edited workbook's own.",
 )
 @set_option
 @replace_option
-def export(case: str, out: Path, layout: str, changes: tuple[str, ...], force: bool) -> None:
+def export(case: str, out: Path, layout: str | None, changes: tuple[str, ...], force: bool) -> None:
     """Write a case as an Excel workbook with live formulas. `bgs calc` reads it back."""
     from bgs_pipeline.report import workbook
 
-    workbook.export(load(case, changes), out, layout, force=force)
+    warn(workbook.export(load(case, changes), out, layout, force=force))
     say(f"Wrote {out}")
 
 

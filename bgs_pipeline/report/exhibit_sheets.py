@@ -1,6 +1,5 @@
 """A filing's own tables as worksheets, set up to print with each table whole on a page."""
 
-import math
 import textwrap
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -14,7 +13,8 @@ _LABELS = 3
 """Columns before the figures: line, label, unit."""
 _TOP = 3
 _ROW_POINTS, _LINE_POINTS = 14.0, 12.0
-_LONGEST_LABEL = 36
+_NOTICE_POINTS = 26.0
+_LONGEST_LABEL, _WIDEST_COLUMN = 36, 255
 _NOTES_WIDTH, _NARROWEST_NOTES = 48, 24
 _LETTERS_PER_CHARACTER = 1.25
 """A column's width counts digits of 11 points. Words of 10 points are narrower."""
@@ -26,7 +26,7 @@ _NAVY = "#1F3864"
 _HEAD = {"bold": True, "font_color": _NAVY, "bg_color": "#E8ECF4", "bottom": 1, "text_wrap": True, "valign": "bottom"}
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 13, "font_color": _NAVY},
-    "notice": {"bold": True, "font_color": "#B00020"},
+    "notice": {"bold": True, "font_color": "#B00020", "text_wrap": True},
     "caption": {"bold": True, "font_size": 11, "font_color": _NAVY},
     "head": _HEAD,
     "column": _HEAD | {"align": "right"},
@@ -77,6 +77,8 @@ class ExhibitSheets:
         """By worksheet: its tables, each with the row of its caption."""
         self.places: dict[Cell, Place] = {}
         ends: dict[str, int] = {}
+        self.gaps: dict[str, list[int]] = {}
+        """By worksheet: the empty row under each table."""
         for table in exhibits.tables:
             top = ends.get(table.sheet, _TOP)
             self.pages.setdefault(table.sheet, []).append((top, table))
@@ -84,6 +86,7 @@ class ExhibitSheets:
                 cells = enumerate(row.cells if row else (), _LABELS)
                 self.places |= {cell: Place(table.sheet, number, column) for column, cell in cells if cell}
                 ends[table.sheet] = number + 2
+            self.gaps.setdefault(table.sheet, []).append(ends.get(table.sheet, top + 2) - 1)
         self.homes: dict[Figure, Place] = {
             cell.shows: place for cell, place in reversed(self.places.items()) if cell.scale == 1
         }
@@ -97,13 +100,20 @@ class ExhibitSheets:
         digits = "#,##0" + ("." + "0" * cell.figure.decimals if cell.figure.decimals else "") + "%" * cell.percent
         return self._style("linked" if cell.shows.formula is None else "figure", digits, is_total)
 
-    def write(self, name: str, title: str, notice: str, hint: str, formula: Callable[[Cell], str]) -> None:
+    def width(self, name: str) -> int:
+        """How many columns a worksheet's tables take."""
+        return _LABELS + max(len(part.heads) for _, table in self.pages[name] for part in table.parts) + 1
+
+    def write(
+        self, name: str, title: str, notice: Callable[[Any, Any], None], hint: str, formula: Callable[[Cell], str]
+    ) -> None:
         page, tables = self._book.add_worksheet(name), self.pages[name]
         widths = _widths([part for _, table in tables for part in table.parts])
-        for column, width in enumerate(widths):
-            page.set_column(column, column, width)
         page.write_string(0, 0, f"{title}: {name}", self._style("title"))
-        page.write_string(1, 0, notice or hint, self._style("notice" if notice else "quiet"))
+        page.merge_range(1, 0, 1, len(widths) - 1, "", self._style("notice"))
+        page.set_row(1, _NOTICE_POINTS)
+        notice(page, self._style("notice"))
+        page.write_string(_TOP - 1, 0, hint, self._style("quiet"))
         heights = {}
         for top, table in tables:
             page.write_string(top, 0, table.caption, self._style("caption"))
@@ -118,8 +128,8 @@ class ExhibitSheets:
             for number, height in (own | {max(own) + 1: _ROW_POINTS}).items():
                 page.set_row(number, height)
             heights[top] = sum(own.values()) + _ROW_POINTS
-        _set_up_print(page, heights, _points(widths))
-        page.print_area(0, 0, number, len(widths) - 1)
+        _set_up_print(page, heights, widths)
+        page.print_area(_TOP, 0, number + 1, len(widths) - 1)  # without the hint
 
     def _note(self, page: Any, number: int, first: int, widths: list[float], text: str, style: Any) -> int:
         """It takes the columns that its table leaves free. Returns how many lines it needs."""
@@ -153,10 +163,17 @@ class ExhibitSheets:
         return max(lines, _lines(row.label, widths[1] * 0.95))
 
 
-def _set_up_print(page: Any, heights: dict[int, float], width: float) -> None:
-    """The largest scale at which the widest and the tallest table fit, and a break before each that would be cut."""
-    titles = 18 + 2 * _ROW_POINTS
+def _set_up_print(page: Any, heights: dict[int, float], widths: list[float]) -> None:
+    """One page wide, with a break before each table that would be cut.
+
+    The spreadsheet sets the scale, as the columns' widths depend on its fonts. Where a table would be too tall
+    at that scale, the last column is widened until it fits.
+    """
+    titles, width = 18 + _NOTICE_POINTS, _points(widths)
     scale = min(1.0, _PAGE_WIDTH / width, _PAGE_HEIGHT / (max(heights.values()) + titles))
+    spare = (_PAGE_WIDTH / scale - width) / _POINTS_PER_CHARACTER if scale < 1 else 0
+    for column, each in enumerate([*widths[:-1], min(widths[-1] + spare, _WIDEST_COLUMN)]):
+        page.set_column(column, column, each)
     breaks, used = [], 0.0
     for top, height in heights.items():
         if used and used + height > _PAGE_HEIGHT / scale - titles:
@@ -166,9 +183,9 @@ def _set_up_print(page: Any, heights: dict[int, float], width: float) -> None:
     page.set_paper(1)
     page.set_landscape()
     page.set_margins(0.45, 0.45, 0.5, 0.7)
-    page.set_print_scale(max(math.floor(scale * 100), 10))
+    page.fit_to_pages(1, 0)
     page.set_h_pagebreaks(breaks)
-    page.repeat_rows(0, _TOP - 1)
+    page.repeat_rows(0, 1)
     page.set_footer("&L&A&RPage &P of &N")
     page.hide_gridlines(2)
     page.freeze_panes(_TOP - 1, 0)

@@ -13,6 +13,7 @@ from bgs_pipeline.cases.files import cases_in
 from bgs_pipeline.exhibits.arranging import arrange
 from bgs_pipeline.kinds.draft import BUILT_IN
 from support import program, write
+from support.workbooks import FACTORS, add_own_work, input_cell
 
 
 def cell_of(book, figure):
@@ -77,6 +78,33 @@ def test_libreoffice_gets_every_figure_of_every_case_before_and_after_edits(tmp_
         assert Case(f"out/{file}").figures().equals(case.figures()), file
 
 
+def edit_beyond_the_blue_cells():
+    Case("pseg-2022").export("case.xlsx", "filing", force=True)
+    book = openpyxl.load_workbook("case.xlsx")
+    for season, below in (("summer", 0), ("winter", 1)):
+        input_cell(book, "Payment factor", "2022").offset(below).value = FACTORS[
+            f"contracts.2022.payment_factor.{season}"
+        ]
+    add_own_work(book)
+    book.save("in/factors.xlsx")
+    input_cell(book, "Zonal capacity price", "2022").value = 270.43
+    input_cell(book, "Capacity proxy price", "2022").value = 128.79
+    for row in range(input_cell(book, "Contracts", "2020").row + 1, input_cell(book, "Outlook", "2023").row - 1):
+        book["Inputs"].cell(row, 4).value = None
+    book.save("in/stale.xlsx")
+    Case("in/stale.xlsx").export("in/rebuilt.xlsx")
+
+
+def check_edits_beyond_the_blue_cells():
+    stale, rebuilt = (openpyxl.load_workbook(f"out/{name}.xlsx", data_only=True) for name in ("stale", "rebuilt"))
+    assert all(page["A2"].value.startswith("OUT OF DATE") for page in stale if page.title not in ("Case", "My checks"))
+    assert "OUT OF DATE" not in (rebuilt["Attachment 3"]["A2"].value or "")
+    case = Case("out/rebuilt.xlsx")
+    assert [cell.value for cell in rebuilt["My checks"]["B"]] == approx(
+        [case["average_price"], 57.48 * 2, 57, case["average_price"], 57]
+    )
+
+
 @pytest.mark.slow
 def test_libreoffice_gets_every_cell_of_the_filings_tables_before_and_after_edits(tmp_path):
     expected = {}
@@ -84,9 +112,13 @@ def test_libreoffice_gets_every_cell_of_the_filings_tables_before_and_after_edit
         Case(name).export("case.xlsx", "filing", force=True)
         for state, changes in {"same": {}, "edited": some_edits(name)}.items():
             expected[Path(edited("case.xlsx", f"in/{name}-{state}.xlsx", changes)).name] = name, changes
+    expected["factors.xlsx"] = "pseg-2022", FACTORS
+    edit_beyond_the_blue_cells()
     recalculate(tmp_path)
+    check_edits_beyond_the_blue_cells()
     for file, (name, changes) in expected.items():
         book = openpyxl.load_workbook(f"out/{file}", data_only=True)
+        assert "OUT OF DATE" not in (book.worksheets[0]["A2"].value or ""), file
         calculated = {row[1]: row[2] for row in book["Case"].iter_rows(min_row=2, values_only=True)}
         cells = {cell.figure.id: cell.figure.value for cell in arrange(cases.load(name, changes)).cells}
         assert len(cells) > 500

@@ -61,7 +61,8 @@ def test_a_class_is_added_and_a_class_and_a_contract_are_removed(book):
     ("sheet", "cell", "value", "message"),
     [
         ("Inputs", "K9", 5, "outside the tables"),
-        ("Inputs", "A200", "New row", "outside the tables"),
+        ("Inputs", "G38", 93.11, "outside the tables"),
+        ("Inputs", "D200", 7, "outside the tables"),
         ("Inputs by class", "D4", "Homes", "cannot be renamed"),
         ("Inputs by class", "B5", "Jun", "does not describe"),
         ("Inputs by class", "C5", "kWh", "another unit"),
