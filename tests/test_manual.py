@@ -30,7 +30,18 @@ def test_the_python_examples(demo_lake):
 
 @pytest.mark.parametrize(
     "page",
-    ["cases", "analysis", "workbooks", "cost-to-serve", "kinds/bills", "rate-designs", "exhibits", "report", "filed"],
+    [
+        "cases",
+        "analysis",
+        "workbooks",
+        "cost-to-serve",
+        "kinds/bills",
+        "kinds/rate-bridge",
+        "rate-designs",
+        "exhibits",
+        "report",
+        "filed",
+    ],
 )
 def test_the_commands(bgs, demo_lake, page):
     write("next-year.toml", blocks("docs/cases.md", "toml")[0])

@@ -69,7 +69,7 @@ def _residential(classes: Collection[str]) -> str | None:
 
 def _rate_split(before: Case, after: Case, figure: str, decimals: int) -> Split:
     (found,) = diff.compare(before, after, figure).attributions
-    steps = sorted((step for step in found.parts.items() if step[0] != "rounding"), key=lambda step: -abs(step[1]))
+    steps = sorted(found.parts.items(), key=lambda step: (step[0] == "rounding", -abs(step[1])))
     causes = [Cause(_RATE_CAUSES.get(group, group.capitalize()), part) for group, part in steps]
     return Split(before.sheet.figures[figure].value, after.sheet.figures[figure].value, causes, decimals)
 

@@ -211,7 +211,7 @@ class _Writer:
             ["Unit", *(row.unit for row in rows)],
         )
         for column, each in enumerate(texts):
-            page.set_column(column, column, min(max(map(len, each)) + 2, 52))
+            page.set_column(column, column, min(max(map(len, each)) + 2, 90 if name in self._case.sheet.front else 52))
         widths: dict[int, int] = {}
         for grid in grids:
             for column, (key, heading) in enumerate(zip(grid.columns, grid.headings, strict=True), _LABELS):
