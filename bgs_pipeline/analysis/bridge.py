@@ -2,6 +2,7 @@
 
 from bgs_pipeline import cases, kinds
 from bgs_pipeline.cases import Case, titles
+from bgs_pipeline.cases.filed import PREFIX
 from bgs_pipeline.kinds.filing.inputs import Filing
 from bgs_pipeline.kinds.rate_bridge.filed import RECOMPUTED, RECOMPUTED_WORDS
 from bgs_pipeline.kinds.rate_bridge.formulas import BRIDGED, PRICE, column
@@ -25,7 +26,12 @@ def covers(before: Case, after: Case, figure: str) -> bool:
 def between(before: Case, after: Case, figures: list[str]) -> Case:
     """The bridge takes the later filing's docket and effective date, so its title gives only the earlier one's."""
     earlier = titles.docketed(titles.stated(before.draft), before.model.docket, before.model.effective_date)
-    own = {"title": f"Rate bridge from {earlier}, to {titles.stated(after.draft)}", "before": before, "after": after}
+    was, now = (f" ({case.name})" if case.name.startswith(PREFIX) else "" for case in (before, after))
+    own = {
+        "title": f"Rate bridge from {earlier}{was}, to {titles.stated(after.draft)}{now}",
+        "before": before,
+        "after": after,
+    }
     rates = [each for each in figures if each != PRICE]
     return cases.load(kinds.kind("rate_bridge").example, own | {"rates": rates})
 

@@ -1,5 +1,7 @@
 """The command that keeps a case as it was filed."""
 
+from datetime import datetime
+
 import click
 
 from bgs_pipeline.cli import cases
@@ -11,9 +13,15 @@ from bgs_pipeline.lake.location import lake_root
 @click.argument("case")
 @click.argument("name")
 @click.option("--docket", help="The docket that it is filed in. Its exhibits and tariff sheets carry it.")
-@click.option("--date", "effective_date", metavar="YYYY-MM-DD", help="The day on which it takes effect.")
+@click.option(
+    "--date",
+    "effective_date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="The day on which it takes effect.",
+)
 @cases.set_option
-def freeze(case: str, name: str, docket: str | None, effective_date: str | None, changes: tuple[str, ...]) -> None:
+def freeze(case: str, name: str, docket: str | None, effective_date: datetime | None, changes: tuple[str, ...]) -> None:
     """Keep a case for good, as it was filed. filed:NAME is then a case for every command.
 
     The lake stores its inputs, its figures, its findings and the ids of its files. A name is never used again.
@@ -21,6 +29,8 @@ def freeze(case: str, name: str, docket: str | None, effective_date: str | None,
     from bgs_pipeline import cases as casebook
     from bgs_pipeline.workflows import freezing
 
-    reference = freezing.freeze(lake_root(), cases.load(case, changes), name, docket, effective_date)
+    reference = freezing.freeze(
+        lake_root(), cases.load(case, changes), name, docket, effective_date and effective_date.date()
+    )
     filed = casebook.load(reference)
     say(f"Froze {filed.title}. Its status is {filed.findings.status}.\nTo see it, run: bgs calc {reference}")

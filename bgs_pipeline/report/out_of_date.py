@@ -7,6 +7,7 @@ from bgs_pipeline.cases.workbook_cells import LABELS, TOTAL
 from bgs_pipeline.report.places import Place
 
 _WARNING = "OUT OF DATE: an input was added or cleared. Run bgs export on this file. "
+_WHAT_IF = "WHAT-IF, NOT AS FILED: an input was changed. "
 _SPARE_COLUMNS = 50
 _LONGEST_TEXT = 120
 """A formula's text holds 255 characters, and a quotation mark takes two."""
@@ -32,7 +33,15 @@ def row_check(inputs: list[Place], optional: list[Place], header: int | None) ->
     return f"=IF(OR({lost},{numbers}<>{len(inputs)}{'+' + _count(optional) if optional else ''}),1,0)"
 
 
-def notice_formula(checks: Place, notice: str) -> str:
-    """A sheet's notice, after the warning if the sum of the checks is not 0."""
+def change_check(rows: int, optional: list[Place]) -> str:
+    """How many inputs differ from the export. The hidden sheet has each one's value, key and first value side by side."""
+    now, key, first = (f"{column}2:{column}{rows + 1}" for column in "CDE")
+    return f'=SUMPRODUCT(({key}<>"")*({now}<>{first}))' + (f"+{_count(optional)}" if optional else "")
+
+
+def notice_formula(checks: Place, notice: str, changes: Place | None = None) -> str:
+    """A sheet's notice, after a warning if the sum of the checks, or a filed case's count of changes, is not 0."""
     pieces = [notice[at : at + _LONGEST_TEXT].replace('"', '""') for at in range(0, len(notice), _LONGEST_TEXT)]
-    return f'=IF(IFERROR({checks.address("")},1)=0,"","{_WARNING}")' + "".join(f'&"{piece}"' for piece in pieces)
+    warnings = {checks: _WARNING} | ({changes: _WHAT_IF} if changes else {})
+    shown = [f'IF(IFERROR({place.address("")},1)=0,"","{text}")' for place, text in warnings.items()]
+    return "=" + "&".join([*shown, *(f'"{piece}"' for piece in pieces)])

@@ -12,6 +12,7 @@ from typing import Any
 import xlsxwriter
 
 from bgs_pipeline.cases import Case
+from bgs_pipeline.cases.filed import seals
 from bgs_pipeline.cases.workbook import CASE_SHEET, INDEX_PAGE, MARK, NOTES_PAGE, Edited, to_json
 from bgs_pipeline.cases.workbook_formulas import fingerprint
 from bgs_pipeline.core.display import GENERATED_NOTICE
@@ -35,6 +36,7 @@ _PIECE = 30_000
 _ROWS_ON_ONE_PAGE = 80
 _CHECKS = Place(CASE_SHEET, 0, 6)
 """The sum of the checks that stand below it."""
+_CHANGES = Place(CASE_SHEET, 0, 7)
 _NOTE_WIDTH = 110
 """Characters in a line of the notes. A notice that is longer moves there."""
 _LONGEST_FORMULA = 8192
@@ -130,7 +132,8 @@ class _Writer:
 
     def _notice(self, page: Any, style: Any) -> None:
         text = " ".join([*([GENERATED_NOTICE] if self._case.generated else []), *self._notices()])
-        page.write_formula(1, 0, out_of_date.notice_formula(_CHECKS, text), style, text)
+        changes = _CHANGES if seals.KEY in self._case.draft.document else None
+        page.write_formula(1, 0, out_of_date.notice_formula(_CHECKS, text, changes), style, text)
 
     def _notes(self) -> None:
         page, row = self._page(NOTES_PAGE), _TOP
@@ -152,8 +155,9 @@ class _Writer:
         page.fit_to_pages(1, 0)
         page.repeat_rows(0, _TOP - 1)
         page.set_footer("&L&A&RPage &P of &N")
-        if self._hide_steps and not name.startswith((INPUT_PAGE, NOTES_PAGE)):
-            page.hide()  # so that only the filing's tables and their inputs are printed
+        front = self._case.sheet.front
+        if (self._hide_steps or front) and not name.startswith((INPUT_PAGE, NOTES_PAGE, *front)):
+            page.hide()  # so that only the exhibits and their inputs are printed
         return page
 
     def _formula(self, figure: Figure, page: str) -> str:
@@ -292,6 +296,8 @@ class _Writer:
             elif figure.formula is not None:
                 text = self._exhibit_formula(cells[figure]) if figure in cells else self._formula(figure, place.page)
                 page.write_string(row, 4, fingerprint(text, place.page, ids))
+        changes = out_of_date.change_check(len(places), list(self._optional.values()))
+        page.write_formula(_CHANGES.row, _CHANGES.column, changes, None, 0)
 
     def _checks(self) -> None:
         page, row = self._book.get_worksheet_by_name(CASE_SHEET), 0

@@ -49,9 +49,18 @@ def test_why_did_the_rs_summer_rate_rise(bgs, lake, tmp_path):
     book = openpyxl.load_workbook("answer.xlsx")
     assert "Docket ER1, effective June 1, 2022" in book.worksheets[0]["A1"].value
     book.save("blank.xlsx")  # openpyxl drops every cached value, so LibreOffice has to calculate
+    assert "(filed:july)" in book.worksheets[0]["A1"].value and book["Index"].sheet_state == "hidden"
+    bgs("export", "filed:february", "filed.xlsx", "--layout", "filing")
+    book = openpyxl.load_workbook("filed.xlsx")
+    book.save("same.xlsx")
+    next(cell for row in book["Inputs"].iter_rows() for cell in row if cell.value == 76.30).value = 95
+    book.save("edited.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", "blank.xlsx"]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
+    subprocess.run([*command, "blank.xlsx", "same.xlsx", "edited.xlsx"], check=True, capture_output=True, timeout=600)
+    for name in ("same", "edited"):
+        exhibit = openpyxl.load_workbook(f"out/{name}.xlsx", data_only=True, read_only=True).worksheets[0]
+        assert ("NOT AS FILED" in (exhibit["A2"].value or "")) == (name == "edited")
     rows = openpyxl.load_workbook("out/blank.xlsx", data_only=True, read_only=True)["Index"].iter_rows(values_only=True)
     calculated = {row[0]: row[1] for row in rows if row}
 

@@ -56,7 +56,9 @@ def roll(last: cases.Case, out: Path, lake: Path | None, *, force: bool = False)
 def _carried_over(last: cases.Case, filing: Filing) -> NextYear:
     """Last year's case under next year's name, with every input marked that a year can change."""
     year = filing.delivery_year + 1
-    about = {"kind": filing.kind, "title": f"{filing.utility}, BGS rates from June {year}", "delivery_year": year}
+    ending = f" from June {year - 1}"
+    subject = filing.title.removesuffix(ending) if filing.title.endswith(ending) else f"{filing.utility}, BGS rates"
+    about = {"kind": filing.kind, "title": f"{subject} from June {year}", "delivery_year": year}
     rolled = NextYear(Draft(last.draft.source, about | copy.deepcopy(last.draft.document) | about), year)
     for label in set(LABELS) - about.keys():  # they are about last year's filing
         rolled.draft.document.pop(label, None)
