@@ -34,7 +34,7 @@ def row_check(inputs: list[Place], optional: list[Place], header: int | None) ->
 
 
 def change_check(rows: int, optional: list[Place]) -> str:
-    """How many inputs differ from the export. The hidden sheet has each one's value, key and first value side by side."""
+    """How many inputs differ from the export. The hidden sheet has each one's value, key and first value."""
     now, key, first = (f"{column}2:{column}{rows + 1}" for column in "CDE")
     return f'=SUMPRODUCT(({key}<>"")*({now}<>{first}))' + (f"+{_count(optional)}" if optional else "")
 
