@@ -14,15 +14,15 @@ def load(*values, hour="2024-07-01 04:00"):
 
 @pytest.mark.parametrize("depth", [None, "SCHEMA_ONLY"])
 @pytest.mark.parametrize("form", [pl.DataFrame.lazy, pl.DataFrame.clone])
-def test_a_negative_load_is_refused_lazy_or_not(monkeypatch, lake, form, depth):
+def test_a_bad_value_is_refused_lazy_or_not(monkeypatch, lake, form, depth):
     monkeypatch.delenv("PANDERA_VALIDATION_DEPTH", raising=False)
     if depth:
         monkeypatch.setenv("PANDERA_VALIDATION_DEPTH", depth)
-    with pytest.raises(schemas.SchemaError, match="row 1: mwh is -5, but must be at least 0"):
-        schemas.validate("load", form(load(-5.0)))
+    with pytest.raises(schemas.SchemaError, match=r"row 1: mwh is inf, but must be .*finite"):
+        schemas.validate("load", form(load(float("inf"))))
     open_lake(lake)
-    with pytest.raises(schemas.SchemaError, match="-5"), transaction(lake) as change:
-        change.write("load", form(load(-5.0)), "2024")
+    with pytest.raises(schemas.SchemaError, match="inf"), transaction(lake) as change:
+        change.write("load", form(load(float("inf"))), "2024")
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def init() -> None:
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read 01/02/2024.")
 @click.option("--hour-25", type=click.Choice(["last", "repeat"]), help="Which hour of the long autumn day is 25.")
 @click.option("--zeros", type=click.Choice(["keep", "missing"]), help="Whether a zero stands for a missing hour.")
-@click.option("--negative", type=click.Choice(["refuse", "keep"]), help="Keep a rate class's net negative hours.")
+@click.option("--negative", type=click.Choice(["refuse", "keep"]), help="Whether load below zero is real.")
 @click.option("--sheet", help="Read only this sheet of a workbook.")
 @click.option("--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field.")
 @click.option("--mapping", help="Use these saved options of bgs.toml.")

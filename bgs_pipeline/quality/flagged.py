@@ -17,8 +17,9 @@ _SHIFT = pl.col("flag").str.starts_with("shifted")
 def standing(flags: pl.DataFrame, restated: pl.DataFrame) -> list[dict[str, Any]]:
     """One doubt for each file, series, flag and month. `restated` has the hours that later files replaced."""
     # A change of unit is left to the check of restatements, which can tell a correction from a mistake.
+    # Older lakes flagged the negative load that their user had asked to keep.
     hours = (
-        flags.filter(~pl.col("flag").str.contains("off the stored data"), ~_OFF_FOR_THE_DAY)
+        flags.filter(~pl.col("flag").str.contains("off the stored data|negative load"), ~_OFF_FOR_THE_DAY)
         .with_columns(hour_start=pl.datetime_ranges("first_hour", "last_hour", "1h"))
         .explode("hour_start")
         .select("source_id", "flag", *_HOUR)

@@ -74,10 +74,11 @@ def _summed_hours(table: Table, rows: pl.LazyFrame) -> pl.LazyFrame:
     month = every.select(wall_clock(pl.col("when")).dt.month()).to_series().gather(number - first)
     keys = [month, hours["name"], hours["variant"], hours["source_id"]]
     starts = pl.select(pl.any_horizontal(key.ne_missing(key.shift()) for key in keys)).to_series()
+    size = _VALUE.abs() if table.name == "load" else _VALUE  # exports would cancel the load out
     runs = (
         pl.DataFrame({"run": starts.cum_sum().set_sorted(), "value": hours["value"]})
         .group_by("run", maintain_order=True)
-        .agg(rows=pl.len(), total=_VALUE.sum(), lowest=_VALUE.min(), highest=_VALUE.max())
+        .agg(rows=pl.len(), total=size.sum(), lowest=_VALUE.min(), highest=_VALUE.max())
         .hstack(hours.filter(starts))
     )
     return (
@@ -119,7 +120,7 @@ def levels_of(table: Table, rows: pl.LazyFrame, earlier: pl.DataFrame) -> pl.Dat
     for measure in table.values if table.name in ("pla", "trades") else table.values[:1]:
         # Hours without load have flags of their own, and a class such as street lighting has no PLA.
         named = _named(table, rows, measure).filter(
-            _VALUE > 0 if table.name in ("load", "pla") else _VALUE.is_not_null()
+            _VALUE != 0 if table.name in ("load", "pla") else _VALUE.is_not_null()
         )
         sums = (_summed_hours if table.time == "hour_start" else _summed)(table, named)
         if earlier.height:

@@ -70,8 +70,10 @@ def _against_other_months(verdicts: Verdicts, levels: list[Level], unfit: set[Le
 def _hours_astray(verdicts: Verdicts, levels: list[Level]) -> None:
     """Some hours or days in another unit hardly move their month's mean."""
     typical = verdicts.typical(verdicts.sound(levels)) or 0
+    exports = any(level.lowest < 0 for level in levels)  # such load passes through zero
+    least = -_HOUR_ABOVE * typical if exports else typical / _HOUR_BELOW
     for level in levels if typical else ():
-        if level.highest > _HOUR_ABOVE * typical or level.lowest < typical / _HOUR_BELOW:
+        if level.highest > _HOUR_ABOVE * typical or level.lowest < least:
             hours = f"hours from {shown(level.lowest)} to {shown(level.highest)} MW"
             verdicts.doubt(level, "hours astray", f"{hours} are far from the usual {shown(typical)} MW")
 

@@ -15,7 +15,9 @@ from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.settings import ReadOptions, Settings
 from bgs_pipeline.readers import footnotes, taken
+from bgs_pipeline.readers.asking import asking_once
 from bgs_pipeline.readers.assembly import Assembler
+from bgs_pipeline.readers.cells.header_words import is_gas_or_water
 from bgs_pipeline.readers.cells.labels import Labels
 from bgs_pipeline.readers.cells.title_words import utility_in_title
 from bgs_pipeline.readers.cells.units import check_published
@@ -49,6 +51,9 @@ class Reading:
     """One file, parsed. `batches` hands over its rows, and completes `report` as it goes."""
 
     def __init__(self, path: Path, label: str, kind: str, options: ReadOptions, settings: Settings, scratch: Path):
+        asking_once(lambda answers: self._read(path, label, kind, answers, settings, scratch), options)
+
+    def _read(self, path: Path, label: str, kind: str, options: ReadOptions, settings: Settings, scratch: Path) -> None:
         self.report = Report()
         self._label, self._spec = label, INPUTS[kind]
         notes, spec = self.report.notes, self._spec
@@ -77,11 +82,15 @@ class Reading:
         self._spool = Spool(scratch)
         curves = CurveReader(request, labels, self.report)
         for table in tables_in(path, label, options, scratch, notes):
+            if kind == "load" and is_gas_or_water(table):
+                notes.append(f"Left out {table.label}, which is gas or water and not electricity.")
+                continue
             units_read = len(request.units)
             plan = plan_for(table, request)
             if len(request.units) == units_read:
                 _check_own_unit(table, request, plan)
             self.report.columns.append(taken.columns_taken(table, plan, spec.values[0]))
+            notes += taken.columns_left(table, plan)
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
                 check_file_name(table, request, plan)

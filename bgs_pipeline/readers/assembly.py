@@ -5,13 +5,12 @@ from datetime import timedelta
 import polars as pl
 
 from bgs_pipeline.core.calendar import hour_range
-from bgs_pipeline.core.calendar.frames import HOUR_US, hour_runs, wall_clock
+from bgs_pipeline.core.calendar.frames import HOUR_US, wall_clock
 from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.readers import load_areas, suspects
 from bgs_pipeline.readers.formats.grid import ROW
 from bgs_pipeline.readers.hourly import VERIFIED, HourlyReader
 from bgs_pipeline.readers.report import Report
-from bgs_pipeline.tables.inputs import SUPPLY_GROUPS
 
 _HOUR = pl.col("hour_start")
 _SAME_SERIES = pl.col("series") == pl.col("series").shift()
@@ -32,7 +31,7 @@ class Assembler:
         self._names = pl.DataFrame(list(whole), schema=dict.fromkeys(reader.fields, pl.String), orient="row")
         self._titles = [" ".join(names) for names in whole]
         self._last_hours: pl.DataFrame | None = None
-        self._repeats = self._partial = 0
+        self._repeats = self._partial = self._negative = 0
         report.series = self._titles
         self._series = list(reader.series)
         areas: dict[tuple[str, ...], list[str]] = {}
@@ -57,7 +56,9 @@ class Assembler:
     def assemble(self, cells: pl.DataFrame) -> pl.DataFrame:
         cells = self._without_repeats(_in_order(cells))
         if self._is_load:
-            flags = suspects.in_load(self._without_negative(cells))
+            self._check_negative(cells)
+            suspects.refuse_running_total(cells, self._reader.origins)
+            flags = suspects.in_load(cells)
             self._report.flag(flags.with_columns(series=self._title(self._whole_of.gather(flags["series"]))))
         if self._has_areas:
             cells = self._summed(cells)
@@ -85,31 +86,16 @@ class Assembler:
         self._repeats += int(repeat.sum())
         return cells.filter(~repeat)
 
-    def _without_negative(self, cells: pl.DataFrame) -> pl.DataFrame:
-        """Negative hours are refused, or flagged if they are a rate class's and the user has asked to keep them."""
-        if not (cells["value"] < 0).any():
-            return cells
-        classes = [
-            index
-            for index, names in enumerate(self._series)
-            if dict(zip(self._reader.fields, names, strict=False)).get("customer_group", "zone").lower()
-            not in SUPPLY_GROUPS
-        ]
-        negative = cells.filter(pl.col("value") < 0)
-        keep = self._reader.options.negative == "keep"
-        refused = negative.filter(~pl.col("series").is_in(classes)) if keep else negative
-        for first in refused.sort(ROW).head(1).iter_rows(named=True):
-            fix = "Correct it, or leave it blank."
-            if first["series"] in classes:
-                fix += " If the class exports in such hours, as with rooftop solar, give --negative keep."
-            elif keep:
-                fix += " --negative keep is for rate classes, not for fp, ciep or a zone."
-            place = self._reader.place(first["origin"], first[ROW])
-            raise BgsError(f"{place}: the load is negative ({first['value']:g} MWh). {fix}")
-        hours = negative.select("hour_start", series=self._title(self._whole_of.gather(negative["series"])))
-        hours = hours.unique().sort("series", "hour_start").with_columns(flag=pl.lit("negative load"))
-        self._report.flag(hour_runs(hours, ["series", "flag"]))
-        return cells.filter(pl.col("value") >= 0)
+    def _check_negative(self, cells: pl.DataFrame) -> None:
+        count = int((cells["value"] < 0).sum())
+        self._negative += count
+        if count and self._reader.options.negative != "keep":
+            first = cells.filter(pl.col("value") < 0).sort(ROW).row(0, named=True)
+            raise BgsError(
+                f"{self._reader.place(first['origin'], first[ROW])}: the load is negative ({first['value']:g} MWh). "
+                "Correct it, or leave it blank. If customers export in such hours, as with rooftop solar, "
+                "give --negative keep."
+            )
 
     def _summed(self, cells: pl.DataFrame) -> pl.DataFrame:
         """An hour that lacks one of the zone's load areas would be too low, so it is left out."""
@@ -152,6 +138,8 @@ class Assembler:
             self._report.gaps.append(f"{self._titles[series]} {hour_range(before + step, after - step)}")
 
     def close(self) -> None:
+        if self._negative:
+            self._report.notes.append(f"Kept {counted(self._negative, 'hour')} of negative load.")
         if self._repeats:
             self._report.notes.append(f"Dropped {counted(self._repeats, 'duplicate')} with the same hour and value.")
         if self._partial:

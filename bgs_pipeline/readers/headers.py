@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bgs_pipeline.core import limits
-from bgs_pipeline.core.errors import BgsError, suggest
+from bgs_pipeline.core.errors import BgsError, listed, suggest
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.cells.title_words import utility_in_title
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
@@ -40,6 +41,7 @@ _FIELDS = {
     "mwh": "mwh load usage energy actualload meteredload hourlyload demand",
 }
 FIELDS = {field: frozenset([fold(field), *spellings.split()]) for field, spellings in _FIELDS.items()}
+_NAMES = ("utility", "customer_group", "location")
 _PUBLISHED = {"loadarea", "ptid", "productsymbol", "pnodeid", "peakdate", "mwunrestricted", "rtlmp", "dalmp"}
 TERM_HEADERS = ("term", "strip", "contract", "tenor", "delivery", "deliveryperiod", "contractperiod")
 """What brokers call a column of months and strips."""
@@ -157,9 +159,14 @@ def find_column(table: Table, options: ReadOptions, field: str) -> int | None:
             return found
     fitting = [at for at, header in enumerate(table.headers) if not FIELDS[field].isdisjoint(_spellings(header))]
     if len(fitting) > 1:
-        names = " or ".join(repr(table.headers[at]) for at in fitting)
-        raise table.unclear(f"{field} could be {names}. Choose with --column {field}=HEADER.")
+        raise which_column(table, field, fitting)
     return fitting[0] if fitting else None
+
+
+def which_column(table: Table, field: str, columns: Iterable[int]) -> BgsError:
+    choices = [table.headers[at] for at in sorted(columns)]
+    cause = f"{field} could be any of {listed([*map(repr, choices)])}. Choose with --column {field}=HEADER."
+    return UnsettledError(table.unclear(cause), columns={field: choices[0]})
 
 
 def missing_column(table: Table, field: str, flag: str | None = None) -> BgsError:
@@ -167,7 +174,10 @@ def missing_column(table: Table, field: str, flag: str | None = None) -> BgsErro
     if flag and field == "utility" and (titled := utility_in_title(table)):
         fix = f"The title names {titled}. Give {flag} {titled}, add"
     headers = ", ".join(repr(header) for header in table.headers[:12])
-    return table.unclear(f"there is no column {field}, only {headers}. {fix} one, or name it: --column {field}=HEADER.")
+    error = table.unclear(
+        f"there is no column {field}, only {headers}. {fix} one, or name it: --column {field}=HEADER."
+    )
+    return UnsettledError(error, **{flag.removeprefix("--"): "any"}) if flag and field in _NAMES else error
 
 
 def _score(row: list[str], wanted: set[str]) -> tuple[int, int]:

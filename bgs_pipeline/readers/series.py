@@ -15,6 +15,7 @@ from bgs_pipeline.core.validation import Document, validate
 from bgs_pipeline.readers import Reading, headers
 from bgs_pipeline.readers.cells.dates import Dates
 from bgs_pipeline.readers.cells.numbers import Numbers
+from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.cells.units import divisor
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import in_table_unit
@@ -22,7 +23,6 @@ from bgs_pipeline.readers.layouts.clock import find_clock
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.rows import DataRows
 from bgs_pipeline.readers.tables_in import tables_in
-from bgs_pipeline.readers.time import intervals
 
 _BPA_WIND = "totalwindgenerationinbpacontrolarea"
 
@@ -36,9 +36,8 @@ def read_series(paths: list[Path], described: Document, where: str, zone: str) -
             try:
                 frames += _one_file(path, options, zone, Path(scratch))
             except BgsError as error:
-                raise BgsError(
-                    f"{where}: {error} (In a case, a flag such as --hours is a key of this table.)"
-                ) from None
+                keys = 'such as --hours is a key of this table, and --column is columns = { mwh = "HEADER" }'
+                raise BgsError(f"{where}: {error} (In a case, a flag {keys}.)") from None
     series = pl.concat(frames).unique().sort("hour_start")
     for hour in series.filter(pl.col("hour_start").is_duplicated())["hour_start"].head(1):
         raise BgsError(f"{where}: the hour from {hour} has two values. Give one series, with `utility` or `group`.")
@@ -46,40 +45,41 @@ def read_series(paths: list[Path], described: Document, where: str, zone: str) -
 
 
 def _one_file(path: Path, options: ReadOptions, zone: str, scratch: Path) -> Iterator[pl.DataFrame]:
-    within_hours = False
-    for table in tables_in(path, str(path), options, scratch, []):
-        if (readings := _finer_than_hourly(table, options, zone)) is None:
-            break
-        within_hours = True
-        yield readings
-    if not within_hours:
-        table_has = {
-            field: headers.find_column(table, options, field) is not None for field in ("utility", "customer_group")
-        }
-        local = zone != EASTERN and not options.timezone and "utc" not in " ".join(table.headers).lower()
-        supplied = {
-            "utility": options.utility or (None if table_has["utility"] else "series"),
-            "group": options.group or (None if table_has["customer_group"] else "series"),
-            "timezone": zone if local else options.timezone,
-        }
-        reading = Reading(path, str(path), "load", options.model_copy(update=supplied), Settings(), scratch)
-        yield from (rows.select("hour_start", "mwh") for rows in reading.batches())
+    found = [
+        (table, _power_within_hours(table, options, zone)) for table in tables_in(path, str(path), options, scratch, [])
+    ]
+    if found and all(readings is not None for _, readings in found):
+        yield from (readings for _, readings in found if readings is not None)
+        return
+
+    def lacks(field: str) -> bool:
+        return all(headers.find_column(table, options, field) is None for table, _ in found)
+
+    is_utc = any("utc" in header.lower() for table, _ in found for header in table.headers)
+    supplied = {
+        "utility": options.utility or ("series" if lacks("utility") else None),
+        "group": options.group or ("series" if lacks("customer_group") else None),
+        "timezone": options.timezone or (None if zone == EASTERN or is_utc else zone),
+    }
+    reading = Reading(path, str(path), "load", options.model_copy(update=supplied), Settings(), scratch)
+    yield from (rows.select("hour_start", "mwh") for rows in reading.batches())
 
 
-def _finer_than_hourly(table: Table, options: ReadOptions, zone: str) -> pl.DataFrame | None:
-    """The table's hours, if its readings come more often than hourly."""
+def _power_within_hours(table: Table, options: ReadOptions, zone: str) -> pl.DataFrame | None:
+    """The table's hours, if it is one column of power, read more often than hourly. Such telemetry may have gaps."""
     bpa = [at for at, header in enumerate(table.headers) if fold(header).startswith(_BPA_WIND)]
+    mapped = (headers.mapped(table, options, field) for field in ("value", "mwh"))
+    others = [at for at, header in enumerate(table.headers) if header and not headers.time_header(header)]
+    columns = [at for at in mapped if at is not None] or bpa or others
+    units = said_in(f"{table.headers[columns[0]]}; {options.unit or ''}").units if len(columns) == 1 else ()
+    if len(bpa) != 1 and not (units and all(unit.name.endswith("W") for unit in units)):
+        return None
     request = Request("load", options, Settings(), [])
     clock = find_clock(table, request, "beginning" if bpa else None, across=False)
     dates = Dates(table, options, [])
     sample = dates.stamps(pl.Series(table.sample(clock.column), dtype=pl.String))["wall"].drop_nulls()
     if not (sample.dt.minute() != 0).any():
         return None
-    mapped = (headers.mapped(table, options, field) for field in ("value", "mwh"))
-    others = [at for at, header in enumerate(table.headers) if header and not headers.time_header(header)]
-    columns = [at for at in mapped if at is not None] or bpa or others
-    if len(columns) != 1:
-        raise table.unclear('several columns could hold the series. Choose with columns = { value = "HEADER" }.')
     if clock.marks is None:
         raise table.unclear("the file does not say whether a time begins or ends its interval. Give --hours.")
     numbers, rows = Numbers(table, options, []), DataRows(table, clock.column, columns, "a date and time", [])
@@ -92,14 +92,11 @@ def _finer_than_hourly(table: Table, options: ReadOptions, zone: str) -> pl.Data
         pieces.append(chunk.select(ROW, "wall", "offset", value=value))
     readings = pl.concat(pieces)
     local_zone = clock.zone if options.timezone or clock.zone != EASTERN else zone
-    is_energy = intervals.is_energy(table, columns[0], options.unit)
-    return _hourly(table, clock.column, readings, local_zone, clock.marks == "ending", is_energy)
+    return _hourly(table, clock.column, readings, local_zone, clock.marks == "ending")
 
 
-def _hourly(
-    table: Table, column: int, readings: pl.DataFrame, zone: str, ending: bool, is_energy: bool
-) -> pl.DataFrame:
-    """Power is averaged over the readings that an hour has, if it has half of them. Energy needs them all."""
+def _hourly(table: Table, column: int, readings: pl.DataFrame, zone: str, ending: bool) -> pl.DataFrame:
+    """Power is averaged over the readings that an hour has, if it has half of them."""
     wall = pl.col("wall")
     step = readings.select(wall.unique().sort().diff().drop_nulls().mode().min()).item()
     if step is None or 3600 % step.total_seconds():
@@ -118,7 +115,7 @@ def _hourly(
     per_hour = 3600 // step.total_seconds()
     return (
         readings.group_by(hour_start=pl.col("instant").dt.truncate("1h"))
-        .agg(mwh=pl.col("value").sum() if is_energy else pl.col("value").mean(), readings=pl.len())
-        .filter(pl.col("readings") >= (per_hour if is_energy else per_hour / 2))
+        .agg(mwh=pl.col("value").mean(), readings=pl.len())
+        .filter(pl.col("readings") >= per_hour / 2)
         .drop("readings")
     )

@@ -1,15 +1,44 @@
-"""Values that look wrong. They are flagged, and stored as they are."""
+"""Values that look wrong. They are flagged and stored as they are, unless they cannot be load at all."""
+
+import re
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import HOUR
 from bgs_pipeline.core.calendar.frames import hour_runs, wall_clock
+from bgs_pipeline.readers.cells.header_words import words_of
+from bgs_pipeline.readers.formats import grid
 from bgs_pipeline.tables import Table
 
 _SPIKE = 10
 _SCALE = 100
 _SHIFTED_HOURS = 20
 _VALUE = pl.col("value")
+_RUNNING = re.compile(r"\b(cumul\w*|cum|accumulated|running|register|odometer|totali[sz]er|lifetime|to date)\b")
+_READING = re.compile(r"\b(read(ing)?s?|meter|index|counter|dial)\b")
+
+
+def refuse_running_total(cells: pl.DataFrame, origins: list[tuple[grid.Table, int]]) -> None:
+    """Load falls every day, and a meter's register only when it is reset. The header sets how much proof is needed."""
+    if all(table.headers[column] in ("mwh", "mw") for table, column in origins):
+        return
+    step = pl.col("step")
+    steps = cells.with_columns(step=_VALUE.diff()).filter(pl.col("series") == pl.col("series").shift())
+    counts = steps.group_by("series").agg(rises=(step > 0).sum(), falls=(step < 0).sum(), hours=pl.len())
+    rising = counts.filter(pl.col("rises") > 10 * pl.col("falls")).sort("series")
+    for series, rises, falls, hours in rising.iter_rows():
+        own = steps.filter(step > 0, series=series)
+        table, column = origins[own["origin"][0]]
+        words = words_of(table, column)
+        is_high, is_uneven = own.select(a=_VALUE.median() > 200 * step.median(), b=step.round(9).n_unique() > 3).row(0)
+        is_long = rises * 4 > hours and hours > (24 if is_uneven else 24 * 7)
+        if _RUNNING.search(words) or (rises > 100 * falls and (is_long or (is_high and _READING.search(words)))):
+            raise table.error(
+                table.header_index + 1,
+                column,
+                "the values keep rising, so they are a meter's running total and not the load of each interval. "
+                "Replace each with the next reading less its own, and give --hours beginning.",
+            )
 
 
 def in_load(cells: pl.DataFrame) -> pl.DataFrame:
@@ -19,15 +48,16 @@ def in_load(cells: pl.DataFrame) -> pl.DataFrame:
     bands = cells.group_by("series").agg(wide=(_VALUE.max() > _SPIKE * _VALUE.min()) | (_VALUE.min() == 0))
     wide = bands.filter("wide")["series"]
     cells = cells.filter(pl.col("series").is_in(wide.implode())) if wide.len() else cells.clear()
+    exports = _VALUE.min().over("series") < 0  # such load passes through zero
     before, after = _VALUE.shift(1).over("series"), _VALUE.shift(-1).over("series")
     higher, lower = pl.max_horizontal(before, after), pl.min_horizontal(before, after)
-    usual = _VALUE.filter(_VALUE > 0).median().over("series")
+    usual = _VALUE.filter(_VALUE != 0).abs().median().over("series")
     flag = (
-        pl.when(_VALUE == 0)
+        pl.when((_VALUE == 0) & ~exports)
         .then(pl.lit("zero load"))
-        .when((_VALUE > _SCALE * usual) | ((_VALUE > _SPIKE * higher) & (_VALUE > _SPIKE * usual) & (higher > 0)))
+        .when((_VALUE.abs() > _SCALE * usual) | ((_VALUE > _SPIKE * higher) & (_VALUE > _SPIKE * usual) & (higher > 0)))
         .then(pl.lit("a spike, far above the hours around it"))
-        .when((_VALUE * _SCALE < usual) | (_VALUE * _SCALE < lower))
+        .when(((_VALUE * _SCALE < usual) | (_VALUE * _SCALE < lower)) & ~exports)
         .then(pl.lit("a dip, far below the hours around it"))
     )
     return hour_runs(cells.with_columns(flag=flag).drop_nulls("flag"), ["series", "flag"])

@@ -9,8 +9,10 @@ from xlsxwriter.utility import xl_col_to_name
 
 from bgs_pipeline.core.calendar import hour_range
 from bgs_pipeline.core.errors import listed
+from bgs_pipeline.readers.cells.header_words import is_numeric
 from bgs_pipeline.readers.curve_plan import CurvePlan
 from bgs_pipeline.readers.formats.grid import ROW, Table
+from bgs_pipeline.readers.headers import time_header
 from bgs_pipeline.readers.plan import HourlyPlan, Plan, RecordPlan
 
 
@@ -37,6 +39,17 @@ def columns_taken(table: Table, plan: Plan | CurvePlan, value: str) -> str:
         for field, columns in _fields(plan, value).items()
     }
     return "; ".join(f"{field} from {listed(headers, 4)}" for field, headers in fields.items() if headers)
+
+
+def columns_left(table: Table, plan: Plan | CurvePlan) -> list[str]:
+    """A note on the columns that are not read, apart from those that are seen to hold only words or times."""
+    used = {at for columns in _fields(plan, "value").values() for at in columns}
+    left = [
+        _header(table, at)
+        for at, header in enumerate(table.headers)
+        if at not in used and not time_header(header) and (is_numeric(table, at) or (header and not table.sample(at)))
+    ]
+    return [f"Passed over the columns {listed(left, 24)}."] if left and not isinstance(plan, CurvePlan) else []
 
 
 def _cells(table: Table, row: int) -> list[object]:

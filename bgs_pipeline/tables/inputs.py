@@ -23,9 +23,6 @@ SOURCE_FILE = Column("source_file", "text", "The name of the file that the row c
 SOURCE_ID = Column("source_id", "text", "That file's entry in `sources`.")
 SOURCE = Column("source", "text", "Who published the figure, if the file says so.", nullable=True)
 
-SUPPLY_GROUPS = ("fp", "ciep", "zone")
-"""The customer groups that are no rate class. Their load is never negative."""
-
 LOAD = Table(
     "load",
     "Hourly load by utility and customer group.",
@@ -33,7 +30,7 @@ LOAD = Table(
         HOUR_START,
         UTILITY,
         GROUP,
-        Column("mwh", "float", "Energy in the hour. Only a rate class's may be negative."),
+        Column("mwh", "float", "Energy in the hour. It is negative where customers generate more than they use."),
         SOURCE_FILE,
         SOURCE_ID,
         Column(

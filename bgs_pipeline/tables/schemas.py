@@ -11,7 +11,7 @@ from bgs_pipeline.core.calendar import CONTRACT_YEARS
 from bgs_pipeline.core.calendar.frames import HOUR_US, INSTANT
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.tables import TABLES, Table
-from bgs_pipeline.tables.inputs import LOAD, SUPPLY_GROUPS
+from bgs_pipeline.tables.inputs import LOAD
 
 if TYPE_CHECKING:
     from pandera.polars import DataFrameSchema
@@ -92,9 +92,6 @@ def _rules(table: Table) -> Iterator[Rule]:
             yield Rule(name, f"must be {' or '.join(column.one_of)}", value.is_in(column.one_of))
     if "hour_start" in table.names:
         yield Rule("hour_start", "must be on the hour", pl.col("hour_start").cast(pl.Int64) % HOUR_US == 0)
-    if table.columns == LOAD.columns:
-        is_class = ~pl.col("customer_group").is_in(SUPPLY_GROUPS)
-        yield Rule("mwh", "must be at least 0", (pl.col("mwh") >= 0) | is_class)
     if "contract_month" in table.names:
         yield Rule("contract_month", "must be the first of a month", pl.col("contract_month").dt.day() == 1)
     if "capacity_mw" in table.names:

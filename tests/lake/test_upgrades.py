@@ -305,9 +305,9 @@ def test_formats_are_passed_through_in_order(old_lake, monkeypatch):
 
 
 def test_a_migration_that_breaks_the_schema_changes_nothing(old_lake, monkeypatch):
-    negative = Migration(2, "load", lambda rows, _: rows.with_columns(-pl.col("mwh")))
-    monkeypatch.setattr(migrations, "MIGRATIONS", [STEPS[-1], negative])
-    with pytest.raises(BgsError, match=r"cannot be upgraded from format 1: .*mwh is -2"):
+    broken = Migration(2, "load", lambda rows, _: rows.with_columns(pl.col("mwh") / 0))
+    monkeypatch.setattr(migrations, "MIGRATIONS", [STEPS[-1], broken])
+    with pytest.raises(BgsError, match=r"cannot be upgraded from format 1: .*mwh is inf"):
         open_lake(old_lake)
     assert stored_state(old_lake) == BEFORE and Snapshot.stored(old_lake).format == 1
 

@@ -5,12 +5,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import polars as pl
 import pytest
 
 from bgs_pipeline.core import limits
 from bgs_pipeline.readers.series import read_series
-from bgs_pipeline.tables import schemas
 from bgs_pipeline.workflows.ingest import ingest
 from support import hourly, table, utc, write
 
@@ -145,17 +143,12 @@ def test_midnight_at_the_end_of_a_day_is_its_last_hour(bgs):
     assert (min(hourly(utility="JCPL")), in_order(utility="JCPL")) == (utc("2024-07-15 04:00"), list(range(1, 25)))
 
 
-def test_only_a_rate_class_may_keep_negative_hours(bgs):
+def test_a_rate_class_may_keep_negative_hours(bgs):
     command = ("ingest", "load", INPUTS / "class_load_net_negative.csv", "--utility", "PSEG")
     assert "--negative keep" in bgs(*command, code=1).err
     bgs(*command, "--negative", "keep")
     assert hourly(customer_group="L4L")[utc("2024-07-15 16:00")] == -0.04
-    assert table("flags").filter(flag="negative load").select("series", "hours").rows() == [("PSEG L4L", 2)]
-    for group in ("fp", "ciep", "zone"):
-        path = write("a.csv", f"hour_start,utility,customer_group,mwh\n2024-07-01 00:00,PSEG,{group},-1\n")
-        assert "for rate classes" in bgs("ingest", "load", path, "--negative", "keep", code=1).err
-        with pytest.raises(schemas.SchemaError, match="at least 0"):
-            schemas.validate("load", table("load").filter(pl.col("mwh") < 0).with_columns(customer_group=pl.lit(group)))
+    assert table("flags").is_empty()
 
 
 def test_preliminary_load_is_data_miners_and_unverified(bgs):

@@ -8,6 +8,7 @@ import polars as pl
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.formats.grid import Table
 
 WALL = pl.Datetime("us")
@@ -127,7 +128,8 @@ class Dates:
             self._order = "dmy" if day_first > month_first else "mdy"
         elif day_first or self._table.grid.separator == ";":
             example = max(matches, key=lambda match: int(match[1]))[0]
-            raise self._table.unclear(f"dates such as {example} could put the day or month first. Give --date-order.")
+            cause = f"dates such as {example} could put the day or month first. Give --date-order mdy or dmy."
+            raise UnsettledError(self._table.unclear(cause), date_order="dmy")
         else:
             self._order = "mdy"
             self._notes.append(f"Read {matches[0][0]} as a US date, month first; --date-order dmy says otherwise.")

@@ -15,6 +15,10 @@ _FILLER = re.compile(
 _MARKET = re.compile(r"(?<![a-z\d])(rt|real[ _-]?time|da|dam|day[ _-]?ahead)(?![a-z\d])", re.IGNORECASE)
 _PART = re.compile(r"\b(cong(estion)?|loss(es)?|mcc|mlc|mec|smp|component|system energy|marginal energy)\b")
 _WHOLE = re.compile(r"\b(total|incl\w*|with|including)\b(?! (cong|loss))|\b(incl\w*|with) (cong|loss)")
+_NOT_ELECTRIC = re.compile(
+    r"(?i)(.*[ (\[_])?((deka)?therms?|dth|[cmh]cf|cubic (feet|meters)|m3|m³|k?gal(lons)?)[)\]]?|"
+    r"(natural )?(gas|water) (usage|consumption)\b.*"
+)
 _NUMBER = re.compile(r"[\s$(+-]*[\d.,]*\d[\d.,)\s]*(e[+-]?\d+)?")
 
 
@@ -26,6 +30,21 @@ def words_of(table: Table, column: int) -> str:
 
 def is_numeric(table: Table, column: int) -> bool:
     return any(map(_NUMBER.fullmatch, table.sample(column)))
+
+
+def not_electric(table: Table, column: int) -> bool:
+    """Whether the header, or every cell under it, says that this is gas or water."""
+    cells = table.sample(column)
+    return bool(_NOT_ELECTRIC.fullmatch(table.headers[column]) or (cells and all(map(_NOT_ELECTRIC.fullmatch, cells))))
+
+
+def is_gas_or_water(table: Table) -> bool:
+    """Whether a table is of another service, and has no column of electricity beside it."""
+    others = [at for at in range(len(table.headers)) if not_electric(table, at)]
+    if not all(is_numeric(table, at) for at in others):
+        return True  # its rows say so
+    rest = (header for at, header in enumerate(table.headers) if at not in others)
+    return bool(others) and not any(split_unit(header)[1] or re.search("(?i)electric|load", header) for header in rest)
 
 
 def market_in(text: str) -> str | None:

@@ -2,7 +2,9 @@
 
 import polars as pl
 
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _EXPONENT = r"([eE][+-]?\d+)?"
@@ -83,7 +85,10 @@ class Numbers:
         has_comma = doubtful["bare"].str.contains(",").any()
         separator = self._table.grid.separator
         if separator == ";" or (has_comma and separator != ","):
-            self._refuse(doubtful, "could have a thousands separator or decimals. Give --decimal point or comma.")
+            try:
+                self._refuse(doubtful, "could have a thousands separator or decimals. Give --decimal point or comma.")
+            except BgsError as error:
+                raise UnsettledError(error, decimal="comma") from None
         if has_comma:
             self._notes.append("Read the commas in numbers as thousands separators; --decimal comma says otherwise.")
         return "point"

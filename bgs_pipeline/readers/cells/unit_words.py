@@ -68,11 +68,11 @@ class Said:
     """The text without them."""
 
 
-def _unit(match: re.Match[str], text: str, priced: bool) -> Unit | None:
+def _unit(match: re.Match[str], text: str, priced: bool, joint: str) -> Unit | None:
     prefix = (match["prefix"] or match["spelt"])[0]
     watts = f"{prefix if prefix == 'k' else prefix.upper()}W{'h' if match['hours'] else ''}"
     money = match["money"] or ""
-    is_bare_price = priced and match["period"] and " " not in match["joint"] and not match["hours"]
+    is_bare_price = priced and match["period"] and " " not in joint and not match["hours"]
     if not (money or match["per"] or is_bare_price):
         return Unit("amount", watts, _MEGAWATTS[prefix])
     if not money and (watts == "kWh" or re.search(r"(?:[€£]|eur|gbp|cad) *$", text[: match.start()])):
@@ -106,7 +106,7 @@ def said_in(text: str, priced: bool = True) -> Said:
     units, spans = [], []
     for match in _UNIT.finditer(plain):
         start, end = match.span()
-        unit = _unit(match, plain, priced)
+        unit = _unit(match, plain, priced, text[slice(*match.span("joint"))])
         if unit is None or _is_a_quantity(plain[:start]) or _DESCRIBES.match(plain, end):
             continue
         if match["period"] and unit.measure != "demand price":

@@ -15,6 +15,7 @@ import polars as pl
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers import headers
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.cells.unit_words import Unit, is_a_unit, said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.tables import INPUTS
@@ -41,7 +42,7 @@ _STORED_IN = {
 }
 _QUANTITIES = {"auctions": ("fp", "ciep"), "trades": ("price", "volume")}
 _CHOICES = {
-    "MWh": "mwh or kwh",
+    "MWh": "mwh or kwh if each value is its interval's energy, or mw or kw if it is the average power",
     "MW": "mw or kw",
     "$/MWh": "usd/mwh, usd/kwh or cents/kwh",
     "$/MW-day": "usd/mw-day, usd/kw-day, usd/kw-month or usd/kw-year",
@@ -94,7 +95,8 @@ class _Declarations:
         return self._table.error(self._row, self._column, cause)
 
     def unsettled(self) -> BgsError:
-        return self._error(f"the file does not settle the unit. Give {self._flag}.")
+        error = self._error(f"the file does not settle the unit. Give {self._flag}.")
+        return UnsettledError(error, unit=self._request.options.unit or self.stored.name)
 
     def settle(self, cells: list[str]) -> tuple[Unit, str] | None:
         """The unit, and who declares it. A title may name several, of which one must be the column's."""
@@ -107,7 +109,7 @@ class _Declarations:
         }
         said = self._scaled({place: units for place, units in said.items() if units}, given)
         said |= {_FLAG: given} if given else {}
-        self._check_measure(bool(said))
+        self._check_measure(bool(said), bool(given))
         if len(said.get(_HEADER, [])) > 1:
             raise self._error(f"the header names two units, {' and '.join(map(str, said[_HEADER]))}. Keep one.")
         place = next((place for place, units in said.items() if len(units) == 1), None)
@@ -141,12 +143,18 @@ class _Declarations:
             for place, units in said.items()
         }
 
-    def _check_measure(self, is_declared: bool) -> None:
+    def _check_measure(self, is_declared: bool, is_given: bool) -> None:
         units = said_in(self.header, self._priced).units
         if self._column is None or not units or self._fitting(self.header):
             return
         if self._priced and units[0].measure == "price without a period":
             return
+        if self._priced and units[0].measure == "amount":  # as in `rate_mw`, which the user may say is a price
+            named = [field for field, text in self._request.options.columns.items() if fold(text) == fold(self.header)]
+            if is_given or any(said_in(field).units and units[0].rate == 1 for field in named):
+                return
+            if named:
+                raise self.unsettled()
         if self._request.kind != "auctions" or units[0].measure == "amount":
             raise self._error(f"its unit, {units[0]}, is not one of {self._request.kind} data. Is this the right kind?")
         if not is_declared:

@@ -4,6 +4,7 @@ import re
 
 from bgs_pipeline.core.calendar import EASTERN
 from bgs_pipeline.core.names import fold
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import (
     Marks,
@@ -99,7 +100,6 @@ def _zone(table: Table, request: Request, meanings: list[TimeHeader], settled: b
     in_title = None if said else _ZONE_IN_TITLE.search(table.titles)
     if not settled and (said == "other" or in_title):
         where = f"the title mentions {in_title[0]}" if in_title else "the time's header names a zone"
-        raise table.unclear(
-            f"{where}, which may or may not be the clock of its times. Give --timezone eastern, est, utc or a name."
-        )
+        cause = f"{where}, which may or may not be the clock of its times. Give --timezone eastern, est, utc or a name."
+        raise UnsettledError(table.unclear(cause), timezone="UTC")
     return EASTERN

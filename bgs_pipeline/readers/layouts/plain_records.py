@@ -14,7 +14,7 @@ from bgs_pipeline.readers.cells import components, header_words, units
 from bgs_pipeline.readers.cells.labels import FLAGS
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table
-from bgs_pipeline.readers.headers import FIELDS, column_named, find_column, mapped, missing_column
+from bgs_pipeline.readers.headers import FIELDS, column_named, find_column, mapped, missing_column, which_column
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.tables import INPUTS
@@ -92,8 +92,7 @@ def _price_column(table: Table, request: Request, field: str) -> int | None:
         stored = units.stored_unit(request.kind)  # one price in several units
         fitting = [at for at in fitting if stored in said_in(table.headers[at]).units] or fitting
     if len(fitting) > 1:
-        choices = listed([repr(table.headers[at]) for at in fitting])
-        raise table.unclear(f"{field} could be any of {choices}. Choose with --column {field}=HEADER.")
+        raise which_column(table, field, fitting)
     return fitting[0] if fitting else None
 
 
@@ -109,8 +108,7 @@ def _product_columns(table: Table, request: Request) -> dict[str, dict[str, int]
         if not said or (field == "price" and chosen not in (None, at)):
             continue
         if (other := found.setdefault(said["product"], {}).setdefault(field, at)) != at:
-            choices = f"{table.headers[other]!r} or {header!r}"
-            raise table.unclear(f"{field} could be {choices}. Choose with --column {field}=HEADER.")
+            raise which_column(table, field, [other, at])
     found = {product: own for product, own in found.items() if "price" in own}
     for own in found.values() if len(found) == 1 else ():
         if "tranches" not in own and (tranches := find_column(table, request.options, "tranches")) is not None:
@@ -136,8 +134,6 @@ def _adder_columns(table: Table, request: Request) -> dict[str, int]:
             f"a column per adder is read only for ancillary and renewable, not {listed(others)}. "
             "Give each adder a row, under the headers utility, delivery_year, component and usd_per_mwh."
         )
-    if found and rest:
-        request.notes.append(f"Passed over the columns {listed([table.headers[at] for at in rest])}.")
     return found
 
 

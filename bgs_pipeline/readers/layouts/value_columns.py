@@ -3,7 +3,7 @@
 import re
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.errors import BgsError, listed
+from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.labels import FLAGS
@@ -27,11 +27,11 @@ _NOT_THE_VALUE = re.compile(
 )
 _ANY_VALUE = ("value", "quantity", "qty", "amount", "intervalvalue")
 _BESIDE_A_LOAD = re.compile(r"\b(loss(es)?|ufe|unaccounted|forecast|generation|exports?)\b")
-
-
-def _choose(table: Table, field: str, columns: list[int]) -> BgsError:
-    choices = listed([repr(table.headers[at]) for at in sorted(columns)])
-    return table.unclear(f"{field} could be any of {choices}. Choose with --column {field}=HEADER.")
+_A_CHANNEL = re.compile(
+    r"\b((im|ex)port(s|ed)?|deliver(ed|y)|del|received?|rec|returned|net|gross|generat(ed|ion)|produc(ed|tion)|"
+    r"consum(ed|ption)|(in|out)flow|(to|from) grid|feed in|channel)\b"
+)
+"""What one meter measures. Such columns are never classes or utilities."""
 
 
 def _a_part(table: Table, column: int) -> BgsError:
@@ -48,6 +48,7 @@ def find_values(table: Table, request: Request, clock: Clock, named: dict[str, i
     field = spec.values[0]
     taken = {clock.column, clock.hour_column, clock.zone_column, *named.values(), *unit_columns(table)}
     rest = [at for at, text in enumerate(table.headers) if text and at not in taken and not headers.time_header(text)]
+    rest = [at for at in rest if not header_words.not_electric(table, at)]
     parts = header_words.parts_of_a_price(table, rest) if request.kind == "lmp" else set()
     open_fields = [name for name in spec.series if name not in named and name != "market"]
     chosen = [at for name in (field, "value") if (at := headers.mapped(table, options, name)) is not None]
@@ -58,8 +59,6 @@ def find_values(table: Table, request: Request, clock: Clock, named: dict[str, i
     columns = chosen[:1] or _likely(table, request, [at for at in rest if at not in parts], bool(open_fields))
     if not columns:
         raise _a_part(table, min(parts)) if parts else headers.missing_column(table, field)
-    if not chosen and (ignored := [table.headers[at] for at in rest if at not in columns]):
-        request.notes.append(f"Passed over the columns {listed(ignored)}.")
     markets = {at: _market(table, request, at) for at in columns}
     if len(columns) == len({market.get("market") for market in markets.values()}) and all(
         markets[at] or len(columns) == 1 for at in columns
@@ -93,7 +92,7 @@ def _likely(table: Table, request: Request, rest: list[int], may_be_series: bool
         markets = [_market(table, request, at).get("market") for at in rivals]
         is_told_apart = may_be_series and all(table.over(at) for at in rivals)
         if len(rivals) > 1 and (None in markets or len(set(markets)) < len(markets)) and not is_told_apart:
-            raise _choose(table, field, list(rivals))
+            raise headers.which_column(table, field, list(rivals))
         return sorted(rivals)
     columns = with_unit or series or united or totals
     fields = INPUTS[request.kind].series
@@ -102,9 +101,9 @@ def _likely(table: Table, request: Request, rest: list[int], may_be_series: bool
     if len(columns) == 1 and not known:
         numeric = [at for at in series if header_words.is_numeric(table, at) and at in worded]
         if len(rivals := {*columns, *totals, *numeric}) > 1:
-            raise _choose(table, field, list(rivals))
+            raise headers.which_column(table, field, list(rivals))
     elif totals and any(_BESIDE_A_LOAD.fullmatch(name[at]) for at in columns) and not known:
-        raise _choose(table, field, [*columns, *totals])
+        raise headers.which_column(table, field, [*columns, *totals])
     is_evident = all(at in {*united, *worded, *totals} for at in columns) or (
         len(columns) == 1 and (request.options.unit or (unit_columns(table) and name[columns[0]] in _ANY_VALUE))
     )
@@ -148,7 +147,7 @@ def _series(
     """The names of each of several columns."""
     value = INPUTS[request.kind].values[0]
     if not fields:
-        raise _choose(table, value, columns)
+        raise headers.which_column(table, value, columns)
     titles = {at: _title(table, request, at) for at in columns}
     what, said = _what_columns_name(request, fields, list(titles.values())), {}
     for at, title in titles.items():
@@ -158,13 +157,17 @@ def _series(
             own = {"utility": utility, "customer_group": others}
         is_exact = len(own) == 1 and names.known(what, title)
         said[at] = above | (own if own and not is_exact else {what: names.canonical(what, title)} if title else {})
+    if request.kind == "load" and not any(names.known(what, own.get(what, "")) for own in said.values()):
+        is_picked = request.given.get(what) in (None, *(own.get(what) for own in said.values()))
+        if not is_picked or any(_A_CHANNEL.search(header_words.words_of(table, at)) for at in columns):
+            raise headers.which_column(table, value, columns)
     distinct = {
         tuple(sorted((field, names.fold(name)) for field, name in (said[at] | markets[at]).items())) for at in columns
     }
     if len(distinct) < len(columns) or not all(said.values()):
-        raise _choose(table, value, columns)
+        raise headers.which_column(table, value, columns)
     if len({frozenset(said[at] | markets[at]) for at in columns}) > 1:
-        raise _choose(table, value, columns)
+        raise headers.which_column(table, value, columns)
     return {at: said[at] | markets[at] for at in columns}
 
 

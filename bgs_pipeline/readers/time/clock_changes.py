@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from bgs_pipeline.core.calendar import HOUR, hours_in_day, midnight
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.formats.grid import Table
 
 Style = Literal["beginning", "ending", "numbered"]
@@ -80,7 +81,7 @@ class ClockChanges:
         if self.skips_hour_3:
             cell = cells[numbers.index(25)]
             cause = f"hour 25 could be the last hour of {day} or its repeated one. Give --hour-25 last or repeat."
-            raise self.table.error(cell.row, cell.column, cause)
+            raise UnsettledError(self.table.error(cell.row, cell.column, cause), hour_25="last")
         self.notes.append("Read hour 25 as the last hour of the long autumn day; --hour-25 repeat says otherwise.")
         return True
 

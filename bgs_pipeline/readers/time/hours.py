@@ -9,6 +9,7 @@ from bgs_pipeline.core import limits
 from bgs_pipeline.core.calendar import hours_in_day
 from bgs_pipeline.core.calendar.frames import HOUR_US, INSTANT
 from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.cells.dates import OFFSETS, WALL, Dates
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label
@@ -158,7 +159,7 @@ class Hours:
         springs = [set(hours) for day, hours in by_day.iter_rows() if hours_in_day(day, self._clock.zone) == 23]
         skips_3 = not self.step and any(hours >= {2, 4} and 3 not in hours for hours in springs)
         if not stamps["is_24"].any() and not skips_3:
-            raise self._table.error(self._table.header_index + 1, self._clock.column, _WHICH_END)
+            raise UnsettledError(self._table.unclear(_WHICH_END), hours="beginning")
         self._notes.append("Read each time as the end of its hour, as the file's own times show.")
         return "ending"
 
@@ -171,7 +172,7 @@ class Hours:
             numbers = {other.number for other in among}
             said = {other.marks for other in among} - {None}
             if len(said) != 1 and (0 in numbers) == (24 in numbers):
-                raise self._table.error(self._table.header_index + 1, self._clock.hour_column, _WHICH_END)
+                raise UnsettledError(self._table.unclear(_WHICH_END), hours="beginning")
             self.marks = said.pop() if len(said) == 1 else "beginning" if 0 in numbers else "ending"
         return label.number if self.marks == "ending" else label.number + 1 if label.number < 24 else 0
 
