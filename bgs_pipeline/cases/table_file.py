@@ -142,6 +142,7 @@ def _arranged(
         if when is None:
             raise BgsError(f"{file.place(*spot)}: {spelt!r:.60} is not a month. Write it as Jan, 1 or 2024-01.")
     unit_column = next((at for at, header in enumerate(headers) if header.lower() in ("unit", "units")), None)
+    year_column = next((at for at, header in enumerate(headers) if header.lower() == "year"), None)
     cells = []
     for number, row in rows.items():
         if named is not None and not row[named]:
@@ -150,6 +151,8 @@ def _arranged(
             said = [f"{headers[named or 0]} {row[named or 0]}" if across else headers[at]]
             said += [units[at] if units else "", "" if unit_column is None else row[unit_column]]
             year, month = months.get((table.header_index + 1, at) if across else (number, dated or 0)) or (None, None)
+            if year is None and year_column is not None and re.fullmatch(r"(19|20)\d\d", row[year_column]):
+                year = None if ledger else int(row[year_column])
             name = headers[at] if named is None else row[named]
             cells.append(Cell(number, at, row[at], name, month, " ".join(said).strip(), year))
     return TableFile(table, cells, named is not None and not across)

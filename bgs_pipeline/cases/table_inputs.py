@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from bgs_pipeline.cases.table_file import Cell, TableFile, read_table
-from bgs_pipeline.core.calendar import MONTHS
+from bgs_pipeline.core.calendar import MONTHS, Month
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.core.findings import Code
 from bgs_pipeline.core.settings import ReadOptions
@@ -24,6 +24,7 @@ from bgs_pipeline.sheet.inputs import Written
 _MONTHLY = {"usage": "MWh", "peak_share": "%", "billing_peak_share": "%"}
 _MONTHLY |= {"forward_peak": "$/MWh", "forward_off_peak": "$/MWh"}
 _UNITS = _MONTHLY | {"capacity_mw": "MW", "transmission_mw": "MW", "loss_to_bulk": "", "loss_to_node": ""}
+_YEARS_OF_HISTORY = 4
 _PERCENT = re.compile(r"(?i)%|percent")
 _DOLLARS = re.compile(r"(?i)\$|usd|dollar")
 _SHORT_SCALE = re.compile(r"(?i)\$ ?(k|mm?)\b|\b(k|mm?) ?\$")
@@ -38,6 +39,13 @@ class Pointer(Strict):
     unit: str | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["mdy", "dmy"] | None = None
+
+
+class YearPointer(Pointer):
+    """A link to twelve months, or to one number for each class."""
+
+    years: list[int] | None = None
+    """The years that the table's dates are meant to have, where they are not the case's."""
 
 
 def _said(text: str, unit: str) -> Said:
@@ -156,6 +164,26 @@ def _in_order(file: TableFile, cells: list[Cell], monthly: bool) -> list[Cell]:
     return sorted(cells, key=lambda cell: cell.month or 0)
 
 
+def _check_years(file: TableFile, cells: list[Cell], pointer: YearPointer, key: str, delivery_year: object) -> None:
+    """Forwards are those of the delivery year. Usage and shares are twelve months in a row, of recent years."""
+    months = sorted(Month(cell.year, cell.month) for cell in cells if cell.year and cell.month)
+    years = sorted({month.year for month in months})
+    if not months or not isinstance(delivery_year, int) or set(years) <= set(pointer.years or ()):
+        return
+    first, last = Month(delivery_year, 6), Month(delivery_year + 1, 5)
+    if not key.startswith("forward_"):
+        first = Month(delivery_year - _YEARS_OF_HISTORY, 1)
+        last = Month(delivery_year + 1, 12)
+    in_a_row = (months[-1].year - months[0].year) * 12 + months[-1].month - months[0].month < len(MONTHS)
+    if pointer.years or not (in_a_row and first <= months[0] and months[-1] <= last):
+        wanted = f"the link says years = {pointer.years}" if pointer.years else None
+        wanted = wanted or f"a case for {delivery_year} takes twelve months in a row within {first} to {last}"
+        raise BgsError(
+            f"{file.place(cells[0].row, cells[0].column)}: {cells[0].name} is dated {months[0]} to {months[-1]}, but "
+            f"{wanted}. Correct the table, or confirm its years in the link with years = {years}."
+        )
+
+
 def in_a_case(error: BgsError, where: str) -> BgsError:
     """A reader's error, with a link's keys in place of the flags of `bgs ingest`."""
     cause = str(error).replace("--decimal", "decimal =").replace("--date-order", "date_order =")
@@ -168,7 +196,7 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
     where = f"{draft.source}: {dotted(at)}"
     if key not in _UNITS:
         raise BgsError(f"{where}: cannot come from a table; only {', '.join(_UNITS)} can.")
-    pointer = validate(Pointer, draft.get(at), where)
+    pointer = validate(YearPointer, draft.get(at), where)
     if owner == "*" and pointer.name:
         raise BgsError(f"{where}: name picks one of the table's {group}, so give it under that one.")
     options = ReadOptions(decimal=pointer.decimal, date_order=pointer.date_order)
@@ -192,6 +220,7 @@ def fill(draft: Draft, at: Key, names: list[str], folder: Path, read: list[Path]
                 fix = f'If it is spelt otherwise, give {name} its own {key} with name = "NAME".'
                 raise file.table.unclear(f"has no {wanted[0]}, only {listed(list(spelt))}. {fix}")
             own = _in_order(file, own, key in _MONTHLY)
+            _check_years(file, own, pointer, key, draft.get(("delivery_year",)))
             numbers = numbers_in(file, own, pointer, _UNITS[key], reader)
             places = [Origin(file.place(cell.row, cell.column).replace(str(read[-1]), pointer.file)) for cell in own]
             draft.set((group, name, key), numbers if key in _MONTHLY else numbers[0], places[0])

@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 
 import polars as pl
 
+from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.calendar.frames import hours
 from bgs_pipeline.core.errors import counted, listed
 from bgs_pipeline.readers import footnotes, taken
 from bgs_pipeline.readers.cells.labels import Labels
@@ -15,6 +18,7 @@ from bgs_pipeline.readers.curve_rows import SKIP, TERM, CurveRows
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.layouts.markets import markets_in_file_name
 from bgs_pipeline.readers.layouts.request import Request
+from bgs_pipeline.readers.overlaps import Quote, monthly_prices
 from bgs_pipeline.readers.plan import RecordPlan
 from bgs_pipeline.readers.report import Report
 from bgs_pipeline.tables import INPUTS
@@ -22,6 +26,11 @@ from bgs_pipeline.tables import INPUTS
 _SPEC = INPUTS["futures"]
 _FIELDS = [*_SPEC.key, *_SPEC.values, "strip"]
 _WORDS = {"rt": "real-time", "da": "day-ahead"}
+
+
+def _number(column: str) -> pl.Expr:
+    """A date's month, counted from the year 0."""
+    return pl.col(column).dt.year() * 12 + pl.col(column).dt.month()
 
 
 class CurveReader:
@@ -122,10 +131,29 @@ class CurveReader:
             f"{name} ({start:%Y-%m} to {end:%Y-%m})" for name, start, end in strips.unique(maintain_order=True).rows()
         ]
         self._notes.append(
-            f"Spread {counted(len(spans), 'strip')} over their months, each at its one price: {listed(spans, 12)}. "
-            "Where contracts overlap, the shorter strip wins the month."
+            f"Spread {counted(len(spans), 'strip')} over their months: {listed(spans, 12)}. "
+            "Where contracts overlap, each keeps its quoted average, by hours."
         )
-        spread = rows.with_columns(step=pl.int_ranges(months)).explode("step")
-        return spread.with_columns(
+        spread = rows.with_columns(start=_number("contract_month"), step=pl.int_ranges(months)).explode("step")
+        spread = spread.with_columns(
             first.dt.offset_by(pl.format("{}mo", "step")), strip=pl.when(months > 1).then(TERM).otherwise("strip")
-        ).filter(months == months.min().over(_SPEC.key))
+        )
+        curve = [name for name in _SPEC.key if name != "contract_month"]
+        overlaps = ((pl.len() > 1) & (months.max() > 1)).over(_SPEC.key)
+        spread = spread.with_columns(overlaps=overlaps).with_columns(pl.col("overlaps").any().over(curve))
+        days = hours(spread.select(first.min()).item(), Month.of(spread.select(first.max()).item()).last_day)
+        counts = days.group_by(pl.col("period").cast(pl.String), _number("date")).len()
+        in_month = {(period, month): count for period, month, count in counts.rows()}
+        shaped = [self._shaped(each, in_month) for each in spread.filter("overlaps").partition_by(curve)]
+        return pl.concat([spread.filter(~pl.col("overlaps")), *shaped]).filter(months == months.min().over(_SPEC.key))
+
+    def _shaped(self, curve: pl.DataFrame, in_month: dict[tuple[str, int], int]) -> pl.DataFrame:
+        contracts = curve.filter(step=0).select("start", "months", "usd_per_mwh", TERM, "table", ROW)
+        quotes = [
+            Quote(range(start, start + months), Fraction(str(price)), name, self._tables[table][0].place(row))
+            for start, months, price, name, table, row in contracts.rows()
+        ]
+        period = curve["period"][0]
+        prices = monthly_prices(quotes, lambda month: in_month[period, month], self._notes)
+        by_month = {month: float(price) for month, price in prices.items()}
+        return curve.with_columns(usd_per_mwh=_number("contract_month").replace_strict(by_month))

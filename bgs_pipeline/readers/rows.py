@@ -6,9 +6,8 @@ import polars as pl
 
 from bgs_pipeline.core import limits, names
 from bgs_pipeline.core.errors import BgsError, counted
-from bgs_pipeline.readers.formats.grid import ROW, Table
+from bgs_pipeline.readers.formats.grid import ROW, TOTAL, Table
 
-_TOTAL = re.compile(r"\s*(grand |sub-?)?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count)\b", re.IGNORECASE)
 _LIKE_A_DATE = re.compile(r"\s*(\d+[-/.]\d|\d+\s*$)")
 _NUMBER = re.compile(r"[\s$(+-]*[\d.,]*\d[\d.,)\s]*(e[+-]?\d+)?")
 
@@ -45,7 +44,7 @@ class DataRows:
         footnote = not any(map(_NUMBER.fullmatch, values)) and (not values or " " in first)
         if _LIKE_A_DATE.match(key) or len(self._below) > limits.ROWS_ABOVE_HEADER:
             raise error
-        if not footnote and not any(map(_TOTAL.match, texts)):
+        if not footnote and not any(map(TOTAL.match, texts)):
             raise error
         self._below.append((row, error))
         if footnote:

@@ -89,16 +89,19 @@ def test_strips_are_spread_and_named(bgs):
     ]
 
 
-def test_the_shorter_strip_wins_on_any_sheet_unless_it_is_blank(bgs):
+def test_contracts_overlap_across_sheets_unless_they_are_blank(bgs):
     header = ["Term", "Peak"]
     path = book(
         Months=[header, ["F27", 90.5], ["Feb-27", None], [datetime(2027, 5, 1), 41]],
         Strips=[header, ["Q1 27", 70], ["Calendars"], [2027, 55]],
     )
     bgs("ingest", "futures", path, *FLAGS)
+    # 2027 has 4,096 peak hours: 320, 320 and 368 in its first three months, and 320 in May.
+    quarter = pytest.approx((70 * 1008 - 90.5 * 320) / 688)
+    year = pytest.approx((55 * 4096 - 70 * 1008 - 41 * 320) / 2768)
     assert table("futures").sort("contract_month").select("usd_per_mwh", "strip").rows()[:6] == [
-        *[(90.5, None), (70, "Q1 27"), (70, "Q1 27")],
-        *[(55, "2027"), (41, None), (55, "2027")],
+        *[(90.5, None), (quarter, "Q1 27"), (quarter, "Q1 27")],
+        *[(year, "2027"), (41, None), (year, "2027")],
     ]
 
 
@@ -193,7 +196,7 @@ def test_a_sheet_per_hub(bgs):
         (f"{TITLE}Month,Peak\n6/1/2026,1\n6/2/2026,2\n", "row 4, column 'Month'"),
         (f"{TITLE}Month,Peak\nJun-26,1\nWinter 27,2\n", "names its months"),
         (f"{TITLE}Month,Peak,Wrap\nJun-26,1,x\n", "row 3, column 'Wrap'"),
-        (f"{TITLE}Month,Peak\nJul-Aug 26,1\nAug-Sep 26,2\n", "another value"),
+        (f"{TITLE}Month,Peak\nJul-Aug 26,1\nJul-Aug 26,2\n", "another value"),
         (f"{TITLE}Month,End,Peak\nJul-26,Aug-26,1\n", "may end a strip"),
         (f"{LONG}\n2/3/2026,PJM WH,Jun-26,7x24,1\n", "other blocks"),
         (f"{LONG}\n2/3/2026,PJM WH,Jun-26,Shoulder,1\n", "not a period"),

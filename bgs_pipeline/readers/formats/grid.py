@@ -1,5 +1,6 @@
 """What every file format is reduced to: rows of cells, then a table under a header."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,6 +16,7 @@ ROW = "row"
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
 SAMPLE_ROWS = 60
+TOTAL = re.compile(r"\s*(grand |sub-?)?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count)\b", re.IGNORECASE)
 
 
 def check_width(label: str, columns: int) -> None:

@@ -13,6 +13,7 @@ import polars as pl
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.text import EIGHT_BIT, SIXTEEN_BIT, decoded
+from bgs_pipeline.readers.formats import short_rows
 from bgs_pipeline.readers.formats.grid import ROW, SAMPLE_ROWS, Grid, frame_of
 from bgs_pipeline.readers.formats.unpack import Member
 
@@ -75,7 +76,8 @@ def grids(member: Member, scratch: Path) -> list[Grid]:
                 offsets.append(ends[reader.line_num - 1])
         except csv.Error:
             pass  # the rows so far still tell whether this separator gives a header
-        found.append(Grid(member.label, top, partial(_body, member.label, path, separator, offsets), None, separator))
+        body = partial(_body, member.label, path, separator, top, offsets)
+        found.append(Grid(member.label, top, body, None, separator))
     return found
 
 
@@ -100,7 +102,7 @@ def _cut(data: bytearray, before: int) -> int:
 
 
 def _body(
-    label: str, path: Path, separator: str, offsets: list[int], header: int, width: int
+    label: str, path: Path, separator: str, top: list[list[str]], offsets: list[int], header: int, width: int
 ) -> Iterator[pl.DataFrame]:
     row, position, size = header + 2, offsets[header], path.stat().st_size
     # A header of our own, one column wider than the file's, brings out rows that have too many cells.
@@ -116,15 +118,18 @@ def _body(
             if not cut:
                 raise _too_long(label, row)
             position += cut
-            chunk = _parse(label, b"".join([names, memoryview(data)[:cut]]), separator, width + 1, row)
+            text = b"".join([names, memoryview(data)[:cut]])
+            chunk = _parse(label, text, separator, width + 1, row)
             spare = chunk[str(width)]
             if spare.null_count() < len(spare) and (filled := (spare.str.strip_chars() != "").arg_true()).len():
                 hint = "Put quotes around a number or name that has the separator in it."
                 raise BgsError(
                     f"{label}, row {chunk[ROW][filled[0]]}: has more cells than the header's {width}. {hint}"
                 )
-            row += chunk.height
-            yield chunk.drop(spare.name)
+            row, chunk = row + chunk.height, chunk.drop(spare.name)
+            if width == len(top[header]):  # a printed page has no header to be measured against
+                short_rows.check(label, chunk, text, separator, top[header], position >= size)
+            yield chunk
 
 
 def _is_sparse(data: bytearray, cut: int, width: int) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from bgs_pipeline.core.names import ZONE_G
-from bgs_pipeline.readers.layouts.contracts import Cells, Contracts, Settlements
+from bgs_pipeline.readers.layouts.contracts import Contracts, Settlements
 
 _CONTRACTS = Contracts(
     western_hub={"rt": [("L1", "N9"), ("JM", "JP")], "da": [("J4", "E4")]},
@@ -27,12 +27,6 @@ _CONTRACTS = Contracts(
 )
 
 
-def _is_monthly_future(cells: Cells) -> pl.Expr:
-    """A monthly contract's MMY is YYYYMM, or that with the day 00; a daily one has its day."""
-    is_daily = cells("mmy").str.contains(r"^\d{6}(0[1-9]|[1-3]\d|[wW]\d)")
-    return (cells("sectyp").str.to_uppercase() == "FUT") & ~is_daily.fill_null(False)
-
-
 OLD = Settlements(
     name="CME settlements",
     about="CME's settlement file",
@@ -47,6 +41,7 @@ OLD = Settlements(
     },
     code="productsymbol",
     price="settle",
+    described_by=("productdescription",),
     month=lambda cells: pl.format("{}-{}", cells("contractyear"), cells("contractmonth")),
 )
 CURRENT = replace(
@@ -55,6 +50,9 @@ CURRENT = replace(
     columns={"location": "sym", "period": "sectyp", "contract_month": "mmy", "trade_date": "bizdt"},
     code="id|sym",
     price="settleprice",
-    is_monthly_future=_is_monthly_future,
+    described_by=("sym",),
+    types=("sectyp", "FUT", "OO[A-Z]|OPT|COMBO|MLEG|FWD"),
+    # A monthly contract's MMY is YYYYMM, or that with the day 00; a daily one has its day.
+    is_daily=lambda cells: cells("mmy").str.contains(r"^\d{6}(0[1-9]|[1-3]\d|[wW]\d)"),
     month=lambda cells: cells("mmy").str.replace(r"^(\d{6})(00)?(\.0+(e0)?)?$", "${1}"),
 )

@@ -38,6 +38,7 @@ LAYOUT = Settlements(
     columns={"location": "contract", "period": "contracttype", "contract_month": "strip", "trade_date": "tradedate"},
     code="contract",
     price="settlementprice",
+    described_by=("hub", "product"),
     # An option is listed under the code of its future, as type C or P.
-    is_monthly_future=lambda cells: cells("contracttype").str.to_uppercase() == "F",
+    types=("contracttype", "F", "[CPD]"),
 )
