@@ -82,7 +82,9 @@ def test_a_contract_with_a_damaged_code_is_refused(bgs, text, cause):
 
 
 def test_other_products_are_counted(bgs):
-    out = bgs("ingest", "futures", write("day.csv", CME + "2026-02-03,NG,FUT,202609,3.5,\n")).out
+    out = bgs(
+        "ingest", "futures", write("day.csv", CME + "2026-02-03,NG,FUT,202609,3.5,\nTotal,,,810430,205.25,\n")
+    ).out
     assert "1 row of other products" in out and table("futures").height == 3
 
 

@@ -95,9 +95,8 @@ class Settlements(Layout):
                     raise table.error(row, column(table, header), cause)
             if self.month:
                 rows = rows.with_columns(self.month(cells).alias(when[1]))
-            self._check_codes(
-                table, rows.filter(text(price).str.contains(r"\d"), text(at["contract_month"]) != ""), when
-            )
+            is_contract = [text(each).str.contains(r"\d") for each in (price, at["trade_date"], at["contract_month"])]
+            self._check_codes(table, rows.filter(is_contract), when)
             rows = rows.filter(pl.col("rank") == pl.col("rank").min().over("location", "product", *when))
             if (left := chunk.join(rows, on=ROW, how="anti").filter(text(code) != "")[ROW]).len():
                 count = counted(left.len(), "row")
