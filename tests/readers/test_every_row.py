@@ -160,3 +160,10 @@ def test_a_linked_table_of_other_years_needs_confirming():
 def test_other_years_are_refused(year_of, options):
     with pytest.raises(BgsError, match="confirm its years"):
         linked(year_of, **options)
+
+
+def test_a_linked_table_that_is_cut_off_is_refused():
+    write("t.csv", "Month,On-peak,Off-peak\n" + "\n".join(f"{month},45.5,30.5" for month in range(1, 13))[:-8])
+    write("c.toml", 'extends = "pseg-2022"\nmarkets.PJM.forward_peak = { file = "t.csv", column = "On-peak" }\n')
+    with pytest.raises(BgsError, match="row 13: the last row is short"):
+        cases.load("c.toml")
