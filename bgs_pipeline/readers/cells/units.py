@@ -28,6 +28,7 @@ _UNIT_HEADER = re.compile(
 )
 _NO_UNIT = re.compile(r"[\d\W]*|usd|n/?a|lots?|contracts?", re.IGNORECASE)
 _HINT = re.compile(r"(?<![a-z])(?<![\d.] )(?<!\d)(cents?|¢|mills?|[€£]|eur|gbp|cad|(per |/)kwh?)(?![a-z])", re.I)
+_UNREAD = re.compile(r"(?<![A-Za-z])(Wh|(?i:[km]var?h?))(?![A-Za-z])|(?<=\()W(?=\))")
 TITLE_SCALE = re.compile(
     r"(?:^|[(\[;,:]|\b(?:values?|figures|amounts|numbers|data|loads?|usage|energy|plas?|prices?|rates?|are|shown))\s*"
     r"\(?(?:in\s+)?(hundreds|thousands|millions|billions|'?000'?s?|x ?1,?000|1,?000s)\s*(?:$|[)\];,.]|except|unless)",
@@ -145,6 +146,8 @@ class _Declarations:
 
     def _check_measure(self, is_declared: bool, is_given: bool) -> None:
         units = said_in(self.header, self._priced).units
+        if not (self._priced or units) and (unread := _UNREAD.search(self.header)):
+            raise self._error(f"its unit, {unread[0]}, is not read. Convert the values and the header to kWh or kW.")
         if self._column is None or not units or self._fitting(self.header):
             return
         if self._priced and units[0].measure == "price without a period":

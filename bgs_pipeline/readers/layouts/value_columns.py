@@ -29,7 +29,8 @@ _ANY_VALUE = ("value", "quantity", "qty", "amount", "intervalvalue")
 _BESIDE_A_LOAD = re.compile(r"\b(loss(es)?|ufe|unaccounted|forecast|generation|exports?)\b")
 _A_CHANNEL = re.compile(
     r"\b((im|ex)port(s|ed)?|deliver(ed|y)|del|received?|rec|returned|net|gross|generat(ed|ion)|produc(ed|tion)|"
-    r"consum(ed|ption)|(in|out)flow|(to|from) grid|feed in|channel)\b"
+    r"consum(ed|ption)|(in|out)flow|(to|from) grid|feed in|channel|purchased|sold|grid|gas)\b|"
+    r"^(in|out|value|meter( number| no| id)?)$"
 )
 """What one meter measures. Such columns are never classes or utilities."""
 
