@@ -72,7 +72,8 @@ def _unit(match: re.Match[str], text: str, priced: bool, joint: str) -> Unit | N
     prefix = (match["prefix"] or match["spelt"])[0]
     watts = f"{prefix if prefix == 'k' else prefix.upper()}W{'h' if match['hours'] else ''}"
     money = match["money"] or ""
-    is_bare_price = priced and match["period"] and " " not in joint and not match["hours"]
+    is_joined = " " not in joint or text.endswith(("rate ", "price "), 0, match.start())
+    is_bare_price = priced and match["period"] and is_joined and not match["hours"]
     if not (money or match["per"] or is_bare_price):
         return Unit("amount", watts, _MEGAWATTS[prefix])
     if not money and (watts == "kWh" or re.search(r"(?:[€£]|eur|gbp|cad) *$", text[: match.start()])):
