@@ -7,7 +7,8 @@ from dataclasses import replace
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells.unit_words import is_a_unit, said_in
 from bgs_pipeline.readers.formats.grid import Table, check_width
-from bgs_pipeline.readers.headers import FIELDS, TERM_HEADERS, hour_label, is_known, time_header
+from bgs_pipeline.readers.headers import FIELDS, TERM_HEADERS, is_known, time_header
+from bgs_pipeline.readers.time.labels import hour_label
 
 _DATA = re.compile(r"[\s$(+-]*\.?\d")
 _HOUR_RANGE = re.compile(r"\(?[01] ?(-|to) ?2[345]\)?")

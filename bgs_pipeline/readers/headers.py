@@ -54,10 +54,6 @@ _TIME_WORDS = re.compile(
     "(?P<eastern>ept|eastern(?!standard)|prevailing|et)|"
     "(?P<other>[ecmp][sd]t|[cmp]p?t|(?:eastern|central|mountain|pacific)(?:standard)?|standard))+"
 )
-_HOUR_LABEL = re.compile(
-    r"(?P<word>he|hb|hour[\s_]*ending|hour[\s_]*beginning|hour|hr|h)?[\s_]*(?P<hour>\d{1,2})(?:\.0+|:00(?::00)?)?"
-    r"\s*(?:(?P<half>[ap])m|(?P<repeat>\*|x|r|b|\(?dst\)?|\(2\)))?"
-)
 
 
 @dataclass(frozen=True)
@@ -72,6 +68,7 @@ class HourLabel:
     repeat: bool
     """Marked as the second of the two hours that autumn's clock change gives one number."""
     marks: Marks | None
+    minute: int = 0
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
@@ -95,6 +92,11 @@ def time_header(header: str) -> TimeHeader | None:
     )
 
 
+def names_a_date(header: str) -> bool:
+    """Whether a header ends in a word for a date, as `RdgDate` and `RECORDING_DT` do."""
+    return bool(re.search(r"(?:[\s_-](?i:date|dt)|[a-z](?:Date|Dt)|^(?i:(?:read|rdg|usage)date))$", header.strip()))
+
+
 def time_words(header: str) -> TimeHeader:
     """What any header says of a time, for a column that the user has named as one."""
     if whole := time_header(header):
@@ -105,19 +107,6 @@ def time_words(header: str) -> TimeHeader:
     is_offset = re.search(r"(?i)(utc|gmt) ?[+\u2212-] ?0?[1-9]", header)
     zone = "other" if is_offset or len(zones) > 1 else zones.pop() if zones else None
     return TimeHeader(marks.pop() if len(marks) == 1 else None, zone)
-
-
-def hour_label(text: str) -> HourLabel | None:
-    """`7`, `HE07`, `2*`, `02X`, `7:00` or `7 PM`."""
-    match = _HOUR_LABEL.fullmatch(text.strip().lower())
-    if match is None or int(match["hour"]) > (12 if match["half"] else 25):
-        return None
-    number = int(match["hour"]) % 12 + (12 if match["half"] == "p" else 0) if match["half"] else int(match["hour"])
-    word = fold(match["word"] or "")
-    marks: Marks | None = (
-        "ending" if word in ("he", "hourending") else "beginning" if word in ("hb", "hourbeginning") else None
-    )
-    return HourLabel(number, bool(match["repeat"]), marks)
 
 
 def _spellings(header: str) -> tuple[str, str]:
@@ -183,7 +172,7 @@ def missing_column(table: Table, field: str, flag: str | None = None) -> BgsErro
 def _score(row: list[str], wanted: set[str]) -> tuple[int, int]:
     cells = [cell for cell in row[: limits.COLUMNS] if cell.strip() and len(cell) <= limits.NAME_CHARACTERS]
     words = [cell for cell in cells if not cell.strip()[0].isdigit() or fold(cell) in wanted]
-    known = sum(fold(cell) in wanted or is_known(cell) for cell in words)
+    known = sum(fold(cell) in wanted or is_known(cell) for cell in words) or any(map(names_a_date, words))
     return (known, len(cells)) if len(cells) > 1 or any(fold(cell) in wanted for cell in cells) else (0, 0)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 import polars as pl
 
@@ -65,7 +66,9 @@ class HourlyReader:
                 for origin, value in enumerate(plan.values, first_origin)
                 if not plan.averaged and intervals.is_energy(table, value.column, self.options.unit)
             ]
-            yield intervals.whole_hours(pl.concat(readings), hours.step, summed, self.place, self.notes)
+            yield intervals.whole_hours(
+                pl.concat(readings), hours.step, hours.marks == "ending", summed, self.place, self.notes
+            )
 
     def _readings(self, table: Table, plan: HourlyPlan, hours: Hours) -> Iterator[pl.DataFrame]:
         numbers, first_origin = Numbers(table, self.options, self.notes), len(self.origins)
@@ -92,7 +95,7 @@ class HourlyReader:
                         ROW: chunk[ROW],
                         "position": position,
                     }
-                    | ({intervals.MINUTE: slots[intervals.MINUTE].gather(position)} if hours.step else {})
+                    | ({intervals.SECOND: slots[intervals.SECOND].gather(position)} if hours.step else {})
                     | verified
                 ).with_columns(origin=pl.lit(origin, pl.UInt32))
                 cells = cells.drop_nulls("series") if ids.has_nulls() else cells
@@ -160,8 +163,8 @@ class HourlyReader:
     def _settle(self, table: Table, plan: HourlyPlan, hours: Hours, cells: pl.DataFrame) -> pl.DataFrame:
         changes = ClockChanges(table, plan.clock.zone, hours.style, self.options.hour_25, self.notes)
         # Spring days first: how they are numbered bears on the autumn's hour 25.
-        minute = pl.col(intervals.MINUTE) if hours.step else pl.lit(0)
-        cells = cells.with_columns(run=pl.col("series").cast(pl.Int64) * 60 + minute).sort(
+        second = pl.col(intervals.SECOND) if hours.step else pl.lit(0)
+        cells = cells.with_columns(run=pl.col("series").cast(pl.Int64) * 3600 + second % 3600).sort(
             pl.col("day").dt.month(),
             "day",
             "run",
@@ -169,16 +172,21 @@ class HourlyReader:
             "origin",
             descending=[False] * 3 + [bool(hours.descending), False],
         )
-        days: dict[tuple[object, ...], list[Cell]] = {}
+        days: dict[tuple[int, date], list[Cell]] = {}
         listed = cells.select("run", "day", "number", "repeat", "value", ROW, "origin")
         for run, day, number, repeat, value, row, origin in listed.iter_rows():
             days.setdefault((run, day), []).append(
                 Cell(number, repeat, value is None, value == 0, row, self.origins[origin][1])
             )
-        starts = [start for (_, day), group in days.items() for start in changes.place(day, group)]  # type: ignore[arg-type]
-        return (
-            cells.with_columns(hour_start=pl.Series(starts, dtype=INSTANT)).drop("run", *SLOT).drop_nulls("hour_start")
-        )
+        starts = [
+            start
+            for (run, day), group in days.items()
+            for start in ([None] * len(group) if run % ((hours.step or 60) * 60) else changes.place(day, group))
+        ]
+        cells = cells.with_columns(hour_start=pl.Series(starts, dtype=INSTANT))
+        if hours.step:
+            cells = intervals.beside_regular(cells, hours.step, hours.marks == "ending", bool(hours.descending))
+        return cells.drop("run", *SLOT).drop_nulls("hour_start")
 
     def blank_notes(self) -> list[str]:
         what = "blank or zero cell" if self.options.zeros == "missing" else "blank cell"

@@ -5,23 +5,27 @@ import re
 from bgs_pipeline.core.calendar import EASTERN
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.asking import UnsettledError
+from bgs_pipeline.readers.cells.header_words import is_numeric
 from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.headers import (
+    HourLabel,
     Marks,
     TimeHeader,
     find_column,
-    hour_label,
     mapped,
     missing_column,
+    names_a_date,
     time_header,
     time_words,
 )
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock
+from bgs_pipeline.readers.time.labels import family, hour_label, read_labels
 
 TIME_FIELDS = {"hour_start": "beginning", "hour_end": "ending", "time": None, "date": None, "hour": None}
 _TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00|12:00(:00)? ?am)\d\d?:\d\d|^\d{5}[.,]\d*[1-9]", re.IGNORECASE)
 _OWN_OFFSET = re.compile(r":\d\d(\.\d+)?\s*([ap]m\s*)?(z|utc|gmt|[ecp][sd]t|[+-]\d\d:?(\d\d)?)$", re.IGNORECASE)
+_BARE_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?\s*([ap]m)?", re.IGNORECASE)
 _HOUR_HEADER = re.compile(r"he|hb|(hour|hr)(ending|beginning|number)?")
 _ZONE_IN_TITLE = re.compile(
     r"\b(UTC|GMT|[ECMP]ST|[CMP]PT|(?i:(eastern standard|central|mountain|pacific) (\w+ )?time))\b"
@@ -30,6 +34,9 @@ _ZONE_IN_TITLE = re.compile(
 
 def _time_columns(table: Table, request: Request) -> dict[int, TimeHeader]:
     found = {at: meaning for at, header in enumerate(table.headers) if (meaning := time_header(header))}
+    if all(_is_hours(table, at) or _mostly(table, at, _BARE_TIME.fullmatch) for at in found):
+        dates = [at for at, header in enumerate(table.headers) if names_a_date(header) and at not in found]
+        found |= {at: time_words(table.headers[at]) for at in dates if len(dates) == 1}
     chosen = {}
     for field, marks in TIME_FIELDS.items():
         if (at := mapped(table, request.options, field)) is not None:
@@ -49,10 +56,16 @@ def _mostly(table: Table, column: int, test: object) -> bool:
     return callable(test) and sum(bool(test(text)) for text in sample) * 2 > len(sample)
 
 
+def _is_hours(table: Table, column: int) -> bool:
+    """Whether a column holds hours, times such as `0015`, or the numbers of a day's intervals."""
+    are_numbers = _mostly(table, column, lambda text: len(text) < 5 and text.isdecimal())
+    return _mostly(table, column, hour_label) or (are_numbers and len(set(table.sample(column))) > 1)
+
+
 def find_clock(table: Table, request: Request, usual: Marks | None = None, across: bool = False) -> Clock:
     """`usual` is the layout's convention. With `across`, the hours are in the header and only a date is wanted."""
     columns = _time_columns(table, request)
-    hours = [at for at in columns if _mostly(table, at, hour_label)]
+    hours = [at for at in columns if _is_hours(table, at)]
     dated = [at for at in columns if at not in hours and not _mostly(table, at, str.isalpha)]
     if not dated and not (dated := [at for at in columns if fold(table.headers[at]) == "hourstart"]):
         raise missing_column(table, "date" if across or hours else "hour_start")
@@ -75,6 +88,39 @@ def find_clock(table: Table, request: Request, usual: Marks | None = None, acros
     settled = zone_column is not None or _mostly(table, column, _OWN_OFFSET.search)
     marks = request.options.hours or said or usual or _marks_in_titles(table)
     return Clock(column, marks, _zone(table, request, meanings, settled), hour, zone_column)
+
+
+def _tells_of_time(table: Table, columns: list[int]) -> bool:
+    """`Meter 1` to `Meter 24` are series, not hours. A unit or a word for a time makes them hours."""
+    header = table.headers[columns[0]]
+    words = re.search(r"(?i)(?<![a-z])int|hour|hr|period|[km]w|(?<![a-z])h[eb]?(?![a-z])|\d:\d\d|\d{4}", header)
+    is_stamped = any(_TIME_OF_DAY.search(text) for at in range(columns[0]) for text in table.sample(at))
+    return not family(header) or (
+        bool(words) and not is_stamped and not any(map(_HOUR_HEADER.fullmatch, map(fold, table.headers)))
+    )
+
+
+def intervals_across(table: Table, request: Request) -> dict[int, HourLabel]:
+    """The columns of a day's readings, if each row is a day. Columns of quality codes beside them are not readings."""
+    families: dict[str | None, list[int]] = {}
+    for at, header in enumerate(table.headers):
+        families.setdefault(family(header), []).append(at)
+    days = []
+    for columns in (columns for name, columns in families.items() if name is not None and len(columns) >= 23):
+        labels = read_labels(table.headers[at] for at in columns)
+        day = {at: labels[table.headers[at]] for at in columns if table.headers[at] in labels}
+        if len({label.number for label in day.values()}) >= 23 and _tells_of_time(table, columns):
+            days.append(day)
+    chosen = {mapped(table, request.options, field) for field in ("value", "mwh", "usd_per_mwh")}
+    days = (
+        [day for day in days if chosen & day.keys()]
+        or [day for day in days if any(is_numeric(table, at) for at in day)]
+        or days[:1]
+    )
+    if len(days) > 1:
+        firsts = " or ".join(repr(table.headers[min(day)]) for day in days)
+        raise table.unclear(f"the day's readings could start at {firsts}. Choose with --column value=HEADER.")
+    return days[0] if days else {}
 
 
 def has_own_zone(table: Table, clock: Clock) -> bool:

@@ -9,7 +9,7 @@ from bgs_pipeline.readers.formats.grid import Table
 from bgs_pipeline.readers.layouts.declared import WHOLE_ZONE, Hourly, column, note_other_utilities
 from bgs_pipeline.readers.layouts.request import Request
 
-_REGION, _DEMAND = "subregion|balancingauthority|respondent", "demandmw|mw|load"
+_REGION, _DEMAND = "subregion|subba|balancingauthority|respondent", "demandmw|mw|load"
 
 
 def _own_rows(table: Table, request: Request, chunk: pl.DataFrame) -> pl.DataFrame:
@@ -37,4 +37,5 @@ _FROM_GRIDSTATUS = Hourly(
 _FROM_EIA = replace(
     _FROM_GRIDSTATUS, headers=(_REGION, _DEMAND, "utctimeatendofhour"), stamp=("utctimeatendofhour",), marks="ending"
 )
-LAYOUTS = (_FROM_EIA, _FROM_GRIDSTATUS)
+_FROM_API = replace(_FROM_EIA, headers=("subba", "period", "value"), values="value", stamp=("period",))
+LAYOUTS = (_FROM_EIA, _FROM_API, _FROM_GRIDSTATUS)

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import hour_label, mapped, split_unit, time_header
+from bgs_pipeline.readers.headers import mapped, names_a_date, split_unit, time_header
 from bgs_pipeline.readers.layouts import spreadsheet
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock, HourlyPlan
+from bgs_pipeline.readers.time.labels import hour_label
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.0+)?)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _USED = ("consumed", "consumption", "usage")
@@ -33,9 +34,6 @@ def clock_of(table: Table, request: Request, found: HourlyPlan) -> Clock:
     """The plan's clock, unless the date stands beside times of day that are not all whole hours."""
     clock = found.clock
     if found.values[0].hour:
-        for header in table.headers:
-            if _TIME_OF_DAY.fullmatch(header) and not hour_label(header):
-                raise table.unclear(f"the column {header!r} is part of an hour. Give such readings a row each.")
         return clock
 
     def holds_times(at: int) -> bool:
@@ -51,6 +49,7 @@ def clock_of(table: Table, request: Request, found: HourlyPlan) -> Clock:
         if not holds_times(at) and not all(hour_label(text) or text.isalpha() for text in table.sample(at))
     ]
     date = mapped(table, request.options, "date")
+    date = clock.column if date is None and names_a_date(table.headers[clock.column]) and not dates else date
     if date is None and not dates:
         return clock
     marks = clock.marks

@@ -3,9 +3,9 @@
 from bgs_pipeline.core.calendar import EASTERN
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import hour_label
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import Clock, HourlyPlan, Value
+from bgs_pipeline.readers.time.labels import hour_label
 
 
 def plan(table: Table, request: Request) -> HourlyPlan | None:

@@ -1,17 +1,19 @@
 """Hourly data in the canonical layout, or in the layouts that people make.
 
-The time is a stamp, a date with an hour, or a date with the hours across. The values are one column,
+The time is a stamp, a date with an hour, or a date with its intervals across. The values are one column,
 or a column per class, utility or location.
 """
 
 from dataclasses import replace
 
 from bgs_pipeline.core import names
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.layouts.clock import find_clock
+from bgs_pipeline.readers.layouts import nyiso
+from bgs_pipeline.readers.layouts.clock import find_clock, intervals_across
 from bgs_pipeline.readers.layouts.markets import column_of_markets, plain_markets
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.layouts.value_columns import check_flags, find_values
@@ -26,15 +28,21 @@ def plan(table: Table, request: Request) -> HourlyPlan:
     }
     if request.kind == "lmp" and "market" not in named and (markets := column_of_markets(table)) is not None:
         named["market"] = markets
-    labels = {at: label for at, header in enumerate(table.headers) if (label := headers.hour_label(header))}
-    across = len(labels) >= 23
-    clock = find_clock(table, request, across=across)
+    labels = intervals_across(table, request)
+    across = bool(labels)
+    clock = find_clock(table, request, nyiso.marks_of_load(table, request), across)
     if across:
         for marks in {label.marks for label in labels.values()} - {None, request.options.hours}:
             if request.options.hours:
                 raise table.unclear(f"the headers say hour {marks}, but --hours says otherwise. Leave it out.")
         scale = divisor(table, request, None)
         values = [Value(at, scale, hour=label) for at, label in labels.items()]
+        used = {*labels, *named.values(), clock.column}
+        may_be_numbers = [
+            at for at in range(len(table.headers)) if header_words.is_numeric(table, at) or not table.sample(at)
+        ]
+        rest = [table.headers[at] for at in may_be_numbers if at not in used and table.headers[at]]
+        request.notes.extend([f"Passed over the columns {listed(rest)}."] if rest else [])
     else:
         values = find_values(table, request, clock, named)
     defaults = {"market": "rt"} if request.kind == "lmp" else {}

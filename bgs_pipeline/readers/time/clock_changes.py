@@ -23,6 +23,10 @@ class Cell(NamedTuple):
     row: int
     column: int
 
+    @property
+    def is_extra(self) -> bool:
+        return self.repeat or self.number == 25
+
 
 @dataclass
 class ClockChanges:
@@ -38,6 +42,9 @@ class ClockChanges:
     def place(self, day: date, cells: list[Cell]) -> Iterator[datetime | None]:
         """The start of each cell's hour, in UTC; None for a blank cell of an hour that the day does not have."""
         length = hours_in_day(day, self.zone)
+        if length != 25 or all(cell.number == 25 for cell in cells):
+            # A column for autumn's extra hour is often filled with zeros on the other days.
+            cells = [cell._replace(blank=True, zero=False) if cell.zero and cell.is_extra else cell for cell in cells]
         if length == 23:
             cells = self._without_filler(day, cells)
         filled = Counter(cell.number for cell in cells if not cell.blank)
@@ -53,7 +60,7 @@ class ClockChanges:
             if self._25_is_last(day, cells):
                 return self._elapsed(day, cells, length)
             cells = [cell._replace(number=2, repeat=True) if cell.number == 25 else cell for cell in cells]
-        elif length == 25 and self.style == "ending" and filled[1] == 2 and filled[2] == 1:
+        elif length == 25 and self.style != "beginning" and filled[1] == 2 and filled[2] == 1:
             # Ends as the clock shows them: 01:00 twice, then 02:00.
             second = [cell for cell in cells if cell.number == 1][1]
             cells = [

@@ -12,11 +12,12 @@ from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.asking import UnsettledError
 from bgs_pipeline.readers.cells.dates import OFFSETS, WALL, Dates
 from bgs_pipeline.readers.formats.grid import ROW, Table
-from bgs_pipeline.readers.headers import HourLabel, Marks, hour_label
+from bgs_pipeline.readers.headers import HourLabel, Marks
 from bgs_pipeline.readers.plan import HourlyPlan
 from bgs_pipeline.readers.rows import DataRows
 from bgs_pipeline.readers.time.clock_changes import Style
-from bgs_pipeline.readers.time.intervals import MINUTE, MINUTE_US, step_of
+from bgs_pipeline.readers.time.intervals import MINUTE_US, SECOND, step_of
+from bgs_pipeline.readers.time.labels import family, read_labels, step_of_labels
 from bgs_pipeline.readers.time.midnight import MIDNIGHT, closes_its_day
 
 _WHICH_END = "the file does not say whether a time is its hour's beginning or end. Give --hours beginning or ending."
@@ -42,6 +43,16 @@ def _with_start(slots: pl.DataFrame, zone: str) -> pl.DataFrame:
     return slots.with_columns(hour_start=pl.when(pl.col("number") <= 24).then(start).cast(INSTANT))
 
 
+def _closed(stamps: pl.DataFrame) -> pl.DataFrame:
+    """An end may be written as its interval's last minute: all of them, as 00:14 is, or only the day's, as 23:59."""
+    wall = pl.col("wall")
+    is_short, minute_of_day = wall.dt.minute() % 5 == 4, wall.dt.hour().cast(pl.Int32) * 60 + wall.dt.minute()
+    is_last = (is_short & (is_short.mean() > 0.5)) | ((minute_of_day == 1439) & ~(minute_of_day == 1438).any())
+    return stamps.with_columns(
+        wall=pl.when(is_last).then(wall.dt.truncate("1m") + timedelta(minutes=1)).otherwise(wall)
+    )
+
+
 class Hours:
     """Reads the time cells of one table, chunk by chunk."""
 
@@ -55,10 +66,12 @@ class Hours:
         self.marks: Marks | None = plan.clock.marks
         self.descending: bool | None = None
         self._known: pl.DataFrame | None = None
-        self.step: int | None = None
+        self.step = step_of_labels(self._header_hours)
         """The minutes between readings, if they come more often than hourly."""
-        numbers = [label.number for label in self._header_hours]
+        numbers = [label.number for label in self._header_hours if not (label.minute or label.repeat)]
         self._midnight_is_last = numbers[-2:] == [23, 0] if numbers else None
+        self._labels: dict[str, HourLabel] = {}
+        self._is_averaged = plan.averaged
 
     @property
     def style(self) -> Style:
@@ -77,6 +90,11 @@ class Hours:
                 self._known = found if self._known is None else pl.concat([self._known, found], rechunk=True)
             stamp = self._positions(cells)
         chunk = self.rows.keep(chunk.with_columns(stamp=stamp), stamp.is_not_null())
+        if self._clock.hour_column is not None and chunk.height:
+            texts = chunk[str(self._clock.hour_column)].drop_nulls().unique().cast(pl.String)
+            self._labels = read_labels({*self._labels, *(text for text in texts if family(text) == "")})
+            if self.descending is None:
+                self.step = step_of_labels(self._labels.values())
         if self.descending is None and chunk.height:
             self.descending = self._runs_backwards(chunk.head(5000))
         return chunk
@@ -111,8 +129,8 @@ class Hours:
         assert self._known is not None
         order = self._known["wall"].gather(chunk["stamp"]).cast(pl.Int64)
         if self._clock.hour_column is not None:
-            labels = [hour_label(str(text)) for text in chunk[str(self._clock.hour_column)]]
-            order = order + pl.Series([label.number if label else 0 for label in labels])
+            labels = [self._labels.get(text) for text in chunk[str(self._clock.hour_column)].cast(pl.String)]
+            order = order + pl.Series([label.number * 60 + label.minute if label else 0 for label in labels])
         return bool(order.diff().sign().sum() < 0) and not self._header_hours
 
     def _refuse(self, chunk: pl.DataFrame, column: int, texts: pl.Series, cause: str) -> None:
@@ -122,14 +140,14 @@ class Hours:
 
     def _as_slots(self, stamps: pl.DataFrame, chunk: pl.DataFrame) -> pl.DataFrame:
         wall = pl.col("wall")
+        if self.marks == "ending" and not self._is_averaged:
+            stamps = _closed(stamps)
         past = (wall.cast(pl.Int64) - pl.col("offset").fill_null(0).cast(pl.Int64) * MINUTE_US) % HOUR_US
         if self._known is None:
             self.step = step_of(stamps.select(past).to_series())
-        between = stamps.filter(past % ((self.step or 60) * MINUTE_US) != 0)
-        cause = "is not on the hour. Give hourly data, or readings at a regular interval that divides an hour."
-        if self.step:
-            cause = f"is off the {self.step}-minute steps of the other readings. Correct it, or remove the row."
-        self._refuse(chunk, self._clock.column, between["text"], cause)
+        if not self.step:
+            cause = "is not on the hour. Give hourly data, or readings at a regular interval that divides an hour."
+            self._refuse(chunk, self._clock.column, stamps.filter(past != 0)["text"], cause)
         if self._known is None and stamps.height > 1 and not stamps["timed"].any():
             self._refuse(chunk, self._clock.column, stamps["text"], "has no time of day. Give hourly data.")
         self.marks = self.marks or self._marks_of_stamps(stamps)
@@ -140,8 +158,9 @@ class Hours:
         if self.step:
             # Each reading takes the stamp of its whole hour.
             shift = -past % HOUR_US if self.marks == "ending" else -past
+            into_hour = HOUR_US - shift if self.marks == "ending" else past
             stamps = stamps.with_columns(
-                (past // MINUTE_US).cast(pl.Int8).alias(MINUTE), wall=wall + pl.duration(microseconds=shift)
+                (into_hour // 1_000_000).cast(pl.Int16).alias(SECOND), wall=wall + pl.duration(microseconds=shift)
             )
         # A slot has no minutes, so an offset such as +05:30 gives up its half hour.
         spare = pl.col("offset") % 60
@@ -163,18 +182,21 @@ class Hours:
         self._notes.append("Read each time as the end of its hour, as the file's own times show.")
         return "ending"
 
-    def _number(self, label: HourLabel, among: list[HourLabel]) -> int:
-        """A label's hour-ending number, or 0 if it has none."""
-        if self._midnight_is_last and self.marks != "beginning":
+    def _slot(self, label: HourLabel, among: list[HourLabel]) -> tuple[int, int]:
+        """A label's hour-ending number, or 0 if it has none, and how many seconds into that hour it stands."""
+        closes_day = self._midnight_is_last and self.marks != "beginning"
+        if closes_day:
             self.marks = "ending"
-            return label.number or 24
-        if self.marks is None:
-            numbers = {other.number for other in among}
+        elif self.marks is None:
+            numbers = {other.number for other in among if not other.minute}
             said = {other.marks for other in among} - {None}
             if len(said) != 1 and (0 in numbers) == (24 in numbers):
                 raise UnsettledError(self._table.unclear(_WHICH_END), hours="beginning")
             self.marks = said.pop() if len(said) == 1 else "beginning" if 0 in numbers else "ending"
-        return label.number if self.marks == "ending" else label.number + 1 if label.number < 24 else 0
+        if self.marks == "ending" and not label.minute:
+            return label.number or (24 if closes_day else 0), 3600
+        is_off = label.minute % (self.step or 60) or (self.marks == "beginning" and label.number > 23)
+        return 0 if is_off else label.number + 1, label.minute * 60
 
     def slots(self, chunk: pl.DataFrame, across: HourLabel | None) -> tuple[pl.DataFrame, pl.Series]:
         """A frame of slots with hour_start, and each row's position in it."""
@@ -185,11 +207,14 @@ class Hours:
         if not self._stamped:
             slots = slots.with_columns(day=pl.col("wall").dt.date(), offset=pl.lit(None, pl.Int32))
         if across is not None:
-            if not (number := self._number(across, self._header_hours)):
+            number, second = self._slot(across, self._header_hours)
+            if not number:
                 raise self._table.unclear(f"hour {across.number} cannot be an hour's {self.marks}. Check --hours.")
-            slots = slots.with_columns(number=pl.lit(number, pl.Int8), repeat=across.repeat)
+            slots = slots.with_columns(
+                pl.lit(second, pl.Int16).alias(SECOND), number=pl.lit(number, pl.Int8), repeat=across.repeat
+            )
         elif self._clock.hour_column is not None:
-            slots = slots.with_columns(self._hour_cells(chunk, self._clock.hour_column))
+            slots = slots.with_columns(self._hour_cells(chunk, self._clock.hour_column, slots["day"]))
         if (column := self._clock.zone_column) is not None:
             cells = chunk[str(column)]
             offset = cells.cast(pl.String).str.strip_chars().str.to_lowercase().replace_strict(OFFSETS, default=None)
@@ -197,18 +222,21 @@ class Hours:
             slots = slots.with_columns(offset=pl.coalesce("offset", offset.cast(pl.Int32)))
         return _with_start(slots, self._clock.zone), pl.int_range(chunk.height, eager=True)
 
-    def _hour_cells(self, chunk: pl.DataFrame, column: int) -> list[pl.Series]:
-        cells = chunk[str(column)]
-        labels = {text: label for text in cells.unique() if (label := hour_label(str(text)))}
-        numbers = {text: self._number(label, list(labels.values())) for text, label in labels.items()}
-        number = (
-            cells.replace_strict(numbers, default=0, return_dtype=pl.Int8)
-            if numbers
-            else pl.zeros(len(cells), pl.Int8, eager=True)
+    def _hour_cells(self, chunk: pl.DataFrame, column: int, days: pl.Series) -> list[pl.Series]:
+        cells, among = chunk[str(column)], list(self._labels.values())
+        rows = [(text, *self._slot(label, among), label.repeat) for text, label in self._labels.items()]
+        schema = pl.Schema({"text": pl.String(), "number": pl.Int8(), SECOND: pl.Int16(), "repeat": pl.Boolean()})
+        texts = cells.cast(pl.String).to_frame("text")
+        slots = texts.join(pl.DataFrame(rows, schema, orient="row"), on="text", how="left", maintain_order="left")
+        # A time of day that ends at midnight, unlike an hour 0, may carry the date of the day that follows.
+        midnight = (pl.col("number") == 0) & pl.col("text").str.contains("^0000$" if self.step is None else "^0+$")
+        slots = slots.with_columns(days).with_columns(
+            day=pl.when(midnight).then(pl.col("day") - timedelta(days=1)).otherwise("day"),
+            number=pl.when(midnight).then(24).otherwise("number").cast(pl.Int8),
         )
+        number = slots["number"].fill_null(0)
         span = {"ending": "an hour ending, 1 to 25", "beginning": "an hour beginning, 0 to 23"}.get(
             self.marks or "", "an hour"
         )
         self._refuse(chunk, column, cells.filter(number == 0), f"is not {span}. Correct it, or check --hours.")
-        repeats = pl.Series([text for text, label in labels.items() if label.repeat], dtype=cells.dtype)
-        return [number.alias("number"), cells.is_in(repeats.implode()).alias("repeat")]
+        return slots.drop("text").get_columns()

@@ -10,8 +10,8 @@ from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
-MINUTE = "minute"
-"""The column that tells an hour's readings apart: how many minutes past the hour each is stamped."""
+SECOND = "second"
+"""The column that tells an hour's readings apart: how far into the hour each is stamped, from 0 to 3,600."""
 MINUTE_US = 60_000_000
 _UNIT = re.compile(r"(?<![a-z])(?:[kmg]?w|(?:kilo|mega|giga)?watt)(?P<hours>[ -]?h(?:ou)?r?)?s?(?![a-z])")
 _QUANTITY = re.compile(r"\d\s*-?[kmg]wh?\b")
@@ -19,14 +19,14 @@ _QUANTITY = re.compile(r"\d\s*-?[kmg]wh?\b")
 
 def step_of(past_hour: pl.Series) -> int | None:
     """The minutes between readings, from the microseconds past the hour of distinct stamps. None if not regular."""
-    between = past_hour.filter(past_hour != 0)
+    between = past_hour.filter((past_hour != 0) & (past_hour % MINUTE_US == 0))
     if len(between) < 2 or len(between) * 3 < len(past_hour):
         return None
     # The common stamps set the step, so that a stray one is reported as a stray.
     counts = between.rename("past").value_counts().filter(pl.col("count") * 4 >= pl.col("count").max())
     found = sorted(counts["past"])
-    step, rest = divmod(found[0], MINUTE_US)
-    if rest or 60 % step or not (past_hour == 0).any():
+    step = found[0] // MINUTE_US
+    if 60 % step or not (past_hour == 0).any():
         return None
     return int(step) if found == list(range(found[0], 60 * MINUTE_US, found[0])) else None
 
@@ -39,7 +39,7 @@ def is_energy(table: Table, column: int, given: str | None) -> bool:
 
     unit_columns = [at for at, header in enumerate(table.headers) if fold(header) in ("unit", "units", "uom")]
     kinds = said(table.headers[column], given or "", *(cell for at in unit_columns for cell in table.sample(at)))
-    kinds = kinds or said(table.titles, table.grid.sheet or "")
+    kinds = kinds or said(table.over(column)) or said(table.titles, table.grid.sheet or "")
     if len(kinds) != 1:
         cause = "readings within the hour are summed if they are energy (kWh) and averaged if they are power (kW)"
         fix = "Give --unit kwh, kw, mwh or mw, in agreement with the header."
@@ -47,11 +47,27 @@ def is_energy(table: Table, column: int, given: str | None) -> bool:
     return kinds.pop()
 
 
+def beside_regular(cells: pl.DataFrame, step: int, ending: bool, descending: bool) -> pl.DataFrame:
+    """On a day when the clock changes, a reading off the usual steps is in the hour of the one that it cuts short."""
+    regular = pl.col(SECOND) % (step * 60) == 0
+
+    def of_neighbour(name: str) -> pl.Expr:
+        known = pl.when(regular).then(name)
+        return (known.backward_fill() if ending != descending else known.forward_fill()).over("series", order_by=ROW)
+
+    is_near = (of_neighbour(SECOND) - pl.col(SECOND)).abs() < step * 120
+    start = pl.when(regular).then("hour_start").when(is_near).then(of_neighbour("hour_start"))
+    return cells.with_columns(hour_start=start)
+
+
 def whole_hours(
-    cells: pl.DataFrame, step: int, summed: list[int], place: Callable[[int, int], str], notes: list[str]
+    cells: pl.DataFrame, step: int, ending: bool, summed: list[int], place: Callable[[int, int], str], notes: list[str]
 ) -> pl.DataFrame:
-    """One cell for each hour that has all its readings. `summed` lists the origins that are energy."""
-    reading = ["series", "hour_start", MINUTE]
+    """One cell for each hour that its readings cover. `summed` lists the origins that are energy.
+
+    A reading lasts from the stamp before it if stamps are ends, and until the next if they are beginnings.
+    """
+    hour, reading = ["series", "hour_start"], ["series", "hour_start", SECOND]
     distinct = cells.unique([*reading, "value"], keep="first", maintain_order=True)
     for second in distinct.filter(~pl.struct(reading).is_first_distinct()).head(1).iter_rows(named=True):
         first = distinct.filter(pl.col(name) == second[name] for name in reading).row(0, named=True)
@@ -59,15 +75,31 @@ def whole_hours(
         raise BgsError(f"{here}: a duplicate of the reading in {there}, with another value. Keep one of them.")
     if repeats := cells.height - distinct.height:
         notes.append(f"Dropped {counted(repeats, 'duplicate')} with the same time and value.")
-    per_hour, value = 60 // step, pl.col("value")
+    per_hour, value, second_of = 60 // step, pl.col("value"), pl.col(SECOND)
+    is_energy, is_off = pl.col("origin").is_in(summed), second_of % (step * 60) != 0
+    for cell in distinct.filter(is_energy & is_off).head(1).iter_rows(named=True):
+        cause = f"its time is off the {step}-minute steps of the other readings. Correct it, or remove the row."
+        raise BgsError(f"{place(cell['origin'], cell[ROW])}: {cause}")
+    # Counted from the edge of the hour that has no stamp, each reading lasts from the one before it.
+    timed = distinct.with_columns(reach=second_of if ending else 3600 - second_of).sort(*hour, "reach")
+    same_hour = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in hour)
+    lasts = pl.when(same_hour).then(pl.col("reach").diff()).otherwise("reach")
     hours = (
-        distinct.group_by("series", "hour_start")
-        .agg(value.sort().sum(), pl.exclude("value", MINUTE).first(), readings=pl.len())
-        .with_columns(value=pl.when(pl.col("origin").is_in(summed)).then(value).otherwise(value / pl.col("readings")))
+        timed.with_columns(lasts=lasts)
+        .with_columns(value=pl.when(is_energy).then(value).otherwise(value * pl.col("lasts")))
+        .group_by(hour)
+        .agg(
+            value.sort().sum(),
+            pl.exclude("value", SECOND, "reach", "lasts").sort_by(ROW, "origin").first(),
+            whole=(pl.col("reach").max() == 3600) & (pl.col("lasts").max() < step * 120),
+        )
+        .with_columns(value=pl.when(is_energy).then(value).otherwise(value / pl.repeat(3600.0, pl.len())))
     )
     notes.append(f"{'Summed' if summed else 'Averaged'} the {step}-minute readings of each hour.")
-    partial = hours.filter(pl.col("readings") < per_hour)["hour_start"].sort()
+    if off := distinct.filter(is_off).height:
+        notes.append(f"Found {counted(off, 'reading')} between those steps, and weighted each by how long it lasts.")
+    partial = hours.filter(~pl.col("whole"))["hour_start"].sort()
     if len(partial):
         examples = "; ".join(hour_range(hour, hour) for hour in partial.unique(maintain_order=True).head(3))
         notes.append(f"Left out {counted(len(partial), 'hour')} with fewer than {per_hour} readings: {examples}.")
-    return hours.filter(pl.col("readings") == per_hour).drop("readings")
+    return hours.filter("whole").drop("whole")

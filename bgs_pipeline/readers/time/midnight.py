@@ -2,8 +2,8 @@
 
 import polars as pl
 
-MIDNIGHT = r"(?i)^\s*(0?0(:00){0,2}|12(:00){0,2}\s*a\.?m\.?)\s*$"
-_LAST_HOUR = r"(?i)^\s*(23(:\d\d){0,2}|11(:\d\d){0,2}\s*p\.?m\.?)\s*$"
+MIDNIGHT = r"(?i)^\s*(0{1,4}(:00){0,2}|12(:00){0,2}\s*a\.?m\.?)\s*$"
+_LAST_HOUR = r"(?i)^\s*(23(:?\d\d){0,2}|11(:\d\d){0,2}\s*p\.?m\.?)\s*$"
 
 
 def closes_its_day(dates: pl.Series, times: pl.Series) -> bool:
