@@ -93,6 +93,7 @@ def test_a_day_reads_the_same_down_and_across(read, first, minutes):
     by_name = dict(zip(named, kwh, strict=True))
     columns = [f"{end // 60:02}{end % 60:02}" for end in range(minutes, 1441, minutes)]
     columns += [f"{name} DST" for name in columns[each : 2 * each]]
+    kw = [value * each for value in kwh] + [""] * (25 * each - len(kwh))
     files = [
         lines(("Start", "kWh"), *zip((f"{start:%F %R}" for start in starts), kwh, strict=True)),
         lines(
@@ -100,7 +101,7 @@ def test_a_day_reads_the_same_down_and_across(read, first, minutes):
         ),
         lines(("Date", "Interval Ending", "kWh"), *((day, at, value) for at, value in enumerate(kwh, 1))),
         lines(("Usage in kWh",), ("Date", *columns), (day, *(by_name.get(name, "") for name in columns))),
-        lines(("Date", *(f"KW_{at + 1}" for at in range(len(kwh)))), (day, *(value * each for value in kwh))),
+        lines(("Date", *(f"KW_{at + 1}" for at in range(25 * each))), (day, *kw)),
     ]
     expected = from_hour(first, [sum(kwh[at : at + each]) / 1000 for at in range(0, len(kwh), each)])
     for text in files if minutes >= 30 else [chance.choice(files[:3]), chance.choice(files[3:])]:
@@ -118,8 +119,10 @@ def test_a_day_reads_the_same_down_and_across(read, first, minutes):
 )
 def test_names_of_half_hours(read, label):
     times = [utc("2024-07-15 00:00") + timedelta(minutes=30 * at) for at in range(49)]
-    text = lines(("Date", *map(label, times, times[1:])), ("2024-07-15", *range(10, 58)))
-    assert read(text, **WHO, unit="mwh") == from_hour("2024-07-15 04:00", range(21, 117, 4))
+    names, expected = list(map(label, times, times[1:])), from_hour("2024-07-15 04:00", range(21, 117, 4))
+    assert read(lines(("Date", *names), ("2024-07-15", *range(10, 58))), **WHO, unit="mwh") == expected
+    down = lines(("Date", "Time", "MWh"), *(("2024-07-15", name, at) for at, name in enumerate(names, 10)))
+    assert read(down, **WHO, hours="beginning" if names[0] == "00:00" else None) == expected
 
 
 def test_ends_written_as_the_last_minute(read):
