@@ -152,7 +152,7 @@ def test_the_data_rooms_layout(read):
     assert read(text, utility="PSEG", group="fp") == from_hour("2024-07-15 04:00", range(3000, 3024))
 
 
-@pytest.mark.parametrize("last", ["2024-07-15,0000", "2024-07-16,0000", "2024-07-15,2359"])
+@pytest.mark.parametrize("last", ["2024-07-15,0000", "2024-07-16,0000", "2024-07-15,2359", "2024-07-15,2400.0"])
 def test_the_end_of_a_days_last_interval(read, last):
     text = f"Date,End Time,MWh\n2024-07-15,2230,3\n2024-07-15,2300,4\n2024-07-15,2330,5\n{last},6\n"
     assert read(text, **WHO) == from_hour("2024-07-16 02:00", [7, 11])

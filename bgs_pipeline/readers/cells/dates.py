@@ -77,8 +77,9 @@ class Dates:
                 is_24=False,
             )
         text = text.cast(pl.String)
-        in_full = text.str.replace(r"(\dT\d\d)($|[Z+-])", "${1}:00${2}")  # ISO allows an hour without minutes
-        parts = distinct.with_columns(in_full.str.extract_groups(_SPLIT).alias("parts")).unnest("parts")
+        if not distinct.select(text.str.contains(":", literal=True).all()).item():
+            text = text.str.replace(r"(\dT\d\d)($|[Z+-])", "${1}:00${2}")  # ISO allows an hour without minutes
+        parts = distinct.with_columns(text.str.extract_groups(_SPLIT).alias("parts")).unnest("parts")
         day_texts = parts["day"].drop_nulls().unique().to_list()
         self._settle_order(day_texts)
         self._days |= {day: self._day(day.lower()) for day in day_texts if day not in self._days}

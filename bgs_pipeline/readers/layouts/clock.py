@@ -26,7 +26,7 @@ TIME_FIELDS = {"hour_start": "beginning", "hour_end": "ending", "time": None, "d
 _TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00|12:00(:00)? ?am)\d\d?:\d\d|^\d{5}[.,]\d*[1-9]", re.IGNORECASE)
 _OWN_OFFSET = re.compile(r":\d\d(\.\d+)?\s*([ap]m\s*)?(z|utc|gmt|[ecp][sd]t|[+-]\d\d:?(\d\d)?)$", re.IGNORECASE)
 _BARE_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?\s*([ap]m)?", re.IGNORECASE)
-_NUMBER_OR_SPAN = re.compile(r"\d{1,4}|\d\d?:\d\d ?([ap]m)? ?(-|to) ?\d\d?:\d\d ?([ap]m)?", re.IGNORECASE)
+_NUMBER_OR_SPAN = re.compile(r"\d{1,4}(\.0+)?|\d\d?:\d\d ?([ap]m)? ?(-|to) ?\d\d?:\d\d ?([ap]m)?", re.IGNORECASE)
 _HOUR_HEADER = re.compile(r"he|hb|(hour|hr)(ending|beginning|number)?")
 _ZONE_IN_TITLE = re.compile(
     r"\b(UTC|GMT|[ECMP]ST|[CMP]PT|(?i:(eastern standard|central|mountain|pacific) (\w+ )?time))\b"

@@ -7,7 +7,6 @@ or a column per class, utility or location.
 from dataclasses import replace
 
 from bgs_pipeline.core import names
-from bgs_pipeline.core.errors import listed
 from bgs_pipeline.readers import headers
 from bgs_pipeline.readers.cells import header_words
 from bgs_pipeline.readers.cells.units import divisor, in_one_unit
@@ -37,12 +36,6 @@ def plan(table: Table, request: Request) -> HourlyPlan:
                 raise table.unclear(f"the headers say hour {marks}, but --hours says otherwise. Leave it out.")
         scale = divisor(table, request, None)
         values = [Value(at, scale, hour=label) for at, label in labels.items()]
-        used = {*labels, *named.values(), clock.column}
-        may_be_numbers = [
-            at for at in range(len(table.headers)) if header_words.is_numeric(table, at) or not table.sample(at)
-        ]
-        rest = [table.headers[at] for at in may_be_numbers if at not in used and table.headers[at]]
-        request.notes.extend([f"Passed over the columns {listed(rest)}."] if rest else [])
     else:
         values = find_values(table, request, clock, named)
     defaults = {"market": "rt"} if request.kind == "lmp" else {}

@@ -87,7 +87,7 @@ def whole_hours(
     hours = (
         timed.with_columns(lasts=lasts)
         .with_columns(value=pl.when(is_energy).then(value).otherwise(value * pl.col("lasts")))
-        .group_by(hour)
+        .group_by(hour, maintain_order=True)
         .agg(
             value.sort().sum(),
             pl.exclude("value", SECOND, "reach", "lasts").sort_by(ROW, "origin").first(),
