@@ -31,7 +31,8 @@ def refuse_running_total(cells: pl.DataFrame, origins: list[tuple[grid.Table, in
         table, column = origins[own["origin"][0]]
         words = words_of(table, column)
         is_high, is_uneven = own.select(a=_VALUE.median() > 200 * step.median(), b=step.round(9).n_unique() > 3).row(0)
-        is_long = rises * 4 > hours and hours > (24 if is_uneven else 24 * 7)
+        in_kwh = "kwh" in table.headers[column].lower()  # as a register is, and a publisher's load is not
+        is_long = rises * 4 > hours and (hours > 24 if is_uneven else in_kwh and hours > 24 * 7)
         if _RUNNING.search(words) or (rises > 100 * falls and (is_long or (is_high and _READING.search(words)))):
             raise table.error(
                 table.header_index + 1,
