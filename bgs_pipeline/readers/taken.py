@@ -49,6 +49,8 @@ def columns_left(table: Table, plan: Plan | CurvePlan) -> list[str]:
         for at, header in enumerate(table.headers)
         if at not in used and not time_header(header) and (is_numeric(table, at) or (header and not table.sample(at)))
     ]
+    width = max(map(len, table.grid.top[table.header_index :]))
+    left += [repr(xl_col_to_name(at)) for at in range(len(table.headers), width) if is_numeric(table, at)]
     return [f"Passed over the columns {listed(left, 24)}."] if left and not isinstance(plan, CurvePlan) else []
 
 

@@ -1,6 +1,7 @@
 """Files of the kinds that once crashed or hung a reader."""
 
 import zipfile
+from pathlib import Path
 
 import openpyxl
 
@@ -29,3 +30,10 @@ def test_eias_file_without_a_small_load_area_is_read_and_says_so(bgs):
     header = "UTC Timestamp (Interval Ending),Atlantic Electric Company Actual Load (MW)"
     said = bgs("ingest", "load", write("eia.csv", f"{header}\n7/1/2024 5:00,900\n")).out
     assert "lacks its area VMEU" in said and list(hourly(utility="ACE").values()) == [900]
+
+
+def test_an_archive_whose_directory_points_before_its_start(bgs):
+    with zipfile.ZipFile("load.zip", "w") as archive:
+        archive.writestr("load.csv", "hour_start,mwh\n" + "2024-07-15 00:00,1\n" * 9)
+    Path("load.zip").write_bytes((whole := Path("load.zip").read_bytes())[:60] + whole[100:])
+    assert "load.zip: the archive is damaged" in bgs("ingest", "load", "load.zip", code=1).err

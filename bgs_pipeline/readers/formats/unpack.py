@@ -27,10 +27,10 @@ class Member:
 
 
 @contextmanager
-def _damage(label: str) -> Iterator[None]:
+def _damage(label: str, *also: type[Exception]) -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError, *also) as error:
         raise BgsError(f"{label}: the archive is damaged, cut off or locked ({error}). Get the file again.") from None
 
 
@@ -117,7 +117,7 @@ class Unpacker:
                 if inner.suffix.lower() in _NOT_DATA or inner.stem.lower() in ("readme", "license", "notes"):
                     self._notes.append(f"Passed over {name}, which is not a table.")
                     continue
-                with _damage(label):
+                with _damage(label, OSError):  # a damaged directory may point outside the file
                     stream = archive.open(name)
                 with stream:
                     yield from self._inside(stream, f"{label}, {name}", depth)
