@@ -38,7 +38,8 @@ def refuse_running_total(cells: pl.DataFrame, origins: list[tuple[grid.Table, in
                 table.header_index + 1,
                 column,
                 "the values keep rising, so they are a meter's running total and not the load of each interval. "
-                "Replace each with the next reading less its own, and give --hours beginning.",
+                "Replace each with the next reading less its own. Then head the times `Interval Start`, as each now "
+                "starts its interval, and head the values with their unit alone, such as `kWh`.",
             )
 
 

@@ -26,11 +26,15 @@ class Member:
     format: Literal["text", "parquet", "xlsx", "xls"]
 
 
+_DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError)
+
+
 @contextmanager
 def _damage(label: str, *also: type[Exception]) -> Iterator[None]:
+    errors: tuple[type[Exception], ...] = (*_DAMAGED, *also)
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError, *also) as error:
+    except errors as error:
         raise BgsError(f"{label}: the archive is damaged, cut off or locked ({error}). Get the file again.") from None
 
 

@@ -146,7 +146,9 @@ class Hours:
         if self._known is None:
             self.step = step_of(stamps.select(past).to_series())
         if not self.step:
-            cause = "is not on the hour. Give hourly data, or readings at a regular interval that divides an hour."
+            cause = (
+                "is not on the hour. Give readings at one interval that divides an hour; split a file if it changes."
+            )
             self._refuse(chunk, self._clock.column, stamps.filter(past != 0)["text"], cause)
         if self._known is None and stamps.height > 1 and not stamps["timed"].any():
             self._refuse(chunk, self._clock.column, stamps["text"], "has no time of day. Give hourly data.")

@@ -12,6 +12,9 @@ from bgs_pipeline.readers.formats.grid import ROW, Table
 
 SECOND = "second"
 """The column that tells an hour's readings apart: how far into the hour each is stamped, from 0 to 3,600."""
+_SHORTEST_DAY = 23
+_LEAST_SHARE = 0.7
+"""Of the usual energy of an hour. With every other reading missing, it would be a half."""
 MINUTE_US = 60_000_000
 _UNIT = re.compile(r"(?<![a-z])(?:[kmg]?w|(?:kilo|mega|giga)?watt)(?P<hours>[ -]?h(?:ou)?r?)?s?(?![a-z])")
 _QUANTITY = re.compile(r"\d\s*-?[kmg]wh?\b")
@@ -60,6 +63,18 @@ def beside_regular(cells: pl.DataFrame, step: int, ending: bool, descending: boo
     return cells.with_columns(hour_start=start)
 
 
+def _with_longer_intervals(hours: pl.DataFrame, is_energy: pl.Expr, notes: list[str]) -> pl.DataFrame:
+    """A day or more of evenly spaced readings is a change of interval, unless its energy is too low."""
+    run, size = pl.struct("series", "own_step").rle_id(), pl.col("value").abs()
+    usual = size.filter("whole").mean().over("series")
+    is_full = ~is_energy | (size.mean().over("run") > _LEAST_SHARE * usual)
+    is_longer = ~pl.col("whole") & pl.col("own_step").is_not_null() & (pl.len().over("run") >= _SHORTEST_DAY) & is_full
+    marked = hours.with_columns(run=run).with_columns(longer=is_longer.fill_null(False))
+    for seconds, count in marked.filter("longer").group_by("own_step", maintain_order=True).len().iter_rows():
+        notes.append(f"The interval changes: {counted(count, 'hour')} had {seconds / 60:g}-minute readings.")
+    return marked.with_columns(whole=pl.col("whole") | pl.col("longer")).drop("run", "longer")
+
+
 def whole_hours(
     cells: pl.DataFrame, step: int, ending: bool, summed: list[int], place: Callable[[int, int], str], notes: list[str]
 ) -> pl.DataFrame:
@@ -72,34 +87,42 @@ def whole_hours(
     for second in distinct.filter(~pl.struct(reading).is_first_distinct()).head(1).iter_rows(named=True):
         first = distinct.filter(pl.col(name) == second[name] for name in reading).row(0, named=True)
         here, there = (place(cell["origin"], cell[ROW]) for cell in (second, first))
-        raise BgsError(f"{here}: a duplicate of the reading in {there}, with another value. Keep one of them.")
+        fix = "Keep one of them. If they are two channels, keep only the rows of the energy delivered."
+        raise BgsError(f"{here}: a duplicate of the reading in {there}, with another value. {fix}")
     if repeats := cells.height - distinct.height:
         notes.append(f"Dropped {counted(repeats, 'duplicate')} with the same time and value.")
     per_hour, value, second_of = 60 // step, pl.col("value"), pl.col(SECOND)
     is_energy, is_off = pl.col("origin").is_in(summed), second_of % (step * 60) != 0
-    for cell in distinct.filter(is_energy & is_off).head(1).iter_rows(named=True):
-        cause = f"its time is off the {step}-minute steps of the other readings. Correct it, or remove the row."
-        raise BgsError(f"{place(cell['origin'], cell[ROW])}: {cause}")
     # Counted from the edge of the hour that has no stamp, each reading lasts from the one before it.
     timed = distinct.with_columns(reach=second_of if ending else 3600 - second_of).sort(*hour, "reach")
     same_hour = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in hour)
     lasts = pl.when(same_hour).then(pl.col("reach").diff()).otherwise("reach")
+    timed = timed.with_columns(lasts=lasts)
+    is_even = (pl.col("reach").max() == 3600) & (pl.col("lasts").min() == pl.col("lasts").max())
+    if off := distinct.filter(is_off).height:
+        for cell in timed.filter(is_energy & is_off & ~is_even.over(hour)).head(1).iter_rows(named=True):
+            cause = f"its time is off the {step}-minute steps of the other readings. Correct the readings of its hour."
+            raise BgsError(f"{place(cell['origin'], cell[ROW])}: {cause}")
     hours = (
-        timed.with_columns(lasts=lasts)
-        .with_columns(value=pl.when(is_energy).then(value).otherwise(value * pl.col("lasts")))
+        timed.with_columns(value=pl.when(is_energy).then(value).otherwise(value * pl.col("lasts")))
         .group_by(hour, maintain_order=True)
         .agg(
             value.sort().sum(),
             pl.exclude("value", SECOND, "reach", "lasts").sort_by(ROW, "origin").first(),
             whole=(pl.col("reach").max() == 3600) & (pl.col("lasts").max() < step * 120),
+            own_step=pl.when(is_even).then(pl.col("lasts").max()),
         )
         .with_columns(value=pl.when(is_energy).then(value).otherwise(value / pl.repeat(3600.0, pl.len())))
     )
     notes.append(f"{'Summed' if summed else 'Averaged'} the {step}-minute readings of each hour.")
-    if off := distinct.filter(is_off).height:
+    if not hours["whole"].all():
+        hours = _with_longer_intervals(hours, is_energy, notes)
+    if off:
         notes.append(f"Found {counted(off, 'reading')} between those steps, and weighted each by how long it lasts.")
     partial = hours.filter(~pl.col("whole"))["hour_start"].sort()
     if len(partial):
         examples = "; ".join(hour_range(hour, hour) for hour in partial.unique(maintain_order=True).head(3))
         notes.append(f"Left out {counted(len(partial), 'hour')} with fewer than {per_hour} readings: {examples}.")
-    return hours.filter("whole").drop("whole")
+    if hours.filter(~pl.col("whole"))["own_step"].count() >= _SHORTEST_DAY:
+        notes.append("If the interval changes in those hours, split the file there, and ingest each part.")
+    return hours.filter("whole").drop("whole", "own_step")
