@@ -144,9 +144,10 @@ def test_ciep_payments_typed_in_and_from_the_lake(lake):
     )
     assert "the default de-rating" in case.explain("derating")
     assert Case(path, {"derating": 0.03})["energy_payment[2020-12]"] == approx(at_the_lmp * 0.97)
-    assert (case["transmission_payment[2020-12]"], case["transmission_payment[2021-01]"]) == approx(
-        (31 * 360 * 100, 31 * 360 * 200)
+    assert [case[f"transmission_payment[{month}]"] for month in ("2020-12", "2021-01", "2021-02")] == approx(
+        [31 * 360 * 100, 31 * 360 * 200, 0]
     )
+    assert "the utility pays for transmission from 2021-02" in case.explain("transmission_payment[2021-02]")
     assert (case["capacity_payment[2021-05]"], case["capacity_payment[2021-06]"]) == approx(
         (31 * 400 * 1.0898 * 200, 30 * 400 * 1.0898 * 260)
     )
@@ -155,6 +156,19 @@ def test_ciep_payments_typed_in_and_from_the_lake(lake):
     write(lake / "bgs.toml", "[utilities.PSEG]\nderating = 0.02\n")
     assert Case(path)["energy_payment[2020-12]"] == approx(at_the_lmp * 0.98)
     assert "utilities.PSEG.derating of bgs.toml" in Case(path).explain("derating")
+
+
+def test_ciep_suppliers_are_still_paid_for_transmission_outside_new_jersey(lake):
+    market = small_market(date(2022, 7, 1), date(2022, 7, 31))
+    market |= {name: market[name].with_columns(customer_group=pl.lit("ciep")) for name in ("load", "pla")}
+    elsewhere = {
+        name: rows.with_columns(pl.col("^(utility|location)$").replace("PSEG", "DOM")) for name, rows in market.items()
+    }
+    fill(lake, {name: market[name] for name in ("load", "pla", "lmp", "auctions")})
+    fill(lake, elsewhere, '[utilities.DOM]\nzone = "DOM"\n')
+    path = write("pay.toml", 'kind = "ciep_payment"\nlake = { utility = "PSEG", first = "2022-07", last = "2022-07" }')
+    assert Case(path)["transmission_payment[total]"] == 0  # and it needs no rate
+    assert Case(path, {"lake.utility": "DOM"})["transmission_payment[total]"] == approx(31 * 360 * 200)
 
 
 def test_the_derating_cuts_only_what_is_paid_on_the_settled_load():

@@ -2,12 +2,18 @@
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import Month, days_in_year
+from bgs_pipeline.core.calendar import TRANSMISSION_REMOVED, Month, days_in_year
 from bgs_pipeline.core.errors import MissingDataError, listed
+from bgs_pipeline.core.names import NEW_JERSEY
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.kinds.request import Months
 from bgs_pipeline.market import monthly
 from bgs_pipeline.market.parts import Part
+
+
+def is_paid_for_transmission(utility: str, month: Month) -> bool:
+    """New Jersey's utilities now pay PJM for transmission themselves."""
+    return utility not in NEW_JERSEY or month < TRANSMISSION_REMOVED
 
 
 def supply_months(
@@ -25,6 +31,9 @@ def supply_months(
         .join(tables["pla"].filter(utility=utility, customer_group=group), on="date", how="left", maintain_order="left")
         .join_asof(rates, left_on="date", right_on="effective_date")
     )
+    if not is_paid_for_transmission(utility, last):
+        is_earlier = pl.col("date") < TRANSMISSION_REMOVED.first_day
+        days = days.with_columns(pl.when(is_earlier).then("usd_per_mw_year").otherwise(0.0))
     for column, what in (
         ("capacity_mw", f"pla of {utility} {group}" + (" for capacity" if days["transmission_mw"].count() else "")),
         ("transmission_mw", f"pla of {utility} {group} for transmission"),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bgs_pipeline.core import facts, names
-from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.calendar import TRANSMISSION_REMOVED, Month
 from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.validation import dotted
 from bgs_pipeline.kinds.draft import Draft, Origin
@@ -52,7 +52,7 @@ def gather(draft: Draft, data: Data) -> None:
 
 
 def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
-    from bgs_pipeline.kinds.ciep_payment.from_lake import eligible_months, supply_months
+    from bgs_pipeline.kinds.ciep_payment.from_lake import eligible_months, is_paid_for_transmission, supply_months
     from bgs_pipeline.market import obligation, prices
     from bgs_pipeline.market.data import supply_reads
 
@@ -64,9 +64,15 @@ def _gather_months(draft: Draft, data: Data, lake: _Lake) -> None:
         *(doubts.in_months(kind, f"{utility} {group}", lake.months) for kind in ("load", "pla")),
         doubts.in_months("lmp", f"{settings.zone(utility)} {settings.premium.market}", lake.months),
         doubts.of_rows("auctions", tables["auctions"].filter(utility=utility, product="ciep").to_dicts()),
-        doubts.of_rates(utility, tables["transmission"], first.first_day, last.last_day),
     )
     fill_months(draft, supplied)
+    if paid := [month for month in lake.months if is_paid_for_transmission(utility, month)]:
+        draft.findings += doubts.of_rates(utility, tables["transmission"], first.first_day, paid[-1].last_day)
+    for month in lake.months[len(paid) :]:
+        if draft.get(key := ("months", str(month), "transmission_rate")) == 0:
+            draft.set(
+                key, 0.0, Origin(f"the Board's order: the utility pays for transmission from {TRANSMISSION_REMOVED}")
+            )
     if lake.eligible_group:
         eligible = names.canonical("customer_group", lake.eligible_group)
         usage = eligible_months(tables["load"], utility, eligible, first, last)
