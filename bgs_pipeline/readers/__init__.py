@@ -26,7 +26,7 @@ from bgs_pipeline.readers.curves import CurveReader
 from bgs_pipeline.readers.formats.grid import ROW, Table
 from bgs_pipeline.readers.hourly import HourlyReader
 from bgs_pipeline.readers.layouts import blotter, plan_for
-from bgs_pipeline.readers.layouts.clock import TIME_FIELDS
+from bgs_pipeline.readers.layouts.clock import TIME_FIELDS, has_hours
 from bgs_pipeline.readers.layouts.markets import check_file_name
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Plan
@@ -149,7 +149,8 @@ class Reading:
 
 def kinds_of(path: Path, label: str, options: ReadOptions, settings: Settings, scratch: Path) -> list[str]:
     """The kinds of data as which the header of a file's first table can be read."""
-    kinds = []
+    kinds: list[str] = []
+    unlikely: list[str] = []
     for table in tables_in(path, label, options, scratch, []):
         for kind in INPUTS:
             try:
@@ -157,6 +158,7 @@ def kinds_of(path: Path, label: str, options: ReadOptions, settings: Settings, s
             except BgsError:
                 continue
             if kind != "peaks" or plan.layout.startswith("PJM"):
-                kinds.append(kind)
+                is_daily = isinstance(plan, HourlyPlan) and not has_hours(table, plan)
+                (unlikely if is_daily else kinds).append(kind)
         break
-    return kinds
+    return kinds or unlikely

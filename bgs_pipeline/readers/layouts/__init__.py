@@ -30,6 +30,8 @@ from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import HourlyPlan, Plan
 from bgs_pipeline.tables import INPUTS
 
+_NOT_IN_FILES = {"market", "trade_number"}
+"""Columns of a stored table that a canonical file may lack."""
 _PUBLISHED: tuple[Hourly | Settlements, ...] = (
     *data_miner.LAYOUTS,
     *eia.LAYOUTS,
@@ -81,7 +83,9 @@ def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
         return cleaned
     if not request.options.columns and (published := _published(table, request)):
         return published
-    canonical = [kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} <= set(table.headers)]
+    canonical = [
+        kind for kind, spec in INPUTS.items() if {*spec.key, *spec.values} - _NOT_IN_FILES <= set(table.headers)
+    ]
     if canonical and request.kind not in canonical and not request.options.columns:
         request.expect(table, canonical[0], f"the canonical layout of {canonical[0]}")
     if request.kind == "trades":

@@ -19,7 +19,7 @@ from bgs_pipeline.readers.headers import (
     time_words,
 )
 from bgs_pipeline.readers.layouts.request import Request
-from bgs_pipeline.readers.plan import Clock
+from bgs_pipeline.readers.plan import Clock, HourlyPlan
 from bgs_pipeline.readers.time.labels import family, hour_label, read_labels
 
 TIME_FIELDS = {"hour_start": "beginning", "hour_end": "ending", "time": None, "date": None, "hour": None}
@@ -89,6 +89,13 @@ def find_clock(table: Table, request: Request, usual: Marks | None = None, acros
     settled = zone_column is not None or _mostly(table, column, _OWN_OFFSET.search)
     marks = request.options.hours or said or usual or _marks_in_titles(table)
     return Clock(column, marks, _zone(table, request, meanings, settled), hour, zone_column)
+
+
+def has_hours(table: Table, plan: HourlyPlan) -> bool:
+    """Whether the table tells times of day, and not dates alone."""
+    clock = plan.clock
+    has_own_cells = clock.hour_column is not None or clock.time_column is not None or plan.values[0].hour
+    return bool(has_own_cells) or any(map(_TIME_OF_DAY.search, table.sample(clock.column)))
 
 
 def _tells_of_time(table: Table, columns: list[int]) -> bool:
