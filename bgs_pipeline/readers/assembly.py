@@ -79,9 +79,11 @@ class Assembler:
             first, second = cells.slice(conflicts[0] - 1, 2).sort("origin", ROW).iter_rows(named=True)
             title, hour = self._titles[self._whole_of[first["series"]]], first["hour_start"]
             here, there = (self._reader.place(cell["origin"], cell[ROW]) for cell in (second, first))
+            meters = " If they are two meters, add them up, or ingest each under its own --group."
             raise BgsError(
                 f"{here}: a duplicate of {title} at {hour_range(hour, hour)} with another value: "
                 f"{second['value']:.10g} here, {first['value']:.10g} in {there}. Keep one of them."
+                + (meters if self._is_load else "")
             )
         self._repeats += int(repeat.sum())
         return cells.filter(~repeat)

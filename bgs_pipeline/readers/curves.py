@@ -145,7 +145,7 @@ class CurveReader:
         counts = days.group_by(pl.col("period").cast(pl.String), _number("date")).len()
         in_month = {(period, month): count for period, month, count in counts.rows()}
         shaped = [self._shaped(each, in_month) for each in spread.filter("overlaps").partition_by(curve)]
-        return pl.concat([spread.filter(~pl.col("overlaps")), *shaped]).filter(months == months.min().over(_SPEC.key))
+        return pl.concat([spread.filter(~pl.col("overlaps")), *shaped])
 
     def _shaped(self, curve: pl.DataFrame, in_month: dict[tuple[str, int], int]) -> pl.DataFrame:
         contracts = curve.filter(step=0).select("start", "months", "usd_per_mwh", TERM, "table", ROW)
@@ -156,4 +156,5 @@ class CurveReader:
         period = curve["period"][0]
         prices = monthly_prices(quotes, lambda month: in_month[period, month], self._notes)
         by_month = {month: float(price) for month, price in prices.items()}
-        return curve.with_columns(usd_per_mwh=_number("contract_month").replace_strict(by_month))
+        shortest = curve.sort("months", maintain_order=True).unique("contract_month", keep="first", maintain_order=True)
+        return shortest.with_columns(usd_per_mwh=_number("contract_month").replace_strict(by_month))

@@ -108,7 +108,7 @@ SPANS |= {"Feb-27": (2, 2)}
     ],
 )
 def test_overlapping_contracts_keep_their_averages(bgs, quotes, period):
-    bgs("ingest", "futures", curve(quotes.items(), period))
+    assert "duplicate" not in bgs("ingest", "futures", curve(quotes.items(), period)).out
     year = hours(date(2027, 1, 1), date(2027, 12, 31)).filter(period=period)
     priced = year.with_columns(contract_month=pl.col("date").dt.month_start()).join(table("futures"), "contract_month")
     for name, price in quotes.items():
