@@ -89,6 +89,13 @@ class History:
         return {(Month(year, month), period): Usage(*rest) for year, month, period, *rest in means.iter_rows()}
 
     @cached_property
+    def exporting(self) -> set[Month]:
+        """The months in which the peak or the off-peak load adds up to less than zero."""
+        if not (self.hours["mwh"] < 0).any():
+            return set()
+        return {month for (month, _), usage in self.usage.items() if (usage.mwh or 0) < 0}
+
+    @cached_property
     def mean_plas(self) -> dict[Month, float]:
         months = self.plas.group_by(pl.col("date").dt.month_start()).agg(mean("capacity_mw"))
         return {Month.of(day): mw for day, mw in months.iter_rows()}

@@ -7,7 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import DAY, SUMMER_MONTHS, Month
+from bgs_pipeline.core.calendar import DAY, SUMMER_MONTHS, Month, ranges
+from bgs_pipeline.core.errors import listed
 from bgs_pipeline.core.findings import Code, Findings
 from bgs_pipeline.core.settings import Settings
 from bgs_pipeline.market import stand_ins
@@ -81,6 +82,11 @@ class Windows:
         if zone:
             stand_ins.name_lmp(found, own)
         window.findings[:0] = Findings.of(found)
+        if exporting := sorted(known.exporting & used):
+            text = (
+                f"{known.load.series}: the peak or off-peak load of {listed(ranges(exporting))} adds up to less than 0"
+            )
+            window.add(Code.MISSING, text, known.load, "Check its sign. A net seller cannot be priced as a load")
 
     def _lacks(self, window: Window, plas: Lacking) -> Window:
         window.add(Code.MISSING, f"{plas.series}: there is none for these years", plas, self._remedies.for_pla)

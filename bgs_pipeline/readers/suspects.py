@@ -20,8 +20,6 @@ _READING = re.compile(r"\b(read(ing)?s?|meter|index|counter|dial)\b")
 
 def refuse_running_total(cells: pl.DataFrame, origins: list[tuple[grid.Table, int]]) -> None:
     """Load falls every day, and a meter's register only when it is reset. The header sets how much proof is needed."""
-    if all(table.headers[column] in ("mwh", "mw") for table, column in origins):
-        return
     step = pl.col("step")
     steps = cells.with_columns(step=_VALUE.diff()).filter(pl.col("series") == pl.col("series").shift())
     counts = steps.group_by("series").agg(rises=(step > 0).sum(), falls=(step < 0).sum(), hours=pl.len())

@@ -101,9 +101,9 @@ def test_one_asset_can_be_materialized_alone(demo_lake):
 
 def test_a_table_changed_from_outside_fails_its_check_and_stops_the_run(bgs, small_lake):
     part = open_lake(small_lake).paths("load")[0]
-    pl.read_parquet(part).with_columns(mwh=-1.0).write_parquet(part)
+    pl.read_parquet(part).with_columns(mwh=float("inf")).write_parquet(part)
     err = bgs("run", code=1).err
-    assert "mwh is -1" in err and "Stack Trace" not in err and table("monthly_summary").is_empty()
+    assert "mwh is inf" in err and "Stack Trace" not in err and table("monthly_summary").is_empty()
 
 
 def test_status_tells_what_is_stale_and_why(bgs, small_lake, _computed_lake):

@@ -66,7 +66,7 @@ def _groups(scope: Scope, load: Hourly, auctions: pl.DataFrame) -> dict[str, set
 def _rows(windows: AuctionWindows, year: int) -> Iterator[dict[str, object]]:
     for purpose, window in windows.of_auction(year).items():
         whole = {"first_day": window.first_day, "last_day": window.last_day, "findings": window.findings.to_json()}
-        for row in (*window.rows, whole):
+        for row in [whole] if window.findings.blocked else [*window.rows, whole]:
             yield {"delivery_year": year, "purpose": purpose, "month": WHOLE, "period": WHOLE, **row}
 
 
