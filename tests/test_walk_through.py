@@ -48,7 +48,7 @@ def test_the_walk_through(bgs, lake):
         assert text in report
     bgs("report", "--year", 2021)
     notes = [cell.value for cell in load_workbook("pseg-2021.xlsx")["Notes"]["A"] if cell.value]
-    assert notes[1].startswith("Status: indicative.") and set(cost["stand_ins"].split("; ")) <= set(notes)
+    assert "Status: indicative." in notes[1] and set(cost["stand_ins"].split("; ")) <= set(notes)
     assert Case("pseg-2021.xlsx")["margin"] == pytest.approx(cost["margin"])
 
     follow(with_futures)

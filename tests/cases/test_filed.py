@@ -113,7 +113,7 @@ def test_a_name_is_used_once(bgs, lake):
 
 def test_bad_requests_store_nothing(bgs):
     assert "cannot name a filed case" in bgs("freeze", "example-tranches", "a/b", code=1).err
-    assert "effective_date" in bgs("freeze", "example-tranches", "july", "--date", "6/1/22", code=1).err
+    assert "'--date': '6/1/22'" in bgs("freeze", "example-tranches", "july", "--date", "6/1/22", code=2).err
     assert "has no case 'filed:july'" in bgs("calc", "filed:july", code=1).err
     assert table("filed_cases").is_empty()
 

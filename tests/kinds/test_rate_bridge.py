@@ -145,7 +145,7 @@ def test_filed_figures_stand_at_both_ends_in_any_lake(bgs, lake, monkeypatch):
     bgs("freeze", "update.toml", "february", "--docket", "ER2")
     bgs("diff", "filed:july", "filed:february", "--out", "bridge.xlsx")
     title = openpyxl.load_workbook("bridge.xlsx")["Price bridge"]["A1"].value
-    assert "Docket ER1, to " in title and "Docket ER2" in title
+    assert "Docket ER1 (filed:july), to " in title and title.endswith("(filed:february), Docket ER2")
     filed = Case("filed:february")["average_price"] - Case("filed:july")["average_price"]
     payment = terms.payment
     monkeypatch.setattr(terms, "payment", lambda *given: payment(*given) * 1.1)
