@@ -97,8 +97,10 @@ def read_unchecked(snapshot: Snapshot, table: str) -> pl.DataFrame:
 
 
 def checked(snapshot: Snapshot, table: str, stored: pl.LazyFrame) -> pl.DataFrame:
+    """Importing pandera takes as long as pricing a contract, so it is asked only to explain a fault."""
+    rows = collect(stored)
     try:
-        return schemas.validate(table, collect(stored))
+        return rows if schemas.is_sound(table, rows) else schemas.validate(table, rows)
     except schemas.SchemaError as error:
         raise BgsError(f"the lake at {snapshot.root} was changed from outside: {error} {_DAMAGED}") from None
 

@@ -1,4 +1,4 @@
-"""One pandera schema per table. Frames pass through `validate` on the way into the lake and on the way out."""
+"""One pandera schema per table. Frames are held to it on the way into the lake and on the way out."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -160,19 +160,23 @@ def schema(name: str) -> "DataFrameSchema":
 
 
 @cache
-def _verdict_schema(name: str) -> "DataFrameSchema":
+def _all_hold(name: str) -> pl.Expr:
+    return pl.all_horizontal(rule.holds.all() for rule in (*_required(TABLES[name]), *_rules(TABLES[name])))
+
+
+def is_sound(name: str, frame: pl.DataFrame) -> bool:
     """The same demands as `schema` in one pass over the rows. It is quicker, but cannot say which one fails."""
+    table = TABLES[name]
+    if dict(frame.schema) != dtypes(table):
+        return False
+    return bool(frame.select(_all_hold(name)).item()) and _is_unique(frame, table.key)
+
+
+@cache
+def _verdict_schema(name: str) -> "DataFrameSchema":
     import pandera.polars as pa
 
-    table = TABLES[name]
-    holds = pl.all_horizontal(rule.holds.all() for rule in (*_required(table), *_rules(table)))
-    types = dtypes(table)
-
-    def is_sound(rows: pl.LazyFrame) -> bool:
-        frame = rows.collect()
-        return dict(frame.schema) == types and bool(frame.select(holds).item()) and _is_unique(frame, table.key)
-
-    return pa.DataFrameSchema(checks=pa.Check(lambda data: is_sound(data.lazyframe)), name=name)
+    return pa.DataFrameSchema(checks=pa.Check(lambda data: is_sound(name, data.lazyframe.collect())), name=name)
 
 
 def _passes(name: str, frame: pl.DataFrame) -> bool:

@@ -1,6 +1,8 @@
 """The ledger, by hand. On the small market a peak hour's mean load is 200 MW, and its mean cost 9,000 $."""
 
 import re
+import subprocess
+import sys
 from datetime import date
 from textwrap import dedent
 
@@ -202,3 +204,9 @@ def test_an_unknown_group_blames_no_prices(bgs, market):
         "price", write("bid.toml", BID), "--set", "customer_group=GS", "--set", "history=[2018,2020]", code=1
     ).err
     assert "load of PSEG GS" in said and "lmp" not in said
+
+
+def test_pricing_imports_neither_dagster_nor_pandera(market):
+    command = [sys.executable, "-X", "importtime", "-m", "bgs_pipeline", "price", write("bid.toml", BID)]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "polars" in imported and {"dagster", "pandera"}.isdisjoint(imported)
