@@ -19,7 +19,7 @@ _SAME_SERIES = pl.col("series") == pl.col("series").shift()
 def _in_order(cells: pl.DataFrame) -> pl.DataFrame:
     """By series, then time; one integer sorts far faster than two columns."""
     key = cells.select(pl.col("series").cast(pl.Int64) * (1 << 24) + _HOUR.cast(pl.Int64) // HOUR_US).to_series()
-    return cells if key.is_sorted() else cells[key.arg_sort()]
+    return (cells if key.is_sorted() else cells[key.arg_sort()]).set_sorted("series")
 
 
 class Assembler:

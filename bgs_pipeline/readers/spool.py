@@ -2,12 +2,13 @@
 
 import uuid
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import polars as pl
 
 from bgs_pipeline.core.calendar import Month, eastern, midnight
+from bgs_pipeline.core.calendar.frames import INSTANT
 
 MEMORY_ROWS = 12_000_000
 BATCH_ROWS = 2_000_000
@@ -24,11 +25,12 @@ class Spool:
         first, last = cells["hour_start"].min(), cells["hour_start"].max()
         if not isinstance(first, datetime) or not isinstance(last, datetime):
             return
-        for year in range(eastern(first).year, eastern(last).year + 1):
-            piece = cells.filter(_months(Month(year, 1), Month(year, 12)))
-            if piece.height:
-                self._years.setdefault(year, []).append(piece)
-                self._rows[year] = self._rows.get(year, 0) + piece.height
+        years = range(eastern(first).year, eastern(last).year + 1)
+        ends = pl.Series([midnight(date(year + 1, 1, 1)) for year in years], dtype=INSTANT)
+        numbered = cells.with_columns(year=ends.search_sorted(cells["hour_start"], side="right"))
+        for (at,), piece in numbered.partition_by("year", as_dict=True, include_key=False).items():
+            self._years.setdefault(years[at], []).append(piece)
+            self._rows[years[at]] = self._rows.get(years[at], 0) + piece.height
         self._in_memory += cells.height
         if self._in_memory > MEMORY_ROWS:
             self._spill()

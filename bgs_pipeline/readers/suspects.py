@@ -21,8 +21,9 @@ _READING = re.compile(r"\b(read(ing)?s?|meter|index|counter|dial)\b")
 def refuse_running_total(cells: pl.DataFrame, origins: list[tuple[grid.Table, int]]) -> None:
     """Load falls every day, and a meter's register only when it is reset. The header sets how much proof is needed."""
     step = pl.col("step")
-    steps = cells.with_columns(step=_VALUE.diff()).filter(pl.col("series") == pl.col("series").shift())
-    counts = steps.group_by("series").agg(rises=(step > 0).sum(), falls=(step < 0).sum(), hours=pl.len())
+    steps = cells.with_columns(step=pl.when(pl.col("series") == pl.col("series").shift()).then(_VALUE.diff()))
+    moves = steps.with_columns(rises=step > 0, falls=step < 0)
+    counts = moves.group_by("series").agg(pl.sum("rises", "falls"), hours=step.count())
     rising = counts.filter(pl.col("rises") > 10 * pl.col("falls")).sort("series")
     for series, rises, falls, hours in rising.iter_rows():
         own = steps.filter(step > 0, series=series)
