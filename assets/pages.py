@@ -43,17 +43,23 @@ def _upstream(name: str) -> set[str]:
     return {name}.union(*(_upstream(parent) for parent in steps.parents(name) if parent in steps.STEPS))
 
 
-def _last_change(instance: dg.DagsterInstance, table: str, year: int) -> str:
-    """What the year's page last said had moved, so that a run which changes nothing does not hide it."""
-    wanted = dg.AssetRecordsFilter(dg.AssetKey(table), asset_partitions=[str(year)])
-    for record in instance.fetch_materializations(wanted, 1).records:
-        said = {
-            key: str(value.value) for key, value in (record.asset_event or dg.AssetObservation(table)).metadata.items()
-        }
+def _last_changes(instance: dg.DagsterInstance, table: str, years: list[int]) -> dict[int, str]:
+    """What each year's page last said had moved, so that a run which changes nothing does not hide it."""
+    key, found = dg.AssetKey(table), {}
+    latest = (
+        instance.get_latest_storage_id_by_partition(key, dg.DagsterEventType.ASSET_MATERIALIZATION) if years else {}
+    )
+    ids = [latest[str(year)] for year in years if str(year) in latest]
+    records = (
+        instance.fetch_materializations(dg.AssetRecordsFilter(key, storage_ids=ids), len(ids)).records if ids else []
+    )
+    for record in records:
+        said = {name: each.value for name, each in (record.asset_event or dg.AssetObservation(key)).metadata.items()}
         if "why" in said and said["changed"] != "nothing":
-            return f"{said['changed']}, because {said['why']}"
-        return said.get("last_change", "")
-    return ""
+            found[int(str(record.partition_key))] = f"{said['changed']}, because {said['why']}"
+        elif "last_change" in said:
+            found[int(str(record.partition_key))] = str(said["last_change"])
+    return found
 
 
 def of_years(instance: dg.DagsterInstance, pinned: Pinned, table: Table, rows: pl.DataFrame) -> dict[int, Page]:
@@ -74,14 +80,15 @@ def of_years(instance: dg.DagsterInstance, pinned: Pinned, table: Table, rows: p
             )
             reasons = [*([listed(moved)] if moved else []), *pinned.changes(earlier, year)]
             page["why"] = "; ".join(reasons) or _ASKED_FOR
-            if page["changed"] == "nothing" and (last_change := _last_change(instance, table.name, year)):
-                page["last_change"] = last_change
         if own.is_empty() and pinned.changes(made.get(step_name("gaps", year)), year):
             page["why_empty"] = "Nothing is lacking." if table.name == "gaps" else "Materialize `gaps`, which says why."
         elif lacking := movements.lacking(table, own, gaps.filter(delivery_year=year), _upstream(table.name)):
             page["why_empty" if own.is_empty() else "left_out"] = lacking
         page["preview"] = preview(own.select(movements.main_columns(table)))
         pages[year] = page | {"files": files.of_year(pinned, table.name, year)}
+    unchanged = [year for year, page in pages.items() if page["changed"] == "nothing"]
+    for year, last_change in _last_changes(instance, table.name, unchanged).items():
+        pages[year]["last_change"] = last_change
     return pages
 
 

@@ -86,6 +86,8 @@ class Doubts:
 
     def of_rates(self, utility: str, rates: pl.DataFrame, first: date, last: date) -> Findings:
         """For the utility's transmission rates that are in force on any of those days."""
+        if ("transmission", utility) not in self._by_series:
+            return Findings()
         starts = rates.filter(utility=utility)["effective_date"].to_list()
         since = max((start for start in starts if start <= first), default=first)
         return self.on_days("transmission", utility, [start for start in starts if since <= start <= last])

@@ -52,7 +52,9 @@ class TransmissionMonths:
         rates, ratios = [], []
         for day in month.days:
             if day in self._ratios or is_bridged or day > latest:
-                pla_day = day if day in self._ratios and day <= latest else self._nearest_pla(day, latest)
+                pla_day = min(day, latest)
+                if pla_day not in self._ratios:
+                    pla_day = self._nearest_pla(day, latest)
                 rates.append(self._rates[bisect_right(self._starts, day) - 1])
                 ratios.append(self._ratios[pla_day])
         weights = rates if any(rates) else [1.0] * len(rates)

@@ -57,8 +57,13 @@ class Operation(Expr):
 
     def __init__(self, name: str, *operands: Term) -> None:
         self.name = name
-        self.operands = [each if isinstance(each, Expr) else Constant(each) for each in operands]
-        self.value = OPERATIONS[name](*[operand.value for operand in self.operands])
+        self.operands: list[Expr] = []
+        values = []
+        for each in operands:  # one plain loop, as a run builds millions of these
+            operand = each if isinstance(each, Expr) else Constant(each)
+            self.operands.append(operand)
+            values.append(operand.value)
+        self.value = OPERATIONS[name](*values)
 
 
 class Figure(Expr):

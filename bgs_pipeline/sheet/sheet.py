@@ -37,7 +37,9 @@ class Family:
     """Figures that share a name, label and unit: `energy_cost[RS,summer,all]` and its like."""
 
     def __init__(self, sheet: "Sheet", name: str, label: str, unit: str, across: int | None, decimals: int | None):
-        self.sheet, self.name, self.label, self.unit = sheet, name, label, unit
+        self.name, self.label, self.unit = name, label, unit
+        # Not the sheet itself: without a circle of references, a sheet is freed as soon as it is done with.
+        self._prefix, self._of_sheet = sheet.prefix, sheet.figures
         self.across, self.decimals = across, decimals
         self.step = sheet.tables[-1].step
         self.figures: dict[tuple[str, ...], Figure] = {}
@@ -56,7 +58,7 @@ class Family:
     def __setitem__(self, keys: Keys, term: Term) -> None:
         figure = Figure()
         figure.keys = (keys,) if isinstance(keys, str) else keys
-        figure.id = self.sheet.prefix + self.name + (f"[{','.join(figure.keys)}]" if figure.keys else "")
+        figure.id = self._prefix + self.name + (f"[{','.join(figure.keys)}]" if figure.keys else "")
         figure.label, figure.unit, figure.step = self.label, self.unit, self.step
         figure.formula = formula = as_expr(term)
         figure.value = formula.value + 0.0
@@ -69,7 +71,7 @@ class Family:
             zeros = [needed.id for needed in references(formula) if needed.value == 0][:3]
             cause = f"it divides by zero (look at {', '.join(zeros)})" if zeros else "it divides by zero or overflows"
             raise BgsError(f"{figure.id} ({self.label}) has no value: {cause}.")
-        if self.sheet.figures.setdefault(figure.id, figure) is not figure:
+        if self._of_sheet.setdefault(figure.id, figure) is not figure:
             raise BgsError(f"two figures would be named {figure.id}; rename one of {', '.join(figure.keys)}.")
         self.figures[figure.keys] = figure
 

@@ -168,6 +168,8 @@ def cost_range(
             unknowns = unknowns + _choice_of_data(choices[key], lake.curves.chosen(key).value)
             if not (its_inputs := premium_inputs.from_lake(lake, key)).findings.blocked:
                 premium = _Moved(premium_model.KIND, its_inputs.inputs, "premium")
+        if not unknowns:
+            continue
         bid = _Moved(contract.KIND, gathered.inputs, "break_even_bid")
         for term, basis, factors in unknowns:
             of_bid = bid.changes(factors)

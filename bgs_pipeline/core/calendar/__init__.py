@@ -34,11 +34,12 @@ class Month:
     year: int
     month: int
 
-    @classmethod
-    def of(cls, day: date) -> "Month":
-        return cls(day.year, day.month)
+    @staticmethod
+    def of(day: date) -> "Month":
+        return _month_number(day.year * 12 + day.month - 1)
 
     @classmethod
+    @cache
     def parse(cls, text: str) -> "Month":
         try:
             month = cls.of(date.fromisoformat(f"{text}-01"))
@@ -52,6 +53,10 @@ class Month:
         return _month_number(self.year * 12 + self.month - 1 + months)
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         return f"{self.year}-{self.month:02}"
 
     def through(self, last: "Month") -> list["Month"]:
@@ -65,9 +70,9 @@ class Month:
     def last_day(self) -> date:
         return (self + 1).first_day - DAY
 
-    @property
-    def days(self) -> list[date]:
-        return [date(self.year, self.month, day) for day in range(1, self.last_day.day + 1)]
+    @cached_property
+    def days(self) -> tuple[date, ...]:
+        return tuple(date(self.year, self.month, day) for day in range(1, self.last_day.day + 1))
 
     @property
     def delivery_year(self) -> int:

@@ -45,6 +45,7 @@ class ContractCurves:
     def __init__(self, futures: pl.DataFrame, settings: Settings, doubts: Doubts) -> None:
         self._futures, self._settings, self._doubts = futures, settings, doubts
         self._chosen: dict[tuple[str, int], Part[Traded]] = {}
+        self._nearby: dict[tuple[str, int], list[Traded]] = {}
 
     def _around(self, location: str, year: int) -> pl.DataFrame:
         wanted = self._settings.premium.trade_date(year)
@@ -93,9 +94,12 @@ class ContractCurves:
 
     def nearby(self, key: Key) -> list[Traded]:
         """Every whole curve of that market within two weeks of the trade date."""
-        location, year, market, whole = self._settings.futures_location(key[0]), key[1], self.market(key), []
-        around = self._around(location, year).filter(market=market)
-        for day in around["trade_date"].unique().sort():
-            with suppress(MissingDataError):
-                whole.append(_traded(curves.curve(around, location, day, contract_months(year), market), year))
-        return whole
+        location, year = place = self._settings.futures_location(key[0]), key[1]
+        if place not in self._nearby:
+            whole, market = self._nearby.setdefault(place, []), self.market(key)
+            around = self._around(location, year).filter(market=market).sort("trade_date")
+            for quotes in around.partition_by("trade_date"):
+                with suppress(MissingDataError):
+                    curve = curves.curve(quotes, location, quotes["trade_date"][0], contract_months(year), market)
+                    whole.append(_traded(curve, year))
+        return self._nearby[place]
