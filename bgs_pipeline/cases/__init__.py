@@ -26,8 +26,8 @@ from bgs_pipeline.sheet import Figure, Sheet
 from bgs_pipeline.sheet.inputs import Written, name_inputs
 
 _WHAT_IF = Origin("--set")
-_SAID_FIRST = ("lake", "adders", "capacity_prices", "risk")
-"""The tables whose changes a gathering must see, as they decide what it needs of the lake."""
+_SAID_FIRST = ("lake", "adders", "capacity_prices", "risk", "hourly", "series", "actual_series")
+"""The tables whose changes a gathering must see, as they decide what it needs of the lake or of a file."""
 _FROM_THE_LAKE = {"premium": "premium", "cost": "cost_to_serve", "supply": "supply_cost"}
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 from bgs_pipeline.core.calendar import Month, Span
 from bgs_pipeline.core.errors import BgsError, MissingDataError
+from bgs_pipeline.core.findings import Code, Finding
 from bgs_pipeline.core.validation import Key, dotted
 from bgs_pipeline.kinds.draft import Draft
 
@@ -101,7 +102,7 @@ class CaseData:
 
         return self.once("doubts", lambda: Doubts(self._doubts))
 
-    def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
+    def series(self, draft: Draft, key: Key, zone: str, *, is_telemetry: bool = False) -> "pl.DataFrame":
         from bgs_pipeline.readers.series import read_series
 
         described = dict(draft.get(key))
@@ -111,7 +112,9 @@ class CaseData:
             raise BgsError(f'{where}.files: should list the series\' files, as in files = ["meter.csv"].')
         paths = [(draft.origin((*key, "files")).folder or Path()) / file for file in files]
         self.files += paths
-        return read_series(paths, described, where, zone)
+        hours, notes = read_series(paths, described, where, zone, is_telemetry=is_telemetry)
+        draft.findings += [Finding(Code.NOTE, note.removesuffix("."), subject=dotted(key)) for note in notes]
+        return hours
 
     def embed(self, draft: Draft, key: str, *kinds: str) -> None:
         reference = draft.document.get(key)

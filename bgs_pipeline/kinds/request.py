@@ -92,7 +92,7 @@ class Data(Protocol):
     def doubts(self) -> "Doubts":
         """Those doubts, by series."""
 
-    def series(self, draft: Draft, key: Key, zone: str) -> "pl.DataFrame":
+    def series(self, draft: Draft, key: Key, zone: str, *, is_telemetry: bool = False) -> "pl.DataFrame":
         """The series that the table at `key` describes, as hour_start and mwh. `zone` is that of plain times."""
 
     def embed(self, draft: Draft, key: str, *kinds: str) -> None:

@@ -50,7 +50,18 @@ def _check_own_unit(table: Table, request: Request, plan: Plan | CurvePlan) -> N
 class Reading:
     """One file, parsed. `batches` hands over its rows, and completes `report` as it goes."""
 
-    def __init__(self, path: Path, label: str, kind: str, options: ReadOptions, settings: Settings, scratch: Path):
+    def __init__(
+        self,
+        path: Path,
+        label: str,
+        kind: str,
+        options: ReadOptions,
+        settings: Settings,
+        scratch: Path,
+        *,
+        is_telemetry: bool = False,
+    ) -> None:
+        self._is_telemetry = is_telemetry
         asking_once(lambda answers: self._read(path, label, kind, answers, settings, scratch), options)
 
     def _read(self, path: Path, label: str, kind: str, options: ReadOptions, settings: Settings, scratch: Path) -> None:
@@ -76,21 +87,21 @@ class Reading:
         labels = Labels(options, spec.series, label)
         if kind == "futures":
             labels.given.pop("market", None)  # the curves' reader chooses for each location
-        self._hourly = HourlyReader(spec.series, options, labels, notes)
+        self._hourly = HourlyReader(spec.series, options, labels, notes, self._is_telemetry)
         self.trades = TradeReader(spec, options, labels, self.report, request=request)
         self._records = self.trades if kind == "trades" else RecordReader(spec, options, labels, self.report)
         self._spool = Spool(scratch)
         curves = CurveReader(request, labels, self.report)
         for table in tables_in(path, label, options, scratch, notes):
             if kind == "load" and is_gas_or_water(table):
-                notes.append(f"Left out {table.label}, which is gas or water and not electricity.")
+                self.report.passed_over.append(f"Left out {table.label}, which is gas or water and not electricity.")
                 continue
             units_read = len(request.units)
             plan = plan_for(table, request)
             if len(request.units) == units_read:
                 _check_own_unit(table, request, plan)
             self.report.columns.append(taken.columns_taken(table, plan, spec.values[0]))
-            notes += taken.columns_left(table, plan)
+            self.report.passed_over += taken.columns_left(table, plan)
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
                 check_file_name(table, request, plan)
@@ -142,7 +153,7 @@ class Reading:
             assembler.close()
         yield from self._records.batches()
         if not self.report.rows:
-            raise BgsError(" ".join([f"{self._label}: has no rows of data.", *dict.fromkeys(self.report.notes)]))
+            raise BgsError(" ".join([f"{self._label}: has no rows of data.", *self.report.all_notes]))
         if self._spec.name == "peaks":
             self.report.gap_count = 0  # peaks are single hours by nature
 

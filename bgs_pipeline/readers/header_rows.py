@@ -86,6 +86,8 @@ def _with_row(table: Table, index: int, cells: list[str]) -> Table:
 def _with_row_below(table: Table) -> Table:
     index = table.header_index
     lower = _row(table, index + 1, len(table.headers))
+    if re.fullmatch(r"[-=_]+", "".join(lower)):  # a rule under the header
+        return replace(_with_row(table, index, []), header_index=index + 1)
     if not _continues(table.headers, lower):
         return table
     check_width(table.label, len(lower))

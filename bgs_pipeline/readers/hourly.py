@@ -39,6 +39,7 @@ class HourlyReader:
     options: ReadOptions
     labels: Labels
     notes: list[str]
+    is_telemetry: bool = False
     series: dict[tuple[str, ...], int] = field(default_factory=dict)
     """Each series' names, in the order of `fields`, then its load area."""
     origins: list[tuple[Table, int]] = field(default_factory=list)
@@ -67,7 +68,13 @@ class HourlyReader:
                 if not plan.averaged and intervals.is_energy(table, value.column, self.options.unit)
             ]
             yield intervals.whole_hours(
-                pl.concat(readings), hours.step, hours.marks == "ending", summed, self.place, self.notes
+                pl.concat(readings),
+                hours.step,
+                hours.marks == "ending",
+                summed,
+                self.place,
+                self.notes,
+                is_sampled=self.is_telemetry and not summed,
             )
 
     def _readings(self, table: Table, plan: HourlyPlan, hours: Hours) -> Iterator[pl.DataFrame]:

@@ -15,6 +15,8 @@ _SHOWN = 5
 class Report:
     layouts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    """Notes on the tables and the columns of numbers that were not read."""
     warnings: list[str] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
     rows: int = 0
@@ -39,6 +41,10 @@ class Report:
     def layout(self) -> str:
         return "; ".join(dict.fromkeys(self.layouts))
 
+    @property
+    def all_notes(self) -> list[str]:
+        return list(dict.fromkeys([*self.passed_over, *self.notes]))
+
     def lines(self) -> list[str]:
         first, last = min(self.ends), max(self.ends)
         hourly = isinstance(first, datetime) and isinstance(last, datetime)
@@ -53,7 +59,7 @@ class Report:
         if self.gap_count:
             more = f" and {self.gap_count - _SHOWN:,} more" if self.gap_count > _SHOWN else ""
             lines.append(f"gaps: {counted(self.missing_hours, 'hour')} missing: {'; '.join(self.gaps[:_SHOWN])}{more}")
-        lines += [f"note: {note}" for note in dict.fromkeys(self.notes)]
+        lines += [f"note: {note}" for note in self.all_notes]
         lines += [f"warning: {warning}" for warning in dict.fromkeys(self.warnings)]
         for (flag,), runs in pl.concat(self.flags).group_by("flag", maintain_order=True) if self.flags else ():
             places = [f"{name} {hour_range(start, end)}" for name, _, start, end, _ in runs.head(_SHOWN).iter_rows()]

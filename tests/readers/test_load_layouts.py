@@ -90,7 +90,7 @@ def test_a_meter_export_is_load_and_a_bills_meter(bgs, name, hours, first):
     load = hourly()
     assert (len(load), min(load)) == (hours, utc(f"{first} 04:00"))
     assert (load[min(load)], load[max(load)]) == pytest.approx((0.1, 0.123))
-    assert dict(read_series([INPUTS / f"{name}.csv"], {}, "meter", "America/New_York").iter_rows()) == load
+    assert dict(read_series([INPUTS / f"{name}.csv"], {}, "meter", "America/New_York")[0].iter_rows()) == load
 
 
 @pytest.mark.parametrize(("day", "hours"), [("2024-11-03 04:00", 25), ("2024-03-10 05:00", 23)])

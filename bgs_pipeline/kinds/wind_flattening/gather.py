@@ -30,7 +30,7 @@ def _year_of_hours(draft: Draft, data: Data, key: str, first_month: str) -> "tup
 
     scale = validate(_Scale, draft.document[key], f"{draft.source}: {key}").scale
     draft.document[key].pop("scale", None)
-    output = data.series(draft, (key,), PACIFIC)
+    output = data.series(draft, (key,), PACIFIC, is_telemetry=True)
     del draft.document[key]
     first = Month.parse(first_month)
     series = monthly.Series("load", f"the {key.replace('_', ' ')}", output.with_columns(output["mwh"] * scale), "mwh")

@@ -19,7 +19,7 @@ _CLOCK = re.compile(
     r"(?P<h>\d{1,2})(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?)?\s*(?:(?P<half>[ap])\.?m\.?)?\s*"
     r"(?:(?P<zone>[a-z]{1,3})|(?P<sign>[+-])(?P<oh>\d\d):?(?P<om>\d\d)?)?"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)(?:\.0+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _MONTH = r"(?P<month>" + "|".join(MONTHS) + r")[a-z]*\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"

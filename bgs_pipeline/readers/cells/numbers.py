@@ -1,10 +1,13 @@
 """Numbers as people write them: `1,234.5`, `1.234,5`, `$12`, `(12.5)`."""
 
+import re
+
 import polars as pl
 
 from bgs_pipeline.core.errors import BgsError
 from bgs_pipeline.core.settings import ReadOptions
 from bgs_pipeline.readers.asking import UnsettledError
+from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 _EXPONENT = r"([eE][+-]?\d+)?"
@@ -45,11 +48,17 @@ class Numbers:
                 self._mark = "point"
             return plain
         stacked = pl.concat(
-            chunk.select(ROW, pl.lit(column).alias(COLUMN), text=pl.col(str(column)).cast(pl.String))
-            for column in columns
+            chunk.select(ROW, pl.lit(column).alias(COLUMN), text=self._without_unit(column)) for column in columns
         )
         numbers = self._spelt(stacked)
         return [numbers.slice(index * chunk.height, chunk.height) for index in range(len(columns))]
+
+    def _without_unit(self, column: int) -> pl.Expr:
+        """A cell may repeat the unit of its header, as `25 kWh` does."""
+        text = pl.col(str(column)).cast(pl.String)
+        for unit in said_in(self._table.headers[column]).units:
+            text = text.str.replace(rf"(?i)(\d)\s*{re.escape(unit.name.removeprefix('$'))}\s*$", "${1}")
+        return text
 
     def _spelt(self, cells: pl.DataFrame) -> pl.Series:
         bare = pl.col("bare")

@@ -8,7 +8,9 @@ from typing import Literal
 
 Measure = Literal["amount", "energy price", "demand price", "price without a period"]
 
-_WATTS = r"(?:(?P<prefix>[kmg])w|(?P<spelt>kilo|mega|giga)[ -]?watts?)(?P<hours>[ -]?(?:hours?|hrs?)|hs?)?s?"
+_WATTS = (
+    r"(?:(?P<prefix>[kmg])(?: (?=wh))?w|(?P<spelt>kilo|mega|giga)[ -]?watts?)(?P<hours>[ -]?(?:hours?|hrs?)|hs?)?s?"
+)
 _MONEY = r"(?:us ?)?\$(?: ?us)?|¢|(?<![a-z])(?:usd|dollars?|cents?|cts?(?= ?/)|mills?|c(?= ?/| per))"
 _PERIOD = r"(?P<joint>[ /*·.-]*(?:per )?)(?P<period>years?|yr|annum|months?|mo|mth|days?|(?<=[/-])[dy])(?![ -]?ahead)"
 _UNIT = re.compile(

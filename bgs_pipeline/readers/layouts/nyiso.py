@@ -25,7 +25,7 @@ def _price(table: Table, request: Request) -> list[Value]:
 
 def _five_minutes(table: Table, request: Request, plan: HourlyPlan) -> HourlyPlan:
     """NYISO stamps its five-minute prices with the interval's end."""
-    if any(re.search(r" \d\d?:(?!00)\d\d", cell) for cell in table.sample(0)):
+    if any(re.search(r" \d\d?:(?!00)\d\d", cell) for cell in table.sample(plan.clock.column)):
         return replace(plan, clock=find_clock(table, request, "ending"))
     return plan
 

@@ -76,11 +76,19 @@ def _with_longer_intervals(hours: pl.DataFrame, is_energy: pl.Expr, notes: list[
 
 
 def whole_hours(
-    cells: pl.DataFrame, step: int, ending: bool, summed: list[int], place: Callable[[int, int], str], notes: list[str]
+    cells: pl.DataFrame,
+    step: int,
+    ending: bool,
+    summed: list[int],
+    place: Callable[[int, int], str],
+    notes: list[str],
+    *,
+    is_sampled: bool,
 ) -> pl.DataFrame:
     """One cell for each hour that its readings cover. `summed` lists the origins that are energy.
 
     A reading lasts from the stamp before it if stamps are ends, and until the next if they are beginnings.
+    Samples of power may have gaps: an hour is their plain mean, if it has half of them.
     """
     hour, reading = ["series", "hour_start"], ["series", "hour_start", SECOND]
     distinct = cells.unique([*reading, "value"], keep="first", maintain_order=True)
@@ -92,6 +100,10 @@ def whole_hours(
     if repeats := cells.height - distinct.height:
         notes.append(f"Dropped {counted(repeats, 'duplicate')} with the same time and value.")
     per_hour, value, second_of = 60 // step, pl.col("value"), pl.col(SECOND)
+    if is_sampled:
+        others = pl.exclude("value", SECOND).sort_by(ROW, "origin").first()
+        means = distinct.group_by(hour, maintain_order=True).agg(value.sort().mean(), others, samples=pl.len())
+        return means.filter(pl.col("samples") >= per_hour / 2).drop("samples")
     is_energy, is_off = pl.col("origin").is_in(summed), second_of % (step * 60) != 0
     # Counted from the edge of the hour that has no stamp, each reading lasts from the one before it.
     timed = distinct.with_columns(reach=second_of if ending else 3600 - second_of).sort(*hour, "reach")
