@@ -249,3 +249,10 @@ def test_a_bridge_in_a_later_release_does_not_call_the_difference_rounding(tmp_p
     assert sum(split.parts.values()) == approx(change) and abs(split.parts.get("rounding", 0)) < 0.002
     line = found.exhibit().figure("rate_recomputed[RS summer block_1]")
     assert line.value == approx(-0.2 * change, abs=0.0001) == split.parts["computed differently since it was filed"]
+
+
+def test_computed_payment_factors_are_not_taken_for_a_later_releases_difference(bgs):
+    dear = [47, 44, 32, 29, 29, 70, 80, 75, 60, 30, 30, 34]
+    bgs("freeze", write("dear.toml", f'extends = "pseg-2022"\nmarkets.PJM.forward_peak = {dear}'), "dear")
+    assert "otherwise" not in bgs("calc", "filed:dear").err
+    assert Case("filed:dear")["payment_factor[summer]"] > 1.2

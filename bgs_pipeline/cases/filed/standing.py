@@ -126,6 +126,8 @@ class Standing:
     def hold_inputs(self, placed: Sequence[Placed]) -> None:
         """An input that the case left out keeps the default that it had when it was filed."""
         for figure in (place.figure for place in placed if place.figure.id in self.filed):
+            if not self.filed[figure.id]["is_input"]:  # it was left out, and a computed figure took its name
+                continue
             if not _is_same(figure.value, value := self.filed[figure.id]["value"]):
                 self.differences[figure.id] = figure.value
             figure.value = value
