@@ -97,11 +97,16 @@ class Capacity:
         return rows | dict.fromkeys(lacking.values(), basis | {"source": f"estimated as the zone's price of {before}"})
 
     def prices(
-        self, utility: str, years: Years, auction: int | None, typed: Mapping[int, float] | None = None
+        self,
+        utility: str,
+        years: Years,
+        auction: int | None,
+        typed: Mapping[int, float] | None = None,
+        typed_proxies: Collection[int] = (),
     ) -> Part[Document]:
         """`capacity_prices` of those years, and the `proxy_prices` that an auction's contracts have in them.
 
-        `typed` are the prices that a case gives itself.
+        `typed` are the prices that a case gives itself, and `typed_proxies` the years whose proxy price it gives.
         """
         zone, part = self._zone(utility), Part[Document]()
         own = {
@@ -113,7 +118,8 @@ class Capacity:
         if absent := [year for year in years.values() if year not in rows]:
             text = f"capacity: no price of {zone} for {in_words(absent)}"
             part.findings.add(Code.MISSING, text, "capacity", zone, remedy="Ingest it with `bgs ingest capacity FILE`")
-        proxies = {} if auction is None else self._proxies(utility, auction, years, part)
+        left = {name: year for name, year in years.items() if year not in typed_proxies}
+        proxies = {} if auction is None else self._proxies(utility, auction, left, part)
         if part.findings.blocked:
             return part
         if carried := [f"capacity_prices.{name}" for name, year in years.items() if year not in known]:

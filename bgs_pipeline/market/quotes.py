@@ -23,9 +23,14 @@ class Quotes:
         self._curves: dict[date, dict[Month, Quote]] = {}
 
     @classmethod
-    def as_of(cls, futures: pl.DataFrame, location: str, day: date, preferred_market: str) -> "Quotes":
-        """Those of the market that had the latest curve by that day. Of two of one day, the preferred market's."""
+    def as_of(cls, futures: pl.DataFrame, location: str, day: date, preferred_market: str, since: date) -> "Quotes":
+        """Those of the market that had the latest curve by that day. Of two of one day, the preferred market's.
+
+        A market that had a curve by `since` goes before one that had none.
+        """
         known = futures.filter(pl.col("trade_date") <= day, location=location)
+        if (established := known.filter((pl.col("trade_date").min() <= since).over("market"))).height:
+            known = established
         latest = set(known.filter(pl.col("trade_date") == pl.col("trade_date").max())["market"])
         return cls(known, location, preferred_market if preferred_market in latest or not latest else latest.pop())
 

@@ -210,3 +210,11 @@ def test_pricing_imports_neither_dagster_nor_pandera(market):
     command = [sys.executable, "-X", "importtime", "-m", "bgs_pipeline", "price", write("bid.toml", BID)]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "polars" in imported and {"dagster", "pandera"}.isdisjoint(imported)
+
+
+def test_a_hedged_contract_stays_in_its_market_when_another_markets_curve_arrives(market):
+    market.ingest(
+        "futures", curve(date(2021, 3, 2), 50, 25).with_columns(market=pl.lit("da")), generated=True, name="da"
+    )
+    with pytest.warns(UserWarning, match="there is no curve of 2021-03-02, so that of 2021-03-01 is used"):
+        assert Case(write("bid.toml", BID + "hedged_on = 2021-03-01"))["futures.2021-07.peak"] == 48

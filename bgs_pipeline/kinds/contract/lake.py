@@ -80,6 +80,7 @@ class Seen:
         self._settings, self._has_energy = data.settings(), terms.product == "fp"
         self.hedged_on = min(terms.hedged_on or as_of, as_of)
         self.years = terms.history or self._settings.premium.history
+        self._trade_rows = None if "trades" in typed else self._stored_trades()
         self.quotes = self._quotes(self._settings.futures_location(terms.utility))
         first = min(history_span(self.hedged_on, self.years)[0], terms.term[0], Month.of(as_of))
         self.windows = windows_of(terms, data, first, Month.of(as_of), self.quotes.market)
@@ -95,14 +96,16 @@ class Seen:
 
     def _quotes(self, location: str) -> Quotes:
         day, market = self._curve_day(self.as_of), self.terms.curve_market or self._settings.premium.market
+        traded = [] if self._trade_rows is None else self._trade_rows["trade_date"].head(1).to_list()
+        since = min([self._curve_day(self.hedged_on), *traded])  # a hedge stays in the market in which it was bought
 
         def read() -> Quotes:
             futures = self._data.table("futures", EVER[0], Month.of(self.as_of), location=[location])
             if self.terms.curve_market:
                 futures = futures.filter(market=market)
-            return Quotes.as_of(futures, location, day, market)
+            return Quotes.as_of(futures, location, day, market, since)
 
-        return self._data.once(("quotes", location, day, self.terms.curve_market), read)
+        return self._data.once(("quotes", location, day, since, self.terms.curve_market), read)
 
     def _origin(self, window: Window, about: str) -> str:
         return (
@@ -114,7 +117,8 @@ class Seen:
         wanted, where, part = self._curve_day(on), f"futures of {quotes.location}", Part[Document]({})
         day = quotes.day_by(wanted)
         if months and day is None:
-            text = f"{where}: no curve was traded by {wanted}"
+            market = f" in the {MARKETS[quotes.market]} market" if self.terms.curve_market else ""
+            text = f"{where}: no curve was traded by {wanted}{market}"
             part.findings.add(
                 Code.MISSING, text, "futures", quotes.location, remedy="Choose a later day, or ingest an earlier curve"
             )
@@ -306,7 +310,15 @@ class Seen:
 
     def gathered(self) -> Gathered:
         terms, typed, data, gathered = self.terms, self._typed, self._data, Gathered()
-        trades = self._stored_trades() if self._has_energy and "trades" not in typed else None
+        trades = self._trade_rows
+        if trades is not None and trades.height and not self._has_energy:
+            gathered.findings.add(
+                Code.NOTE, "the stored trades are left out, as a CIEP contract has no energy to hedge"
+            )
+            trades = None
+        elif trades is not None and trades.height and terms.hedged_on and terms.hedged_on < trades["trade_date"][0]:
+            text = f"the stored trades take the place of the model hedge of {terms.hedged_on}, in settled months too"
+            gathered.findings.add(Code.NOTE, text)
         has_trades = "trades" in typed or (trades is not None and trades.height > 0)
         ended = [month for month in terms.term if month.last_day <= self.as_of]
         with_hub = self._has_energy and (has_trades or self.hedged_on < self.as_of)

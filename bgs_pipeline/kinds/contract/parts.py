@@ -107,7 +107,8 @@ def take_yearly(
         factors = {name: obligation.scaling_factor(settings, utility, year) for name, year in years.items()}
         gathered.take("scaling_factor", _by_year(factors))
     auction = terms.auction if terms.product == "fp" else None
-    gathered.take(None, capacity.prices(utility, years, auction, _typed_years(typed.get("capacity_prices"), years)))
+    own_prices, own_proxies = (_typed_years(typed.get(key), years) for key in ("capacity_prices", "proxy_prices"))
+    gathered.take(None, capacity.prices(utility, years, auction, own_prices, own_proxies))
     own_adders = typed["adders"] if isinstance(typed.get("adders"), dict) else {}
     whole = [name for name, given in own_adders.items() if len(_typed_years(given, years)) == len(years)]
     gathered.take("adders", adders.of(utility, years, whole))
