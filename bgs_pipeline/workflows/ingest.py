@@ -166,7 +166,9 @@ def ingest(
                 return done
             zone_load.check(change.base, reading, label)
             name = path.name.encode(errors="replace").decode()
-            if placed := reading.trades.placed():
+            placed = reading.trades.placed()
+            trades.check_cancelled(change, reading.trades.cancelled, placed)
+            if placed:
                 trades.check_terms(root, placed, done.report)
                 trades.against_stored(change, placed, label, name, done.report)
             _store(change, reading, done, name, only_news)

@@ -84,6 +84,23 @@ def _withdrawal(change: Transaction, old: Row) -> str:
     return f"`bgs withdraw {' '.join(ids)}`"
 
 
+def check_cancelled(change: Transaction, cancelled: list[Row], standing: list[Row]) -> None:
+    """Refuse a file that cancels a stored trade, which would otherwise go on counting."""
+
+    def whole(row: Row) -> tuple[object, ...]:
+        return (*_block(row), *(row[value] for value in TRADES.values))
+
+    places = {whole(row): row["place"] for row in cancelled}
+    for row in standing:  # it was cancelled and done again
+        places.pop(whole(row), None)
+    for old in frames.collect(change.scan(TRADES.name)).iter_rows(named=True) if places else ():
+        if whole(old) in places:
+            raise BgsError(
+                f"{places[whole(old)]}: cancels {_named(old)}. Run {_withdrawal(change, old)}, and then ingest the "
+                "whole list of trades that stand."
+            )
+
+
 def against_stored(change: Transaction, rows: list[Row], label: str, name: str, report: Report) -> None:
     """Refuse a file that would lose a stored trade or count one twice, and say what it repeats and replaces.
 

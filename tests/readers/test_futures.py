@@ -290,3 +290,10 @@ def test_the_flag_does_not_rename_a_contracts_own_market(bgs):
 def test_a_name_or_a_footnote_stops_the_lakes_market_from_being_assumed(bgs):
     assert "--market" in bgs("ingest", "futures", write("day_ahead_curve.csv", UNSAID), code=1).err
     assert "--market da" in ingest(bgs, f"{TITLE}Month,Peak\nJun-26,66\nAll contracts settle day-ahead\n", code=1)
+
+
+def test_a_curve_without_a_date_takes_the_one_in_its_files_name(bgs):
+    text = "Hub,Term,Peak,Off-Peak\nWestern Hub,Jul-27,81,44\n"
+    assert "from the file's name" in bgs("ingest", "futures", write("PJM curve 2026-02-09.csv", text)).out
+    assert table("futures")["trade_date"].to_list() == [date(2026, 2, 9)] * 2
+    assert "Give --trade-date" in bgs("ingest", "futures", write("curve 02-09-2026.csv", text), code=1).err

@@ -17,6 +17,7 @@ FILES = [
     ("futures", "trade_date,location,contract_month,period,usd_per_mwh", "2021-03-02,WESTERN HUB,2021-06,peak,50"),
     ("futures", "Trade Date,Location,Contract Month,Period,Price", "2021-03-02,WESTERN HUB,2021-06,peak,50"),
     ("futures", "Date,Hub,Term,Peak,Off-Peak", "2021-03-02,WESTERN HUB,Jun-21,50,40"),
+    ("futures", "Trade Date,Hub,Contract,Period,Settle,Volume (MW)", "2021-03-02,WESTERN HUB,2021-06,peak,50,150"),
     ("auctions", "utility,delivery_year,product,price,tranches", "PSEG,2021,fp,50,40"),
     ("transmission", "utility,effective_date,usd_per_mw_year", "PSEG,2021-01-01,50000"),
     ("capacity", "location,delivery_year,usd_per_mw_day", "PSEG,2021,50"),

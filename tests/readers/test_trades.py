@@ -188,3 +188,46 @@ def test_stored_trades_replace_the_model_hedge(bgs, small_lake, send):
     assert found["hedge_payoff_usd[2021-07,peak]"] == pytest.approx(21 * 16 * (7 * (40 - 38) - 2 * (40 - 27)))
     send("slip.csv", "bid,2021-02-05,Western Hub,Oct-21,Peak,7,3.8\n")
     assert "SUSPECT" in bgs("price", case).out
+
+
+@pytest.mark.parametrize(
+    ("header", "term"),
+    [("Start,End", "06/01/2027,08/31/2027"), ("Month,End Month", "Jun-27,Aug-27"), ("From,To", "2027-06,2027-08")],
+)
+def test_a_trade_runs_from_its_start_to_its_end(bgs, header, term):
+    bgs("ingest", "trades", write("a.csv", HEADER.replace("Month", header) + JULY.replace("Jul-27", term)))
+    assert trades() == [(f"2027-0{month}", "peak", 25, 81.25) for month in (6, 7, 8)]
+
+
+@pytest.mark.parametrize("term", ["06/01/2027,09/01/2027", "06/01/2027,06/15/2027", "Jul-27,Jun-27", "Q3-27,Aug-27"])
+def test_an_end_that_is_unclear_or_wrong_is_refused(bgs, term):
+    path = write("a.csv", HEADER.replace("Month", "Start,End") + JULY.replace("Jul-27", term))
+    assert "is not the end of a trade" in bgs("ingest", "trades", path, code=1).err
+
+
+def test_only_a_trade_that_stands_is_stored(bgs):
+    bgs("ingest", "trades", write("a.csv", f"Status,{HEADER}Confirmed,{JULY}CXL,{AUGUST}Unfilled,{AUGUST}"))
+    assert positions() == [(25, 81.25)]
+    path = write("b.csv", f"Status,{HEADER}Working,{AUGUST}")
+    assert "'Working' does not say that the trade stands" in bgs("ingest", "trades", path, code=1).err
+
+
+def test_a_later_file_that_cancels_a_stored_trade_is_refused_with_a_command_that_works(bgs, send):
+    send("monday.csv", JULY)
+    path = write("tuesday.csv", f"Status,{HEADER}Cancelled,{JULY}Done,{AUGUST}")
+    error = bgs("ingest", "trades", path, code=1).err
+    assert "row 2: cancels the trade of 2026-12-21" in error
+    bgs(*error.split("`")[1].split()[1:])
+    bgs("ingest", "trades", path)
+    assert positions() == [(10, 74.5)]
+
+
+@pytest.mark.parametrize("extra", ["Buy/Sell:Buy", "Qty:25", "MW:25", "Lots:5", "Counterparty:Example"])
+def test_fills_are_never_stored_as_a_curve(bgs, extra):
+    header, cell = extra.split(":")
+    path = write(
+        "fills.csv", f"Trade Date,Hub,Term,Period,{header},Price\n2026-12-21,Western Hub,Jul-27,Peak,{cell},91"
+    )
+    assert "belongs to a list of trades" in bgs("ingest", "futures", path, code=1).err
+    bgs("ingest", "futures", path, "--column", "usd_per_mwh=Price")
+    assert table("futures")["usd_per_mwh"].to_list() == [91]

@@ -95,5 +95,8 @@ def _by_layout(table: Table, request: Request) -> Plan | CurvePlan:
     if halves := allocations.plan(table, request):
         return halves
     if request.kind == "futures":
+        if not request.options.columns and (column := blotter.sign_of_trades(table)) is not None:
+            fix = "Use `bgs ingest trades`. If it is a curve, name its prices with --column usd_per_mwh=HEADER."
+            raise table.error(table.header_index + 1, column, f"this column belongs to a list of trades. {fix}")
         return broker.plan(table, request)
     return spreadsheet.plan(table, request) if request.is_hourly else plain_records.plan(table, request)

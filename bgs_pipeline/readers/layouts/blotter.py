@@ -6,19 +6,20 @@ from bgs_pipeline.core.names import fold
 from bgs_pipeline.readers.cells.labels import FLAGS
 from bgs_pipeline.readers.cells.unit_words import said_in
 from bgs_pipeline.readers.formats.grid import Table
-from bgs_pipeline.readers.headers import FIELDS, column_named, mapped, missing_column
+from bgs_pipeline.readers.headers import FIELDS, mapped, missing_column
 from bgs_pipeline.readers.layouts.request import Request
 from bgs_pipeline.readers.plan import RecordPlan
 
 SIGNS = dict.fromkeys(["buy", "b", "bought", "purchase", "long"], 1) | dict.fromkeys(
     ["sell", "s", "sold", "sale", "short"], -1
 )
-OPTIONAL = ("side", "status", "instrument")
+OPTIONAL = ("last_month", "side", "status", "instrument")
 _HEADERS = {
     "contract": "contract|contractname|case|book|portfolio",
     "trade_date": "tradedate|traded(on)?|dealdate|dateoftrade|transactiondate|executiondate|date",
     "location": "|".join([*FIELDS["location"], "deliverypoint"]),
     "contract_month": "(contract|delivery)?(month|strip|term)s?|month(or)?strip|tenor|delivery(period)?",
+    "last_month": "(delivery|contract|strip|term)?(end|last|to|thru|through)(date|month)?",
     "period": "period|peaktype|(on)?peakoffpeak|block|shape",
     "mw": "mw|kw|megawatts|volume|quantity|qty|size",
     "usd_per_mwh": "usdpermwh|(trade|fixed|deal|contract)?price",
@@ -26,6 +27,7 @@ _HEADERS = {
     "status": "(trade|deal)?status",
     "instrument": "instrument(type)?",
 }
+_START = re.compile("(delivery|contract|strip|term)?(start|begin|first|from)(date|month)?")
 _UNITS = {"mw": "[kMG]W", "usd_per_mwh": ".+/[kMG]Wh"}
 _NEEDED = ("contract", "trade_date", "contract_month", "mw", "usd_per_mwh")
 
@@ -44,6 +46,8 @@ def _fitting(table: Table, field: str) -> list[int]:
     if field == "side" and not spelt:
         cells = ({fold(text) for text in table.sample(at)} for at in range(len(table.headers)))
         return [at for at, words in enumerate(cells) if any(len(word) > 1 and word in SIGNS for word in words)]
+    if field == "contract_month" and not spelt:
+        return [at for at, header in enumerate(table.headers) if _START.fullmatch(fold(header))]
     if field == "period" and not spelt:
         return [at for at, header in enumerate(table.headers) if fold(header) in ("product", "hours")]
     return spelt
@@ -53,6 +57,15 @@ def fits(table: Table) -> bool:
     """Whether the table can be nothing but trades. A curve may have a volume too, but not in MW."""
     found = {field: _fitting(table, field) for field in _NEEDED}
     return all(found.values()) and any(said_in(table.headers[at]).units for at in found["mw"])
+
+
+def sign_of_trades(table: Table) -> int | None:
+    """A column that a curve has no use for: who bought or sold, or a size beside a price that is no settlement."""
+    sides = [at for at in _fitting(table, "side") if any(fold(text) in SIGNS for text in table.sample(at))]
+    folded = [fold(header) for header in table.headers]
+    sizes = [at for at in _fitting(table, "mw") if folded[at] != "volume"]
+    sizes += [at for at, header in enumerate(folded) if header in ("lots", "counterparty")]
+    return next(iter(sides if any("settle" in header for header in folded) else sides + sizes), None)
 
 
 def plan(table: Table, request: Request) -> RecordPlan:
@@ -68,8 +81,4 @@ def plan(table: Table, request: Request) -> RecordPlan:
             columns[field] = fitting[0]
         elif field not in (*OPTIONAL, *request.given):
             raise missing_column(table, field, FLAGS.get(field))
-    if (end := column_named(table, "endmonth", "lastmonth", "tomonth", "through")) is not None:
-        raise table.unclear(
-            f"the column {table.headers[end]!r} is not read. Give a trade's months in one cell, such as Jun 27-May 28."
-        )
     return RecordPlan("a trade per row", columns)

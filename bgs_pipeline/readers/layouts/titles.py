@@ -1,7 +1,9 @@
 """What the title above a broker's curve, or the name of its sheet, says of all its prices."""
 
 import re
+from contextlib import suppress
 from datetime import date
+from pathlib import PurePath
 
 import polars as pl
 
@@ -19,6 +21,7 @@ _DAY = re.compile(
     rf"{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}}|\d\d?[ -]{_MONTH},?[ -]\d{{2,4}})(?![\d/])",
     re.IGNORECASE,
 )
+_DAY_IN_NAME = re.compile(r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
 
 
 def heading(table: Table) -> str:
@@ -51,6 +54,11 @@ def location_of(table: Table, request: Request) -> str:
 def trade_date_of(table: Table, request: Request) -> date:
     texts = pl.Series(_DAY.findall(heading(table)), dtype=pl.String)
     given = request.options.trade_date
+    if not given and texts.is_empty() and len(named := _DAY_IN_NAME.findall(PurePath(table.label).name)) == 1:
+        with suppress(ValueError):
+            day = date(*map(int, named[0]))
+            request.notes.append(f"Took the trade date {day} from the file's name; --trade-date says otherwise.")
+            return day
     options = request.options.model_copy(update={"date_order": request.options.date_order or "mdy"}) if given else None
     days = Dates(table, options or request.options, request.notes).stamps(texts)["wall"].drop_nulls()
     said = {day.date().isoformat() for day in days}
