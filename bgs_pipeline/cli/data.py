@@ -44,6 +44,7 @@ def init() -> None:
 @click.option("--negative", type=click.Choice(["refuse", "keep"]), help="Whether load below zero is real.")
 @click.option("--sheet", help="Read only this sheet of a workbook.")
 @click.option("--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field.")
+@click.option("--rows", multiple=True, metavar="HEADER=VALUE", help="Read only these rows, such as Channel=Delivered.")
 @click.option("--mapping", help="Use these saved options of bgs.toml.")
 @click.option("--generated", is_flag=True, help="Label the data, and all results from it, as generated or stand-in.")
 @click.option("--dry-run", is_flag=True, help="Show how the files would be read, and store nothing.")
@@ -51,6 +52,7 @@ def ingest(
     kind: str,
     files: tuple[Path, ...],
     columns: tuple[str, ...],
+    rows: tuple[str, ...],
     mapping: str | None,
     generated: bool,
     dry_run: bool,
@@ -69,7 +71,10 @@ def ingest(
 
     if not all("=" in column for column in columns):
         raise BgsError("--column: write it as FIELD=HEADER, such as mwh=Usage.")
+    if not all("=" in each for each in rows):
+        raise BgsError("--rows: write it as HEADER=VALUE, such as Channel=Delivered.")
     flags |= {
+        "rows": dict(each.split("=", 1) for each in rows),
         "columns": dict(column.split("=", 1) for column in columns),
         "unit": flags["unit"] and flags["unit"].lower(),
     }
@@ -164,7 +169,11 @@ def status(files: bool, form: str) -> None:
     stale = lake_status.stale(snapshot)
     findings = [
         *lake_status.of_inputs(snapshot, covered),
-        *lake_status.of_gaps(stored_findings.gaps(snapshot)),
+        *(
+            lake_status.of_gaps_in_short(snapshot)
+            if form == "table"
+            else lake_status.of_gaps(stored_findings.gaps(snapshot))
+        ),
         *lake_status.of_failed_cases(snapshot),
         *stale.findings,
     ]

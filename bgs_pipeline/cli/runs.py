@@ -142,12 +142,16 @@ def demo(remove: bool) -> None:
 def nightly(strict: bool) -> None:
     """Run the nightly job now: fetch, take in the inbox, recompute what changed."""
     tell("Running the nightly job through Dagster ...")
+    from bgs_pipeline.cli import screen
     from bgs_pipeline.orchestrator import launch
+    from bgs_pipeline.upgrades.opening import open_lake
 
     taken, computed, failures = launch.run_nightly(lake_root())
     for each in taken:
         say(each.summary)
     say(f"Recomputed {', '.join(computed)}." if computed else "Nothing has changed.")
+    if line := screen.book_line(open_lake(lake_root())):
+        say(line)
     _remind_of_rejected_files()
     if failures:
         raise BgsError("\n".join(failures))

@@ -167,7 +167,8 @@ def _take(root: Path, name: str, settings: Settings, kinds: Collection[str]) -> 
             return Taken(False, [said], unread=True, stays=True)
         if isinstance(error, StorageError | OSError):
             raise  # no fault of the file's, so it stays for the next try
-        return None if kind is None and INPUTS.keys() - set(kinds) else Taken(False, [str(error)])
+        flags = " In the inbox, a mapping of bgs.toml takes the place of a flag." if " --" in str(error) else ""
+        return None if kind is None and INPUTS.keys() - set(kinds) else Taken(False, [f"{error}{flags}"])
 
 
 def _put_away(root: Path, name: str, taken: Taken) -> Taken:

@@ -15,10 +15,11 @@ from bgs_pipeline.lake.snapshot import Snapshot
 from bgs_pipeline.market.doubts import described
 from bgs_pipeline.quality import review
 from bgs_pipeline.tables import INPUTS, Table
-from bgs_pipeline.workflows import cases, inbox, provenance, valuations, yearly
+from bgs_pipeline.workflows import cases, inbox, provenance, shortages, stored_findings, valuations, yearly
 from bgs_pipeline.workflows.stored_findings import Gap
 
 Name = TypeVar("Name", int, str, valuations.Valuation)
+_MOST_GAPS = 60
 NEEDED = [name for name in INPUTS if name not in ("peaks", "capacity", "adders", "trades")]
 
 
@@ -74,6 +75,18 @@ def of_inputs(snapshot: Snapshot, covered: list[Coverage]) -> Findings:
 
 def of_gaps(gaps: Iterable[Gap]) -> Findings:
     return Findings(gap.finding._replace(subject=f"{gap.utility} {gap.year} {gap.result}") for gap in gaps)
+
+
+def of_gaps_in_short(snapshot: Snapshot) -> Findings:
+    """If the gaps are many, those of the utilities and years that the lake has no load for get a line for each kind."""
+    gaps = stored_findings.gaps(snapshot)
+    if len(gaps) <= _MOST_GAPS:
+        return of_gaps(gaps)
+    wanted = shortages.of_interest(snapshot)
+    found = of_gaps(wanted)
+    for each in shortages.shortages([gap for gap in gaps if gap not in wanted]):
+        found.add(Code.MISSING, each.headline, subject="elsewhere", remedy="`bgs status --format csv` lists each")
+    return found
 
 
 def of_failed_cases(snapshot: Snapshot) -> Findings:

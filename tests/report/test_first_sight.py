@@ -80,7 +80,9 @@ def test_a_run_speaks_only_of_what_has_load_and_the_page_has_no_settings(bgs, sm
     assert not re.search(r"ACE|JCPL|RECO|2009", ran.err + ran.out)
     kinds = [line.partition(" for ")[0] for line in screen if line.startswith("missing")]
     assert "missing futures" in kinds and len(set(kinds)) == len(kinds)
-    assert "ACE 2009" in bgs("status").out
+    in_short = bgs("status").out
+    assert "ACE 2009" not in in_short and "elsewhere: missing load for ACE" in in_short
+    assert "ACE 2009" in bgs("status", "--format", "csv").out
     assert "missing load for ACE in 2009" in bgs("run", "--utility", "ACE", "--year", 2009).err
     assert "missing load for ACE, JCPL" in bgs("run", "--strict", code=1).err
     published = json.loads(bgs("results", "--utility", "ACE", "--format", "json").out)
