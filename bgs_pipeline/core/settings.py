@@ -200,6 +200,8 @@ class ReadOptions(Strict):
     negative: Literal["refuse", "keep"] | None = None
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
+    rows: dict[str, str] = Field(default_factory=dict)
+    """By header, the value that a row must have to be read."""
 
     @field_validator("trade_date", mode="before")
     @classmethod

@@ -94,14 +94,14 @@ class Reading:
         curves = CurveReader(request, labels, self.report)
         for table in tables_in(path, label, options, scratch, notes):
             if kind == "load" and is_gas_or_water(table):
-                self.report.passed_over.append(f"Left out {table.label}, which is gas or water and not electricity.")
+                notes.append(f"Left out {table.label}, which is gas or water and not electricity.")
                 continue
             units_read = len(request.units)
             plan = plan_for(table, request)
             if len(request.units) == units_read:
                 _check_own_unit(table, request, plan)
             self.report.columns.append(taken.columns_taken(table, plan, spec.values[0]))
-            self.report.passed_over += taken.columns_left(table, plan)
+            notes += taken.columns_left(table, plan)
             self.report.layouts.append(plan.layout)
             if isinstance(plan, HourlyPlan):
                 check_file_name(table, request, plan)
@@ -153,7 +153,7 @@ class Reading:
             assembler.close()
         yield from self._records.batches()
         if not self.report.rows:
-            raise BgsError(" ".join([f"{self._label}: has no rows of data.", *self.report.all_notes]))
+            raise BgsError(" ".join([f"{self._label}: has no rows of data.", *dict.fromkeys(self.report.notes)]))
         if self._spec.name == "peaks":
             self.report.gap_count = 0  # peaks are single hours by nature
 

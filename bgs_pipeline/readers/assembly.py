@@ -7,7 +7,7 @@ import polars as pl
 from bgs_pipeline.core.calendar import hour_range
 from bgs_pipeline.core.calendar.frames import HOUR_US, wall_clock
 from bgs_pipeline.core.errors import BgsError, counted
-from bgs_pipeline.readers import load_areas, suspects
+from bgs_pipeline.readers import chosen_rows, load_areas, suspects
 from bgs_pipeline.readers.formats.grid import ROW
 from bgs_pipeline.readers.hourly import VERIFIED, HourlyReader
 from bgs_pipeline.readers.report import Report
@@ -79,7 +79,7 @@ class Assembler:
             first, second = cells.slice(conflicts[0] - 1, 2).sort("origin", ROW).iter_rows(named=True)
             title, hour = self._titles[self._whole_of[first["series"]]], first["hour_start"]
             here, there = (self._reader.place(cell["origin"], cell[ROW]) for cell in (second, first))
-            meters = " If they are two meters, add them up, or ingest each under its own --group."
+            meters = f" If they are two meters or channels, add them up, or {chosen_rows.FIX}."
             raise BgsError(
                 f"{here}: a duplicate of {title} at {hour_range(hour, hour)} with another value: "
                 f"{second['value']:.10g} here, {first['value']:.10g} in {there}. Keep one of them."

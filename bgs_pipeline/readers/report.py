@@ -1,5 +1,6 @@
 """What reading a file found."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -15,8 +16,6 @@ _SHOWN = 5
 class Report:
     layouts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    passed_over: list[str] = field(default_factory=list)
-    """Notes on the tables and the columns of numbers that were not read."""
     warnings: list[str] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
     rows: int = 0
@@ -41,9 +40,12 @@ class Report:
     def layout(self) -> str:
         return "; ".join(dict.fromkeys(self.layouts))
 
-    @property
-    def all_notes(self) -> list[str]:
-        return list(dict.fromkeys([*self.passed_over, *self.notes]))
+    def suspicions(self) -> Iterator[str]:
+        for (flag,), runs in pl.concat(self.flags).group_by("flag", maintain_order=True) if self.flags else ():
+            places = [f"{name} {hour_range(start, end)}" for name, _, start, end, _ in runs.head(_SHOWN).iter_rows()]
+            more = f" and {runs.height - _SHOWN:,} more (table `flags`)" if runs.height > _SHOWN else ""
+            hours = counted(int(runs["hours"].sum()), "hour")
+            yield f"suspect, and kept as given: {flag}, {hours}: {'; '.join(places)}{more}"
 
     def lines(self) -> list[str]:
         first, last = min(self.ends), max(self.ends)
@@ -59,11 +61,5 @@ class Report:
         if self.gap_count:
             more = f" and {self.gap_count - _SHOWN:,} more" if self.gap_count > _SHOWN else ""
             lines.append(f"gaps: {counted(self.missing_hours, 'hour')} missing: {'; '.join(self.gaps[:_SHOWN])}{more}")
-        lines += [f"note: {note}" for note in self.all_notes]
-        lines += [f"warning: {warning}" for warning in dict.fromkeys(self.warnings)]
-        for (flag,), runs in pl.concat(self.flags).group_by("flag", maintain_order=True) if self.flags else ():
-            places = [f"{name} {hour_range(start, end)}" for name, _, start, end, _ in runs.head(_SHOWN).iter_rows()]
-            more = f" and {runs.height - _SHOWN:,} more (table `flags`)" if runs.height > _SHOWN else ""
-            hours = counted(int(runs["hours"].sum()), "hour")
-            lines.append(f"warning: suspect, and kept as given: {flag}, {hours}: {'; '.join(places)}{more}")
-        return lines
+        lines += [f"note: {note}" for note in dict.fromkeys(self.notes)]
+        return lines + [f"warning: {warning}" for warning in dict.fromkeys([*self.warnings, *self.suspicions()])]

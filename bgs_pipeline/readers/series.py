@@ -19,7 +19,7 @@ _BPA_WIND = "totalwindgenerationinbpacontrolarea"
 def read_series(
     paths: list[Path], described: Document, where: str, zone: str, *, is_telemetry: bool = False
 ) -> tuple[pl.DataFrame, list[str]]:
-    """Return hour_start and mwh, and notes on what was passed over. `described` holds read options, as a mapping does.
+    """Return hour_start and mwh, and what an ingest would say of the files. `described` holds read options.
 
     Telemetry samples a generator's power, and may have gaps within an hour.
     """
@@ -35,8 +35,9 @@ def read_series(
             except BgsError as error:
                 keys = 'such as --hours is a key of this table, and --column is columns = { mwh = "HEADER" }'
                 raise BgsError(f"{where}: {error} (In a case, a flag {keys}.)") from None
-        if own.columns.keys().isdisjoint(["mwh", "value"]):
-            notes += [f"{path.name}: {note}" for note in dict.fromkeys(reading.report.passed_over)]
+        if own.columns == options.columns:  # else it is BPA's own file, which is read as published
+            said = [*reading.report.notes, *(() if is_telemetry else reading.report.suspicions())]
+            notes += [f"{path.name}: {note}" for note in dict.fromkeys(said)]
     series = pl.concat(frames).unique().sort("hour_start")
     for hour in series.filter(pl.col("hour_start").is_duplicated())["hour_start"].head(1):
         raise BgsError(f"{where}: the hour from {hour} has two values. Give one series, with `utility` or `group`.")
@@ -53,8 +54,8 @@ def _completed(options: ReadOptions, path: Path, zone: str, scratch: Path) -> Re
 
     is_utc = any("utc" in header.lower() for header in names)
     usual: dict[str, object] = {
-        "utility": "series" if lacks("utility") else None,
-        "group": "series" if lacks("customer_group") else None,
+        "utility": "meter" if lacks("utility") else None,
+        "group": "load" if lacks("customer_group") else None,
         "timezone": None if zone == EASTERN or is_utc else zone,
     }
     if wind := next((header for header in names if fold(header).startswith(_BPA_WIND)), None):

@@ -7,6 +7,7 @@ from pathlib import Path
 from bgs_pipeline.core import limits
 from bgs_pipeline.core.errors import BgsError, listed
 from bgs_pipeline.core.settings import ReadOptions
+from bgs_pipeline.readers import chosen_rows
 from bgs_pipeline.readers.formats import text, typed
 from bgs_pipeline.readers.formats.grid import Grid, Table, check_width
 from bgs_pipeline.readers.formats.unpack import Member, Unpacker
@@ -59,9 +60,7 @@ def _sheets(member: Member, options: ReadOptions, notes: list[str], fix: str) ->
             yield whole_header(table)
 
 
-def tables_in(
-    path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str], fix: str = _MAP_THE_COLUMNS
-) -> Iterator[Table]:
+def _tables(path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str], fix: str) -> Iterator[Table]:
     for member in Unpacker(path, label, scratch, notes):
         if member.format in ("xlsx", "xls"):
             yield from _sheets(member, options, notes, fix)
@@ -71,3 +70,13 @@ def tables_in(
         if table is None:
             raise _no_header(grids[0], fix)
         yield whole_header(table)
+
+
+def tables_in(
+    path: Path, label: str, options: ReadOptions, scratch: Path, notes: list[str], fix: str = _MAP_THE_COLUMNS
+) -> Iterator[Table]:
+    for table in _tables(path, label, options, scratch, notes, fix):
+        chosen = table
+        for header, value in options.rows.items():
+            chosen = chosen_rows.with_only(chosen, header, value, notes)
+        yield chosen

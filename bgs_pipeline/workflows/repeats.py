@@ -12,7 +12,7 @@ from bgs_pipeline.lake.transaction import Transaction
 from bgs_pipeline.tables import INPUTS, SUPERSEDED
 
 Source = dict[str, Any]
-_CHOOSING = {"utility", "group", "location", "market", "sheet", "trade_date", "columns"}
+_CHOOSING = {"utility", "group", "location", "market", "sheet", "trade_date", "columns", "rows"}
 """These flags may pick another part of the same file, which is then no second reading of it."""
 
 

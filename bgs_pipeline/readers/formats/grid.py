@@ -52,6 +52,8 @@ class Table:
     """For each column, what a second row of headers says of it, where that is not part of its header."""
     spelt: tuple[str, ...] = ()
     """The headers as one row of the file has them, where several rows were joined."""
+    first_rows: list[list[str]] | None = None
+    """The first rows of data, where they are not those right below the header."""
     footnotes: list[tuple[int, str]] = field(default_factory=list, compare=False)
     """The rows of notes below the data, with their numbers. Filled as the table is read."""
 
@@ -71,7 +73,7 @@ class Table:
         return self.above[column] if column < len(self.above) else ""
 
     def sample(self, column: int) -> list[str]:
-        below = self.grid.top[self.header_index + 1 :]
+        below = self.first_rows or self.grid.top[self.header_index + 1 :]
         return [row[column].strip() for row in below if column < len(row) and row[column].strip()]
 
     def chunks(self) -> Iterator[pl.DataFrame]:

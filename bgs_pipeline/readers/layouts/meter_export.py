@@ -13,7 +13,9 @@ from bgs_pipeline.readers.time.labels import hour_label
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.0+)?)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _USED = ("consumed", "consumption", "usage")
-_ABOUT_THE_METER = re.compile(r"(meter|account|service)(number|no|id)?|duration|type|units?|uom|cost|notes?|quality")
+_ABOUT_THE_METER = re.compile(
+    r"(meter|account|service)(number|no|id)?|duration|type|units?|uom|cost|notes?|remarks?|comments?|quality"
+)
 
 
 def plan(table: Table, request: Request) -> HourlyPlan | None:

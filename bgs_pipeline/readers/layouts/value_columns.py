@@ -33,6 +33,8 @@ _A_CHANNEL = re.compile(
     r"^(in|out|value|meter( number| no| id)?)$"
 )
 """What one meter measures. Such columns are never classes or utilities."""
+_TAKEN_IN = re.compile(r"\b(import(s|ed)?|deliver(ed|y)|del|consum(ed|ption)|inflow|from grid|purchased|net)\b")
+_FORESEEN = re.compile(r"\b(forecast(ed)?|projected|predicted)\b")
 
 
 def _a_part(table: Table, column: int) -> BgsError:
@@ -60,6 +62,9 @@ def find_values(table: Table, request: Request, clock: Clock, named: dict[str, i
     columns = chosen[:1] or _likely(table, request, [at for at in rest if at not in parts], bool(open_fields))
     if not columns:
         raise _a_part(table, min(parts)) if parts else headers.missing_column(table, field)
+    for at in (at for at in columns if not chosen and _FORESEEN.search(header_words.words_of(table, at))):
+        cause = f"a forecast would be stored as what was measured. If you want that, give --column {field}=HEADER."
+        raise table.error(table.header_index + 1, at, cause)
     markets = {at: _market(table, request, at) for at in columns}
     if len(columns) == len({market.get("market") for market in markets.values()}) and all(
         markets[at] or len(columns) == 1 for at in columns
@@ -100,7 +105,8 @@ def _likely(table: Table, request: Request, rest: list[int], may_be_series: bool
     known = [at for at in series if header_words.names_in(table.headers[at], fields)]
     columns = sorted({*columns, *(at for at in known if header_words.is_numeric(table, at))})
     if len(columns) == 1 and not known:
-        numeric = [at for at in series if header_words.is_numeric(table, at) and at in worded]
+        numeric = [at for at in series if header_words.is_numeric(table, at)]
+        numeric = [at for at in numeric if at in worded or _TAKEN_IN.search(words[at])]
         if len(rivals := {*columns, *totals, *numeric}) > 1:
             raise headers.which_column(table, field, list(rivals))
     elif totals and any(_BESIDE_A_LOAD.fullmatch(name[at]) for at in columns) and not known:

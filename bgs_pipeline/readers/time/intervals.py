@@ -8,6 +8,7 @@ import polars as pl
 from bgs_pipeline.core.calendar import hour_range
 from bgs_pipeline.core.errors import BgsError, counted
 from bgs_pipeline.core.names import fold
+from bgs_pipeline.readers import chosen_rows
 from bgs_pipeline.readers.formats.grid import ROW, Table
 
 SECOND = "second"
@@ -41,6 +42,9 @@ def is_energy(table: Table, column: int, given: str | None) -> bool:
         return {bool(unit["hours"]) for text in texts for unit in _UNIT.finditer(_QUANTITY.sub("", text.lower()))}
 
     unit_columns = [at for at, header in enumerate(table.headers) if fold(header) in ("unit", "units", "uom")]
+    for at in (at for at in unit_columns if len(said(*table.sample(at))) > 1):
+        cause = f"some rows are energy and some are power. Give --rows '{table.headers[at]}={table.sample(at)[0]}'."
+        raise table.error(table.header_index + 1, at, cause)
     kinds = said(table.headers[column], given or "", *(cell for at in unit_columns for cell in table.sample(at)))
     kinds = kinds or said(table.over(column)) or said(table.titles, table.grid.sheet or "")
     if len(kinds) != 1:
@@ -95,7 +99,7 @@ def whole_hours(
     for second in distinct.filter(~pl.struct(reading).is_first_distinct()).head(1).iter_rows(named=True):
         first = distinct.filter(pl.col(name) == second[name] for name in reading).row(0, named=True)
         here, there = (place(cell["origin"], cell[ROW]) for cell in (second, first))
-        fix = "Keep one of them. If they are two channels, keep only the rows of the energy delivered."
+        fix = f"Keep one of them. If they are two meters or channels, {chosen_rows.FIX}."
         raise BgsError(f"{here}: a duplicate of the reading in {there}, with another value. {fix}")
     if repeats := cells.height - distinct.height:
         notes.append(f"Dropped {counted(repeats, 'duplicate')} with the same time and value.")
