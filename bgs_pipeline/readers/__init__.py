@@ -160,16 +160,15 @@ class Reading:
 
 def kinds_of(path: Path, label: str, options: ReadOptions, settings: Settings, scratch: Path) -> list[str]:
     """The kinds of data as which the header of a file's first table can be read."""
-    kinds: list[str] = []
-    unlikely: list[str] = []
+    kinds = []
     for table in tables_in(path, label, options, scratch, []):
         for kind in INPUTS:
             try:
                 plan = plan_for(table, Request(kind, options, settings, []))
             except BgsError:
                 continue
-            if kind != "peaks" or plan.layout.startswith("PJM"):
-                is_daily = isinstance(plan, HourlyPlan) and not has_hours(table, plan)
-                (unlikely if is_daily else kinds).append(kind)
+            is_daily = isinstance(plan, HourlyPlan) and not has_hours(table, plan)
+            if not is_daily and (kind != "peaks" or plan.layout.startswith("PJM")):
+                kinds.append(kind)
         break
-    return kinds or unlikely
+    return kinds

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import polars as pl
 
-from bgs_pipeline.core.calendar import Month
+from bgs_pipeline.core.calendar import Month, today
 from bgs_pipeline.core.calendar.frames import hours
 from bgs_pipeline.core.errors import counted, listed
 from bgs_pipeline.readers import footnotes, taken
@@ -52,6 +52,8 @@ class CurveReader:
         if not self._frames:
             return
         rows = self._spread(self._with_markets(self._usable(self._wanted(pl.concat(self._frames)))))
+        for day in rows["trade_date"].filter(rows["trade_date"] > today()).sort().tail(1):
+            self._report.warnings.append(f"the trade date {day} has not come yet, and contracts will be valued on it.")
         for record in rows.sort("table", ROW, maintain_order=True).head(1).iter_rows(named=True):
             table, plan = self._tables[record["table"]]
             read = taken.before(table, record[ROW], [*plan.columns.values(), record["column"]])

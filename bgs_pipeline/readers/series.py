@@ -33,7 +33,7 @@ def read_series(
                 reading = Reading(path, str(path), "load", own, Settings(), Path(scratch), is_telemetry=is_telemetry)
                 frames += (rows.select("hour_start", "mwh") for rows in reading.batches())
             except BgsError as error:
-                keys = 'such as --hours is a key of this table, and --column is columns = { mwh = "HEADER" }'
+                keys = 'is a key of this table, as in hours = "ending", columns.mwh = "Usage" or rows.Channel = "In"'
                 raise BgsError(f"{where}: {error} (In a case, a flag {keys}.)") from None
         if own.columns == options.columns:  # else it is BPA's own file, which is read as published
             said = [*reading.report.notes, *(() if is_telemetry else reading.report.suspicions())]

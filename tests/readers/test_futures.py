@@ -297,3 +297,8 @@ def test_a_curve_without_a_date_takes_the_one_in_its_files_name(bgs):
     assert "from the file's name" in bgs("ingest", "futures", write("PJM curve 2026-02-09.csv", text)).out
     assert table("futures")["trade_date"].to_list() == [date(2026, 2, 9)] * 2
     assert "Give --trade-date" in bgs("ingest", "futures", write("curve 02-09-2026.csv", text), code=1).err
+
+
+def test_a_curve_of_a_day_to_come_draws_a_warning(bgs):
+    text = "Date,Hub,Term,Peak,Off-Peak\n2062-02-09,Western Hub,Jul-62,81,44\n"
+    assert "the trade date 2062-02-09 has not come yet" in bgs("ingest", "futures", write("a.csv", text)).out

@@ -33,3 +33,10 @@ FILES = [
 @pytest.mark.parametrize(("kind", "header", "row"), FILES)
 def test_a_files_content_settles_its_kind(kind, header, row):
     assert kinds_of(write("new.csv", f"{header}\n{row}\n"), "new.csv", ReadOptions(), Settings(), Path()) == [kind]
+
+
+def test_fills_without_a_contract_are_of_no_kind():
+    path = write(
+        "new.csv", "Trade Date,Hub,Term,Period,Buy/Sell,MW,Price\n2021-03-02,Western Hub,Aug-21,Peak,Buy,25,91"
+    )
+    assert kinds_of(path, "new.csv", ReadOptions(), Settings(), Path()) == []

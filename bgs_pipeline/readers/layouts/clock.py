@@ -95,7 +95,7 @@ def has_hours(table: Table, plan: HourlyPlan) -> bool:
     """Whether the table tells times of day, and not dates alone."""
     clock = plan.clock
     has_own_cells = clock.hour_column is not None or clock.time_column is not None or plan.values[0].hour
-    return bool(has_own_cells) or any(map(_TIME_OF_DAY.search, table.sample(clock.column)))
+    return bool(has_own_cells or clock.marks) or any(map(_TIME_OF_DAY.search, table.sample(clock.column)))
 
 
 def _tells_of_time(table: Table, columns: list[int]) -> bool:
