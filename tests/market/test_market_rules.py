@@ -192,3 +192,14 @@ def test_a_zones_load_stands_in_by_itself_until_true_load_comes(bgs, lake):
     assert "utilities.PSEG changed" in bgs("query", "SELECT * FROM premium").err
     compute_years(lake, [2021])
     assert table("premium").is_empty()
+
+
+@pytest.mark.parametrize(
+    "settings", ["history = [2021, 2023]\nload_years = [2021, 2022]", "trade_dates = { 2020 = 2024-02-06 }"]
+)
+def test_a_case_reads_all_that_its_auction_needs_whatever_the_settings(bgs, lake, settings):
+    fill(lake, MARKET, f"[premium]\n{settings}\n")
+    if "history" in settings:
+        assert Case("cost:PSEG:2020")["margin"] == Case("cost:PSEG:2020:expected")["margin"]
+    else:
+        assert "no curve traded from 2024-01-30" in bgs("calc", "cost:PSEG:2020:expected", code=1).err
