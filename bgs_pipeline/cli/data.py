@@ -26,6 +26,16 @@ def init() -> None:
     say(f"The lake is ready at {create(lake_root()).root}. Add data with `bgs ingest`, or drop files into its inbox/.")
 
 
+def _pairs(flag: str, texts: tuple[str, ...], form: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for name, equals, value in (text.partition("=") for text in texts):
+        if not equals:
+            raise BgsError(f"{flag}: write it as {form}.")
+        if pairs.setdefault(name, value) != value:
+            raise BgsError(f"{flag} gives {name} twice, so the first would have no effect. Keep one.")
+    return pairs
+
+
 @click.command()
 @click.argument("kind")
 @click.argument("files", nargs=-1, required=True, type=FILE, callback=with_wildcards)
@@ -69,13 +79,9 @@ def ingest(
     from bgs_pipeline.upgrades.opening import open_lake
     from bgs_pipeline.workflows import ingest as ingesting
 
-    if not all("=" in column for column in columns):
-        raise BgsError("--column: write it as FIELD=HEADER, such as mwh=Usage.")
-    if not all("=" in each for each in rows):
-        raise BgsError("--rows: write it as HEADER=VALUE, such as Channel=Delivered.")
     flags |= {
-        "rows": dict(each.split("=", 1) for each in rows),
-        "columns": dict(column.split("=", 1) for column in columns),
+        "columns": _pairs("--column", columns, "FIELD=HEADER, such as mwh=Usage"),
+        "rows": _pairs("--rows", rows, "HEADER=VALUE, such as Channel=Delivered"),
         "unit": flags["unit"] and flags["unit"].lower(),
     }
     options, root, refused = validate(ReadOptions, flags, "the flags"), lake_root(), 0

@@ -101,6 +101,7 @@ class RecordReader:
         found = dates.stamps(cells, months=name == "contract_month")
         day = pl.col("wall").dt.date()
         whole = (day.cast(pl.Datetime("us")) == pl.col("wall")) & ((day.dt.day() == 1) | (name != "contract_month"))
+        whole |= name == "traded_at"  # a trade may have its time of day
         found = found.select("text", day=pl.when(whole).then(day))
         return cells.to_frame("text").join(found, on="text", how="left", maintain_order="left")["day"]
 

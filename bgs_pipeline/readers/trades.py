@@ -71,7 +71,7 @@ class TradeReader(RecordReader):
         dates, numbers = Dates(table, self.options, notes), Numbers(table, self.options, notes)
         data = DataRows(table, at["trade_date"], [at["mw"], at["usd_per_mwh"]], self._expected("trade_date"), notes)
         for raw in table.chunks():
-            chunk = data.keep(raw, self._times(dates, raw, "trade_date", at["trade_date"]).is_not_null())
+            chunk = data.keep(raw, self._times(dates, raw, "traded_at", at["trade_date"]).is_not_null())
             if "status" in at and (gone := chunk.filter(_text(at["status"]).str.contains(_CANCELLED))).height:
                 notes.append(
                     f"Passed over {counted(gone.height, 'cancelled trade')}, from {table.place(gone[ROW][0])}."
@@ -100,7 +100,7 @@ class TradeReader(RecordReader):
         mw, price = numbers.read(chunk, [at["mw"], at["usd_per_mwh"]])
         end = at.get("last_month")
         trades = chunk.select(ROW, **{name: _text(column) for name, column in at.items()}).with_columns(
-            trade_date=self._times(dates, chunk, "trade_date", at["trade_date"]),
+            trade_date=self._times(dates, chunk, "traded_at", at["trade_date"]),
             first=self._times(dates, chunk, "contract_month", at["contract_month"]),
             end_day=None if end is None else self._times(dates, chunk, "trade_date", end),
             end_month=None if end is None else self._times(dates, chunk, "contract_month", end),

@@ -231,3 +231,8 @@ def test_fills_are_never_stored_as_a_curve(bgs, extra):
     assert "belongs to a list of trades" in bgs("ingest", "futures", path, code=1).err
     bgs("ingest", "futures", path, "--column", "usd_per_mwh=Price")
     assert table("futures")["usd_per_mwh"].to_list() == [91]
+
+
+def test_a_trade_may_have_its_time_of_day(send):
+    send("a.csv", JULY.replace("2026-12-21", "2026-12-21 14:02"))
+    assert table("trades")["trade_date"].to_list() == [date(2026, 12, 21)]

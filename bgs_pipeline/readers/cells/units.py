@@ -233,7 +233,8 @@ def check_cell(table: Table, quantity: str, text: str, row: int, column: int) ->
     is_contract_size = quantity == "futures" and units and units[0].name in ("MW", "MWh")
     if is_half or is_contract_size or _NO_UNIT.fullmatch(text) or fold(text) == fold(table.headers[column]):
         return None
-    raise table.error(row, column, f"{text!r:.60} is not a unit of {quantity} data. Write {_CHOICES[stored.name]}.")
+    fix = f"Leave such rows out with --rows HEADER=VALUE, or write {_CHOICES[stored.name]}"
+    raise table.error(row, column, f"{text!r:.60} is not a unit of {quantity} data. {fix}.")
 
 
 def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.DataFrame) -> pl.DataFrame:
@@ -244,7 +245,9 @@ def in_one_unit(table: Table, request: Request, divisors: set[float], chunk: pl.
             unit = check_cell(table, request.kind, text.strip(), row, at)
             if unit and {float(1 / unit.size)} != divisors:
                 raise table.error(
-                    row, at, f"{text!r:.60} is not the unit of the other rows or the header. Use one unit."
+                    row,
+                    at,
+                    f"{text!r:.60} is not the unit of the other rows or the header. Use one unit, or give --rows.",
                 )
     return chunk
 

@@ -52,6 +52,7 @@ def find_values(table: Table, request: Request, clock: Clock, named: dict[str, i
     taken = {clock.column, clock.hour_column, clock.zone_column, *named.values(), *unit_columns(table)}
     rest = [at for at, text in enumerate(table.headers) if text and at not in taken and not headers.time_header(text)]
     rest = [at for at in rest if not header_words.not_electric(table, at)]
+    rest = [at for at in rest if names.fold(table.headers[at]) not in map(names.fold, options.rows)]
     parts = header_words.parts_of_a_price(table, rest) if request.kind == "lmp" else set()
     open_fields = [name for name in spec.series if name not in named and name != "market"]
     chosen = [at for name in (field, "value") if (at := headers.mapped(table, options, name)) is not None]
