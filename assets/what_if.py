@@ -55,7 +55,7 @@ def before_and_after(context: dg.OpExecutionContext, config: WhatIf, lake: Lake)
             raise BgsError("changes: list at least one, such as sales_tax=0.07.")
         changes, data = cases.parse_changes(config.changes), cases.case_data(lake.root)
         before, after = cases.load(config.case, None, data), cases.load(config.case, changes, data)
-        warnings = [*idle_changes.warnings(after, config.case, changes, data), *after.warnings]
+        warnings = [*idle_changes.warnings(after, changes, data), *after.warnings]
     old, new = _main_figures(before), _main_figures(after)
     texts = {
         "case": after.title,

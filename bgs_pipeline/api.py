@@ -82,18 +82,22 @@ class Case:
         data = cases.case_data(lake.root if lake else None)
         self._lake_root = data.root
         changes, location = dict(changes or {}), None
+        reference = case._case if isinstance(case, Case) else case
+        from_frame: dict[str, object] = {}
         if hasattr(changes.get("futures"), "columns"):
             from_frame, location = curve_frame.read(changes.pop("futures"))
-            changes = from_frame | changes
+            if cases.states_its_day(reference, data):
+                from_frame.pop("as_of", None)
+        asked, changes = changes.keys(), from_frame | changes
         given = {
             key: each._case if isinstance(each, Case) else plain(each, by_labels=True) for key, each in changes.items()
         }
-        reference = case._case if isinstance(case, Case) else case
         self._case: cases.Case = cases.load(reference, given, data)
         if location and location != (own := data.settings().futures_location(ledger.contract_of(self._case).utility)):
             raise BgsError(f"futures: the frame is a curve of {location}, but the utility's futures_location is {own}.")
         stale = stale_notices.of_case(data.snapshot, self._case) if data.reads and not changes else []
-        _warn([*self._case.warnings, *stale, *idle_changes.warnings(self._case, reference, given, data)])
+        idle = idle_changes.warnings(self._case, {key: given[key] for key in asked}, data)
+        _warn([*self._case.warnings, *stale, *idle])
 
     @property
     def generated(self) -> bool:
@@ -169,6 +173,12 @@ class Case:
         return "\n".join(rolling.roll(self._case, Path(path), root, force=force))
 
 
+def _file_of(case: object) -> str | Path:
+    if not isinstance(case, str | Path):
+        raise BgsError("this reads the lake afresh, so give the contract's file, and any changes beside it.")
+    return case
+
+
 class Lake:
     """The lake in a folder; by default the one in BGS_LAKE, else ./data_lake. It is made if it is not there."""
 
@@ -217,7 +227,7 @@ class Lake:
     def price_since(self, since: date, case: str | Path | None = None, as_of: date | None = None) -> pl.DataFrame:
         """Why the value of a contract, or of the book, has moved since a day."""
         pair = partial(book.value_since, data=cases.case_data(self.root), since=since, as_of=as_of)
-        pairs = [pair(case)] if case else book.each_contract(self.root, pair)
+        pairs = [pair(_file_of(case))] if case else book.each_contract(self.root, pair)
         _warn(list(dict.fromkeys(text for both in pairs for each in both for text in each.warnings)))
         return pl.DataFrame(revaluation.rows(pairs), revaluation.COLUMNS, orient="row")
 
@@ -226,13 +236,13 @@ class Lake:
     ) -> pl.DataFrame:
         """The table of `bgs risk`, for a contract or for the book. The column `note` has the percentiles' record."""
         at_risk = partial(_risk.AtRisk, data=cases.case_data(self.root), as_of=as_of, changes=changes)
-        contracts = [at_risk(case)] if case else book.each_contract(self.root, at_risk)
+        contracts = [at_risk(_file_of(case))] if case else book.each_contract(self.root, at_risk)
         _warn([text for each in contracts for text in (*each.case.warnings, each.why_no_percentiles) if text])
         return pl.DataFrame(_risk.assess(contracts).rows, infer_schema_length=None)
 
     def backtest(self, case: str | Path, changes: Mapping[str, object] | None = None) -> pl.DataFrame:
         """A row for each trial of `bgs risk --backtest`."""
-        contract = _risk.AtRisk.for_backtest(case, cases.case_data(self.root), None, changes)
+        contract = _risk.AtRisk.for_backtest(_file_of(case), cases.case_data(self.root), None, changes)
         return pl.DataFrame(_risk.trial_rows(contract.backtest()))
 
     def table(self, name: str) -> pl.DataFrame:

@@ -246,6 +246,14 @@ def _open(reference: str, beside: Path | None, data: CaseData) -> Draft:
     return draft
 
 
+def states_its_day(reference: str | Path | Case, data: CaseData) -> bool:
+    """Whether a contract gives its own `as_of`."""
+    from bgs_pipeline.kinds.contract.gather import LATEST_CURVE
+
+    draft = reference.draft if isinstance(reference, Case) else _open(str(reference), None, case_data(data.root))
+    return "as_of" in draft.document and draft.origin(("as_of",)).text != LATEST_CURVE
+
+
 def _is_default(draft: Draft, key: Key, value: object) -> bool:
     """Whether a change only spells out a word that the case leaves to its default."""
     setting = kinds.kind(_kind_name(draft)).schema.model_fields.get(dotted(key))

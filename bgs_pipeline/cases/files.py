@@ -70,6 +70,8 @@ def read_draft(path: Path, lake_cases: Path | None, read: list[Path], chain: tup
             raise BgsError(f"{source}: extends: {error}") from None
         draft = found if isinstance(found, Draft) else read_draft(found, lake_cases, read, (*chain, path))
         draft.source = source
+        is_lakes_own = lake_cases is not None and path.resolve().parent == lake_cases.resolve()
+        draft.variant_of = [] if is_lakes_own or isinstance(found, Draft) else [found.stem, *draft.variant_of]
         for label in set(LABELS) - {seals.KEY}:
             draft.document.pop(label, None)
     for key in removed:

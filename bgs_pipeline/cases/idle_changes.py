@@ -1,7 +1,7 @@
 """Finding the changes to a case that reach none of its figures."""
 
+import copy
 from collections.abc import Mapping
-from pathlib import Path
 
 from bgs_pipeline import cases
 from bgs_pipeline.cases import carried
@@ -24,18 +24,26 @@ def _outcome(case: cases.Case) -> object:
     return {figure.id: figure.value for figure in case.sheet.order}, case.draft.findings.status, case.draft.marks
 
 
-def warnings(
-    changed: cases.Case, reference: str | Path | cases.Case, changes: Mapping[str, object], data: CaseData
-) -> list[str]:
-    """A warning for each change without which the case comes out the same."""
-    found, keyed = [], cases.keyed(changes)
-    for key, value in keyed.items():
+def warnings(changed: cases.Case, asked: Mapping[str, object], data: CaseData) -> list[str]:
+    """A warning for each of the changes that were asked for without which the case comes out the same."""
+    found, (reference, changes) = [], changed.made_from
+    for key, value in cases.keyed(asked).items():
         if key[0] in _ONLY_WORDS or _is_used(changed, key, value):
             continue
+        own = copy.copy(data)
+        own.files = []
         try:
-            without = cases.compute(reference, {other: keyed[other] for other in keyed if other != key}, data)
+            without = cases.compute(reference, {other: changes[other] for other in changes if other != key}, own)
         except BgsError:
             continue  # the case needs it
         if _outcome(without) == _outcome(changed):
             found.append(f"the change to {dotted(key)} has no effect: every figure is the same without it")
+    return found
+
+
+def in_all(changed: list[cases.Case], asked: Mapping[str, object], data: CaseData) -> list[str]:
+    """The warnings that hold for each of several cases."""
+    found = warnings(changed[0], asked, data)
+    for case in changed[1:]:
+        found = [text for text in found and warnings(case, asked, data) if text in found]
     return found

@@ -1,6 +1,7 @@
 """Commands that compute, explain and export one case."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,8 +35,17 @@ def load(reference: str, changes: Sequence[str], form: str = "table") -> "Case":
         from bgs_pipeline.workflows import stale_notices
 
         stale = stale_notices.of_case(data.snapshot, case)
-    announce([case], form, [*stale, *idle_changes.warnings(case, reference, given, data)])
+    announce([case], form, [*stale, *idle_changes.warnings(case, given, data)])
     return case
+
+
+def changes_beside(as_of: date | None, changes: Sequence[str]) -> dict[str, object]:
+    from bgs_pipeline import cases as casebook
+
+    given = casebook.parse_changes(changes)
+    if as_of and "as_of" in given:
+        raise BgsError("give --as-of or --set as_of, not both.")
+    return given
 
 
 def announce(computed: Sequence["Case"], form: str, more: Sequence[str] = ()) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bgs_pipeline.cli.arguments import as_of_option
-from bgs_pipeline.cli.cases import announce, set_option
+from bgs_pipeline.cli.cases import announce, changes_beside, set_option
 from bgs_pipeline.cli.output import emit, format_option, say, show_rows, shown_table
 from bgs_pipeline.core.calendar import PERIODS
 from bgs_pipeline.core.errors import BgsError
@@ -149,7 +149,7 @@ def price(
 
     if monthly and since:
         raise BgsError("give --monthly or --since, not both.")
-    data, given = cases.case_data(), cases.parse_changes(changes)
+    data, given = cases.case_data(), changes_beside(as_of, changes)
 
     def valued(reference: Any) -> tuple["Case", ...]:
         if since:
@@ -159,8 +159,8 @@ def price(
     views = [valued(case)] if case else book.each_contract(data.root, valued)
     latest = [each[-1] for each in views]
     ledger.contract_of(latest[0])
-    idle = idle_changes.warnings(latest[0], case, given, data) if case and not (as_of or since) else []
-    announce([each for its in views for each in its], form, idle)
+    computed = [each for its in views for each in its]
+    announce(computed, form, idle_changes.in_all(computed, given, data))
     if since:
         _show_bridge([(each[0], each[1]) for each in views], since.date(), form)
     elif monthly:

@@ -6,7 +6,7 @@ from datetime import date
 import click
 
 from bgs_pipeline.cli.arguments import as_of_option
-from bgs_pipeline.cli.cases import announce, set_option
+from bgs_pipeline.cli.cases import announce, changes_beside, set_option
 from bgs_pipeline.cli.output import format_option, say, show_rows, tell, wrapped
 from bgs_pipeline.core.errors import BgsError
 
@@ -43,6 +43,7 @@ def risk(case: str | None, as_of: date | None, backtest: bool, changes: Sequence
     Without CASE, the lake's whole book. The table `risk` of a case sets the sizes, as in --set risk.price_move=0.5.
     """
     from bgs_pipeline import cases
+    from bgs_pipeline.cases import idle_changes
     from bgs_pipeline.core.findings import Findings
     from bgs_pipeline.risk import words
     from bgs_pipeline.workflows import book
@@ -50,12 +51,14 @@ def risk(case: str | None, as_of: date | None, backtest: bool, changes: Sequence
 
     if backtest and not case:
         raise BgsError("--backtest moves one contract. Name it.")
-    data, given = cases.case_data(), cases.parse_changes(changes)
+    data, given = cases.case_data(), changes_beside(as_of, changes)
     if case:
         contracts = [(AtRisk.for_backtest if backtest else AtRisk)(case, data, as_of, given)]
     else:
         contracts = book.each_contract(data.root, lambda path: AtRisk(path, data, as_of, given))
-    announce([each.case for each in contracts], form)
+    of_ledger = {key: value for key, value in given.items() if key.partition(".")[0] not in ("risk", "curve")}
+    computed = [each.case for each in contracts]
+    announce(computed, form, idle_changes.in_all(computed, of_ledger, data))
     days = ", ".join(sorted({str(each.contract.as_of) for each in contracts}))
     title = f"{contracts[0].case.title}: {contracts[0].contract.summary}" if case else f"The book as of {days}"
     if backtest:

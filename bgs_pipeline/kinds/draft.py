@@ -66,6 +66,8 @@ class Draft:
     """The marks of `bgs roll` that still stand, as a case file holds them."""
     lake_options: Document = field(default_factory=dict)
     """A filing's table `lake`, once it has been used."""
+    variant_of: list[str] = field(default_factory=list)
+    """The names of the files that it extends, the nearest first. One of the lake's own cases is no variant."""
 
     def get(self, key: Key) -> Any:
         node: Any = self.document

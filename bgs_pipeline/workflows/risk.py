@@ -37,8 +37,11 @@ class AtRisk:
         self._reference, self._data, self._as_of, self._changes = reference, data, as_of, dict(changes or {})
         if "scenario" in self._changes:
             raise BgsError("scenario: `bgs risk` shows every scenario. To see one alone, give it to `bgs price`.")
+        if str(reference).startswith("premium:"):
+            raise BgsError(f"{reference} is not a contract. Give {str(reference).replace('premium', 'cost', 1)}.")
         self.case = self.scenario(EXPECTED)
         self.contract = ledger.contract_of(self.case)
+        self._tries_stored_curves = self.contract.curve is None
 
     @classmethod
     def for_backtest(
@@ -48,7 +51,9 @@ class AtRisk:
         try:
             return cls(reference, data, as_of, changes)
         except MissingDataError:
-            return cls(reference, data, as_of, {**(changes or {}), "curve": "naive"})
+            without_curve = cls(reference, data, as_of, {**(changes or {}), "curve": "naive"})
+            without_curve._tries_stored_curves = True
+            return without_curve
 
     def scenario(self, name: str) -> Case:
         return book.value(self._reference, self._data, self._as_of, self._changes | {"scenario": name})
@@ -129,7 +134,9 @@ class AtRisk:
             return backtest.Record([])
         windows = windows_of(seen.terms, self._data, first, last + 1, seen.quotes.market)
         futures = self._data.table("futures", *EVER, location=[seen.quotes.location])
-        quotes = Quotes(futures, seen.quotes.location, seen.quotes.market)
+        quotes = Quotes(
+            futures if self._tries_stored_curves else futures.clear(), seen.quotes.location, seen.quotes.market
+        )
         return backtest.Past(
             windows, quotes, windows.complete(first, last, with_prices=moved.has_energy), moved
         ).record()

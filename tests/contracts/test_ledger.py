@@ -218,3 +218,36 @@ def test_a_hedged_contract_stays_in_its_market_when_another_markets_curve_arrive
     )
     with pytest.warns(UserWarning, match="there is no curve of 2021-03-02, so that of 2021-03-01 is used"):
         assert Case(write("bid.toml", BID + "hedged_on = 2021-03-01"))["futures.2021-07.peak"] == 48
+
+
+TRADE = "Contract,Trade date,Location,Month,Period,MW,Price\nbid,2021-03-01,Western Hub,Jul-21,Peak,20,41\n"
+
+
+def test_a_variant_keeps_the_trades_of_its_base_and_another_contract_of_the_book_does_not(bgs, market, lake):
+    write(lake / "cases" / "bid.toml", BID)
+    bgs("ingest", "trades", write("trades.csv", TRADE))
+    payoff = "hedge_payoff_usd[2021-07,peak]"
+    assert Case(write("variant.toml", 'extends = "bid"'))[payoff] == pytest.approx(20 * 336 * (48 - 41))
+    assert Case(write(lake / "cases" / "other.toml", 'extends = "bid"'))[payoff] == 0
+    assert "no trade of bdi was made" in bgs("price", "bid", "--set", "trades_of=bdi").err
+
+
+def test_a_what_if_on_prices_says_that_the_hedge_stays(bgs, market):
+    path = write("bid.toml", BID)
+    assert "stays as it was bought" in bgs("price", path, "--set", "futures.2021-07.peak=95").err
+    own = write("own.toml", f"futures.2021-07 = {{ peak = 95, off_peak = 30 }}\n{BID}")
+    assert "stays as it was bought" not in bgs("price", own).err
+
+
+@pytest.mark.parametrize("command", [["price", "--as-of", "2021-03-01"], ["price", "--since", "2021-03-01"], ["risk"]])
+def test_a_change_without_effect_is_named_by_every_command(bgs, market, lake, command):
+    write(lake / "cases" / "bid.toml", BID)
+    said = bgs(*command, "--set", "ancillary_payment=9", "--set", "share=0.3").err
+    assert "ancillary_payment has no effect" in said and "share has no effect" not in said
+
+
+def test_a_dated_frame_leaves_a_cases_own_day_alone(bgs, market):
+    later = curve(date(2021, 4, 1), 60, 20)
+    case = Case(write("bid.toml", f"as_of = 2021-03-01\n{BID}"), {"futures": later})
+    assert case["futures.2021-07.peak"] == 60 and "as of 2021-03-01" in case._case.model.summary
+    assert "not both" in bgs("price", "bid.toml", "--as-of", "2021-03-01", "--set", "as_of=2021-04-01", code=1).err

@@ -15,6 +15,7 @@ from bgs_pipeline.kinds.request import Data
 if TYPE_CHECKING:
     from bgs_pipeline.kinds.contract.lake import Seen
 
+LATEST_CURVE = "the lake's latest curve"
 _DAYS = ("as_of", "hedged_on", "history")
 
 
@@ -44,7 +45,8 @@ def seen(draft: Draft, data: Data) -> "Seen":
         remedy = f"Ingest one, or name another location in utilities.{terms.utility}.futures_location"
         found.add(Code.MISSING, f"the lake has no futures curve of {location}", "futures", remedy=remedy)
         raise refusal(found)
-    return Seen(terms, as_of, terms.trades_of or Path(draft.source).stem, draft.document, data)
+    own_names = [terms.trades_of] if terms.trades_of else [Path(draft.source).stem, *draft.variant_of]
+    return Seen(terms, as_of, own_names, draft.document, data)
 
 
 def close(draft: Draft) -> None:
@@ -80,5 +82,5 @@ def gather(draft: Draft, data: Data) -> None:
     if isinstance(typed := draft.document.get("futures"), dict):  # a whole curve may be given
         draft.document["futures"] = {month: its for month, its in typed.items() if not _is_outside(month, terms)}
     gathered.fill(draft)
-    draft.set(("as_of",), contract.as_of, draft.origins.get(("as_of",), Origin("the lake's latest curve")))
+    draft.set(("as_of",), contract.as_of, draft.origins.get(("as_of",), Origin(LATEST_CURVE)))
     close(draft)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import ConfigDict, StrictBool, Tag, model_validator
 
 from bgs_pipeline.core.calendar import CONTRACT_YEAR_NAMES, MONTHS, Month
-from bgs_pipeline.core.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, dotted
+from bgs_pipeline.core.validation import ONE, ONE_OR_SEVERAL, SEVERAL, Strict, dotted, require_none
 from bgs_pipeline.kinds.contract.risk_inputs import Risk
 from bgs_pipeline.kinds.contract.terms import EXPECTED, WORST_DAYS, Terms
 from bgs_pipeline.kinds.kind import CaseModel, Name
@@ -190,11 +190,14 @@ class Contract(Terms, CaseModel):
     def _check_years(self) -> None:
         years, term_years = self.years(self.served), self.years(self.term)
         tables = {key: getattr(self, key) for key in _BY_YEAR}
-        for key, table in (tables | {dotted(["adders", name]): each for name, each in self.adders.items()}).items():
-            for name in table.keys() - term_years.keys() if isinstance(table, dict) else ():
-                raise ValueError(f"{key}.{name}: the term's delivery years are {', '.join(term_years)}")
-            for name in years.keys() - table.keys() if isinstance(table, dict) and key != "proxy_prices" else ():
-                raise ValueError(f"{key}.{name}: is missing. Give it, or one number for all years")
+        tables |= {dotted(["adders", name]): each for name, each in self.adders.items()}
+        found = []
+        for key, table in ((key, table) for key, table in tables.items() if isinstance(table, dict)):
+            for name in sorted(table.keys() - term_years.keys()):
+                found.append(f"{key}.{name}: the term's delivery years are {', '.join(term_years)}")
+            for name in sorted(years.keys() - table.keys()) if key != "proxy_prices" else ():
+                found.append(f"{key}.{name}: is missing. Give it, or one number for all years")
+        require_none(found)
 
     def _check_months(self) -> None:
         term = set(map(str, self.term))

@@ -73,14 +73,17 @@ def windows_of(terms: Terms, data: Data, first: Month, last: Month, hub_market: 
 
 
 class Seen:
-    """One contract, seen from its `as_of`. `typed` is its case, whose own numbers need nothing of the lake."""
+    """One contract, seen from its `as_of`. `typed` is its case, whose own numbers need nothing of the lake.
 
-    def __init__(self, terms: Terms, as_of: date, name: str, typed: Document, data: Data) -> None:
-        self.terms, self.as_of, self._name, self._typed, self._data = terms, as_of, name, typed, data
+    Its trades are those of the first of `names` that has any.
+    """
+
+    def __init__(self, terms: Terms, as_of: date, names: list[str], typed: Document, data: Data) -> None:
+        self.terms, self.as_of, self._name, self._typed, self._data = terms, as_of, names[0], typed, data
         self._settings, self._has_energy = data.settings(), terms.product == "fp"
         self.hedged_on = min(terms.hedged_on or as_of, as_of)
         self.years = terms.history or self._settings.premium.history
-        self._trade_rows = None if "trades" in typed else self._stored_trades()
+        self._trade_rows = None if "trades" in typed else self._stored_trades(names)
         self.quotes = self._quotes(self._settings.futures_location(terms.utility))
         first = min(history_span(self.hedged_on, self.years)[0], terms.term[0], Month.of(as_of))
         self.windows = windows_of(terms, data, first, Month.of(as_of), self.quotes.market)
@@ -223,17 +226,17 @@ class Seen:
         }
         return hedge
 
-    def _stored_trades(self) -> pl.DataFrame:
-        rows = self._data.table("trades", EVER[0], Month.of(self.as_of))
-        rows = rows.filter(
-            pl.col("trade_date") <= self.as_of, pl.col("contract").str.to_lowercase() == self._name.lower()
-        )
+    def _stored_trades(self, names: list[str]) -> pl.DataFrame:
+        rows = self._data.table("trades", EVER[0], Month.of(self.as_of)).filter(pl.col("trade_date") <= self.as_of)
+        owners = rows["contract"].str.to_lowercase()
+        self._name = next((name for name in names if name.lower() in owners), names[0])
+        rows = rows.filter(owners == self._name.lower())
         term = self.terms.term
         for row in rows.filter(~pl.col("contract_month").is_between(term[0].first_day, term[-1].first_day)).to_dicts():
             trade = f"the trade of {row['trade_date']} for {Month.of(row['contract_month'])}"
             raise BgsError(
                 f"{row['source_file']}: {trade} is outside the term of {self._name}, {term[0]} to {term[-1]}. "
-                "Correct the term, or withdraw and correct the file."
+                "Correct the term, name other trades with trades_of, or withdraw and correct the file."
             )
         return rows.sort("trade_date", "contract_month", "period", "location", "trade_number")
 
@@ -318,6 +321,9 @@ class Seen:
             trades = None
         elif trades is not None and trades.height and terms.hedged_on and terms.hedged_on < trades["trade_date"][0]:
             text = f"the stored trades take the place of the model hedge of {terms.hedged_on}, in settled months too"
+            gathered.findings.add(Code.NOTE, text)
+        elif trades is not None and trades.is_empty() and terms.trades_of:
+            text = f"trades_of: no trade of {terms.trades_of} was made by {self.as_of}, so the model hedge is used"
             gathered.findings.add(Code.NOTE, text)
         has_trades = "trades" in typed or (trades is not None and trades.height > 0)
         ended = [month for month in terms.term if month.last_day <= self.as_of]

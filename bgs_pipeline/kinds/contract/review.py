@@ -32,6 +32,15 @@ _USUAL = {
 }
 
 
+def _has_moved_since_its_hedge(case: Contract) -> bool:
+    """Whether a hedge that is bought on the day of the valuation has other prices or another PLA than the load."""
+    if case.hedge is None or case.trades or case.pla_mw is None or (case.hedged_on and case.hedged_on != case.as_of):
+        return False
+    months = case.hedge.prices.keys() & case.futures.keys()
+    prices = [(case.hedge.prices[month][each], case.futures[month][each]) for month in months for each in PERIODS]
+    return any(then.value != now.value for then, now in [*prices, (case.hedge.pla_mw, case.pla_mw)])
+
+
 def warnings(_: Sheet, case: Contract) -> list[Finding]:
     found = slips.unusual_at(case, _USUAL)
     found += slips.unusual([case.own_price], usual.CONTRACT_PRICE if case.product == "fp" else usual.CIEP_PRICE)
@@ -43,6 +52,9 @@ def warnings(_: Sheet, case: Contract) -> list[Finding]:
     found += slips.unlike_the_rest([pla for pla in plas if pla], usual.ALIKE, "at another time")
     if unused := sorted(case.futures.keys() & case.settled.keys()):
         found.append(slips.note("futures", f"of {listed(unused)} are not used, as those months have settled"))
+    if _has_moved_since_its_hedge(case):
+        text = "stays as it was bought on the day's own curve and PLA, so the changed ones count as a move after it"
+        found.append(slips.note("hedge", f"{text}. To hedge on your own curve, give whole months in the case's file"))
     loads = [
         (its.periods[period].mwh, its.pla_mw.value * PJM_PEAK.hours(Month.parse(month), period))
         for month, its in case.settled.items()
