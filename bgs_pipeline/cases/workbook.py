@@ -42,7 +42,7 @@ def to_json(node: object) -> str:
         return "{" + ",".join(f"{json.dumps(key)}:{to_json(value)}" for key, value in node.items()) + "}"
     if isinstance(node, list):
         return "[" + ",".join(map(to_json, node)) + "]"
-    return f"{node:.{max(node.places, 1)}f}" if isinstance(node, Written) else json.dumps(node)
+    return f"{node:.{max(node.places, 1)}f}" if isinstance(node, Written) else json.dumps(node, default=str)
 
 
 def _check_size(archive: zipfile.ZipFile, path: Path) -> None:

@@ -251,3 +251,8 @@ def test_a_dated_frame_leaves_a_cases_own_day_alone(bgs, market):
     case = Case(write("bid.toml", f"as_of = 2021-03-01\n{BID}"), {"futures": later})
     assert case["futures.2021-07.peak"] == 60 and "as of 2021-03-01" in case._case.model.summary
     assert "not both" in bgs("price", "bid.toml", "--as-of", "2021-03-01", "--set", "as_of=2021-04-01", code=1).err
+
+
+def test_a_contract_that_holds_its_own_inputs_is_exported_with_its_day():
+    Case("example-contract").export("contract.xlsx")
+    assert Case("contract.xlsx").figures().equals(Case("example-contract").figures())
