@@ -66,6 +66,7 @@ def test_follow_the_lineage_and_launch_a_backfill(computed):
             expect(page.get_by_text("Loading")).to_have_count(0)
             page.screenshot(path=Path(folder) / "lineage.png", clip={"x": 680, "y": 180, "width": 780, "height": 1320})
         for step in ("load_shape_multipliers", "monthly_summary", "load"):
+            page.get_by_role("button", name="Upstream").click()  # the summary's neighbours do not fit on one screen
             page.get_by_text(re.compile(f"^{step.replace('shape', '.*')}$")).first.click()
             expect(page).to_have_url(re.compile(rf"/assets/{step}\?"))
         page.goto("/assets/load")
