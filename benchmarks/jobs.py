@@ -47,7 +47,7 @@ def ingest(bench: Bench) -> Iterator[Comparison]:
     file = bench.made("load.csv", "load_file", SERIES)
     outputs = {name: bench.work / f"{name}.parquet" for name in ("pandas", "polars")}
     peers = [partial(once, python("-m", f"benchmarks.peers.ingest_{name}", file, out)) for name, out in outputs.items()]
-    ours, pandas, polars = bench.in_turns(partial(_ingest, bench, file), *peers)
+    ours, pandas, polars = bench.in_turns(partial(_ingest, bench, file), *peers, times=3)
     _agree("same_load", bench.work / "ingested", *outputs.values())
     yield Comparison("`bgs ingest`, 9.1 million rows", ours, "bare Polars, no checks", polars, at_most=2.3)
     yield Comparison("the same", ours, "pandas", pandas)
