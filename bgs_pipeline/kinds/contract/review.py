@@ -36,6 +36,8 @@ def _has_moved_since_its_hedge(case: Contract) -> bool:
     """Whether a hedge that is bought on the day of the valuation has other prices or another PLA than the load."""
     if case.hedge is None or case.trades or case.pla_mw is None or (case.hedged_on and case.hedged_on != case.as_of):
         return False
+    if case.hedge.prices.keys() & case.settled.keys():  # it was bought before those months settled
+        return False
     months = case.hedge.prices.keys() & case.futures.keys()
     prices = [(case.hedge.prices[month][each], case.futures[month][each]) for month in months for each in PERIODS]
     return any(then.value != now.value for then, now in [*prices, (case.hedge.pla_mw, case.pla_mw)])
@@ -54,7 +56,8 @@ def warnings(_: Sheet, case: Contract) -> list[Finding]:
         found.append(slips.note("futures", f"of {listed(unused)} are not used, as those months have settled"))
     if _has_moved_since_its_hedge(case):
         text = "stays as it was bought on the day's own curve and PLA, so the changed ones count as a move after it"
-        found.append(slips.note("hedge", f"{text}. To hedge on your own curve, give whole months in the case's file"))
+        own_curve = "To hedge on your own curve, give whole months in the case's file"
+        found.append(slips.note("hedge", f"{text}. {own_curve}. If it was bought earlier, give hedged_on"))
     loads = [
         (its.periods[period].mwh, its.pla_mw.value * PJM_PEAK.hours(Month.parse(month), period))
         for month, its in case.settled.items()
