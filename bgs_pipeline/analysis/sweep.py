@@ -20,6 +20,7 @@ from bgs_pipeline.sheet.inputs import name_inputs
 AnyFigure = TypeVar("AnyFigure", bound=Figure)
 TIMES = "*"
 """A key that ends in this multiplies its inputs instead of setting them."""
+_ORIGIN = Origin("the sweep")
 _CELLS = 8_000_000
 _ALL_REVIEWED = 25
 """Up to this many scenarios are each reviewed. Of more, only the extremes are."""
@@ -91,11 +92,14 @@ def _review(case: Case, values: dict[str, float]) -> Findings:
     draft = copy.deepcopy(case.draft)
     for figure in case.sheet.defaults:
         if figure.id in values:
-            draft.set(parse_key(figure.id, escapes=True), values[figure.id], Origin("the sweep"))
+            draft.set(parse_key(figure.id, escapes=True), values[figure.id], _ORIGIN)
     model, sheet = validate(case.kind.schema, draft.document, draft.source), Sheet()
     placed = name_inputs(model)
     for place in placed:
-        place.figure.value = values.get(place.figure.id, place.figure.value)
+        figure = place.figure
+        figure.step = draft.origin(figure.path).text
+        if figure.id in values:
+            figure.value, figure.step = values[figure.id], _ORIGIN.text
     case.kind.build(sheet, model)
     sheet.close(placed)
     return kinds.review(sheet, model)

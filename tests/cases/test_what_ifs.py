@@ -73,3 +73,10 @@ def test_a_sweep_warns_as_a_what_if_does(bgs, values):
 def test_a_sweep_warns_in_python():
     with pytest.warns(UserWarning, match=r"scenario 2: .*contracts\.2022\.price"):
         Case("pseg-2022").sweep({"contracts.2022.price": [57.48, 5.748], "contracts.2022.payment_factor.summer": [1.1]})
+
+
+def test_a_sweep_knows_which_inputs_it_changed_when_it_warns(bgs):
+    change = "fiscal_years.2013.net_requirement_amw=82.3"
+    warning = "above_mark_amw is 1.736 (from case bpa-2009) and is used"
+    assert warning in bgs("calc", "bpa-2009", "--set", change).err
+    assert warning in bgs("sweep", "bpa-2009", "--grid", change).err
