@@ -15,7 +15,6 @@ from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.validation import validate
 from bgs_pipeline.kinds.draft import Origin, parse_key
 from bgs_pipeline.sheet import Figure, Input, Sheet, compiled
-from bgs_pipeline.sheet.inputs import name_inputs
 
 AnyFigure = TypeVar("AnyFigure", bound=Figure)
 TIMES = "*"
@@ -94,10 +93,8 @@ def _review(case: Case, values: dict[str, float]) -> Findings:
         if figure.id in values:
             draft.set(parse_key(figure.id, escapes=True), values[figure.id], _ORIGIN)
     model, sheet = validate(case.kind.schema, draft.document, draft.source), Sheet()
-    placed = name_inputs(model)
-    for place in placed:
-        figure = place.figure
-        figure.step = draft.origin(figure.path).text
+    placed = draft.credited_inputs(model)
+    for figure in (place.figure for place in placed):
         if figure.id in values:
             figure.value, figure.step = values[figure.id], _ORIGIN.text
     case.kind.build(sheet, model)

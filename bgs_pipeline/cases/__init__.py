@@ -23,7 +23,7 @@ from bgs_pipeline.kinds.draft import BUILT_IN, Draft, Origin, parse_key
 from bgs_pipeline.kinds.kind import AnyKind, CaseModel
 from bgs_pipeline.lake.location import lake_root
 from bgs_pipeline.sheet import Figure, Sheet
-from bgs_pipeline.sheet.inputs import Written, name_inputs
+from bgs_pipeline.sheet.inputs import Written
 
 _WHAT_IF = Origin("--set")
 _SAID_FIRST = ("lake", "adders", "capacity_prices", "risk", "hourly", "series", "actual_series")
@@ -167,12 +167,10 @@ def compute(reference: str | Path | Case, changes: Mapping[Key, object], data: C
 def _built(kind: AnyKind, draft: Draft, standing: Standing) -> tuple[CaseModel, Sheet]:
     model = validate(kind.schema, draft.document, draft.source)
     for _, case in seals.cases_within(draft.document):
-        if "effective_date" in case:  # as text, which a workbook can hold
+        if "effective_date" in case:  # as text, so that a typed date equals a filed one
             case["effective_date"] = str(case["effective_date"])
-    placed = name_inputs(model)
+    placed = draft.credited_inputs(model)
     standing.hold_inputs(placed)
-    for place in placed:
-        place.figure.step = draft.origin(place.figure.path).text
     sheet = Sheet()
     try:
         kind.build(sheet, model)

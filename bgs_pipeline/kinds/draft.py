@@ -9,10 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from bgs_pipeline.core.calendar import MONTHS
 from bgs_pipeline.core.errors import BgsError, suggest
 from bgs_pipeline.core.findings import Findings
 from bgs_pipeline.core.validation import Document, Key, dotted
+from bgs_pipeline.sheet.inputs import Placed, name_inputs
 
 BUILT_IN = Path(__file__).parents[1] / "cases" / "builtin"
 FROM_LAKE = "lake"
@@ -135,6 +138,13 @@ class Draft:
                 if key[:length] in self.origins:
                     return self.origins[key[:length]]
         return Origin("the default")
+
+    def credited_inputs(self, model: BaseModel) -> list[Placed]:
+        """Name the inputs of the model that was validated from this draft, and give each its origin."""
+        placed = name_inputs(model)
+        for place in placed:
+            place.figure.step = self.origin(place.figure.path).text
+        return placed
 
     @property
     def is_from_lake(self) -> bool:
